@@ -1,0 +1,121 @@
+/** Identities that shorten a tape, and the lower bounds that some of them rest on. */
+import { isFill, type Node } from "./node.ts";
+import type { Operation } from "./operations.ts";
+import type { Tape } from "./tape.ts";
+
+/** Whole powers up to this become multiplications, which lose at most a few ulp. */
+const LARGEST_UNROLLED_POWER = 32;
+
+function isMap(node: Node, operation: Operation): boolean {
+  return node.kind === "map" && node.attr === operation;
+}
+
+/** A cheaper node with the value of `operation(...args)`, if there is one. */
+export function simplifyMap(t: Tape, operation: Operation, args: Node[]): Node | undefined {
+  const [a, b, c] = args;
+  switch (operation) {
+    case "add":
+      if (isFill(a, 0)) return b;
+      if (isFill(b, 0)) return a;
+      if (isMap(b, "neg")) return t.sub(a, b.args[0]);
+      return isMap(a, "neg") ? t.sub(b, a.args[0]) : undefined;
+    case "sub":
+      if (isFill(b, 0)) return a;
+      return isMap(b, "neg") ? t.add(a, b.args[0]) : undefined;
+    case "neg":
+      if (isMap(a, "mul") && a.args[0].kind === "fill") return t.mul(-a.args[0].attr, a.args[1]);
+      return isMap(a, "neg") ? a.args[0] : undefined;
+    case "mul":
+      return simplifyProduct(t, a, b);
+    case "div":
+      return b.kind === "fill" && isPowerOfTwo(b.attr) ? t.mul(1 / b.attr, a) : undefined;
+    case "weigh":
+      if (isFill(a, 0)) return a;
+      if (isFill(b, 0)) return b;
+      return isFiniteFill(a) || isFiniteFill(b) ? t.mul(a, b) : undefined;
+    case "select":
+      if (a.kind === "fill") return a.attr !== 0 ? b : c;
+      return b === c ? b : undefined;
+    case "pow":
+      return b.kind === "fill" ? constantPower(t, a, b.attr) : undefined;
+  }
+}
+
+function isFiniteFill(node: Node): boolean {
+  return node.kind === "fill" && Number.isFinite(node.attr);
+}
+
+function isPowerOfTwo(value: number): boolean {
+  const exponent = Math.round(Math.log2(Math.abs(value)));
+  return Math.abs(exponent) <= 16 && Math.abs(value) === 2 ** exponent;
+}
+
+function simplifyProduct(t: Tape, a: Node, b: Node): Node | undefined {
+  if (a === b) {
+    // A squared norm is smooth at zero, though the abs and sqrt inside it are not.
+    if (isMap(a, "abs")) return t.mul(a.args[0], a.args[0]);
+    return isMap(a, "sqrt") && a.args[0].least >= 0 ? a.args[0] : undefined;
+  }
+  if (b.kind === "fill") return t.mul(b, a);
+  if (a.kind !== "fill") return undefined;
+  if (a.attr === 1) return b;
+  if (a.attr === -1) return t.map("neg", b);
+  if (isMap(b, "neg")) return t.mul(-a.attr, b.args[0]);
+  // Scaling by a power of two is exact, so it can move to the other constant.
+  if (isMap(b, "mul") && b.args[0].kind === "fill") {
+    const factor = b.args[0].attr, exact = isPowerOfTwo(factor) || isPowerOfTwo(a.attr);
+    if (exact && Number.isFinite(a.attr * factor)) return t.mul(a.attr * factor, b.args[1]);
+  }
+}
+
+function constantPower(t: Tape, base: Node, exponent: number): Node | undefined {
+  if (exponent === 0) return t.fill(1, base.size);
+  if (exponent === 1) return base;
+  if (exponent === 0.5) return t.map("sqrt", base);
+  if (exponent === -0.5) return t.map("rsqrt", base);
+  if (!Number.isInteger(exponent) || Math.abs(exponent) > LARGEST_UNROLLED_POWER) return undefined;
+  if (exponent < 0) return t.map("pow", t.div(1, base), -exponent);
+  const half = t.map("pow", base, Math.floor(exponent / 2)), even = t.mul(half, half);
+  return exponent % 2 === 0 ? even : t.mul(even, base);
+}
+
+/** A number that no element of the node is below. */
+export function leastOf(node: Node): number {
+  const { args } = node;
+  switch (node.kind) {
+    case "fill":
+      return node.attr;
+    case "view":
+    case "gather":
+    case "maximum":
+      return args[0].least;
+    case "assemble":
+      return args.every((arg) => arg.least >= 0) ? 0 : -Infinity;
+    case "map":
+      return leastOfMap(node.attr, args[0], args[1]);
+    default:
+      return -Infinity;
+  }
+}
+
+function leastOfMap(operation: Operation, a: Node, b: Node): number {
+  switch (operation) {
+    case "add":
+      return a.least + b.least;
+    case "mul":
+      if (a.least >= 0 && b.least >= 0) return a.least * b.least;
+      return a === b ? 0 : -Infinity;
+    case "max":
+      return Math.max(a.least, b.least);
+    case "sqrt":
+      return Math.sqrt(Math.max(0, a.least));
+    case "abs":
+    case "exp":
+    case "rsqrt":
+    case "sigmoid":
+    case "softplus":
+      return 0;
+    default:
+      return -Infinity;
+  }
+}

@@ -1,0 +1,26 @@
+/** Which nodes vary with which, and how. */
+import { ancestors, type Node } from "./node.ts";
+import { STEPWISE } from "./operations.ts";
+import type { Tape } from "./tape.ts";
+
+/** The nodes through which a derivative flows from `sources` to `outputs`, in tape order. */
+export function activeNodes(outputs: readonly Node[], sources: readonly Node[]): Set<Node> {
+  const first = sources.reduce((least, source) => Math.min(least, source.id), Infinity);
+  const active = new Set<Node>(), isActive = (node: Node) => active.has(node);
+  const given = new Set(sources);
+  for (const node of ancestors(outputs, first)) {
+    if (node.kind === "map" && STEPWISE.has(node.attr)) continue;
+    if (node.args.some(isActive) || given.has(node)) active.add(node);
+  }
+  return active;
+}
+
+/** Copies of `outputs` that read `replacement` wherever they read `input`. */
+export function substitute(t: Tape, outputs: readonly Node[], input: Node, replacement: Node) {
+  const copies = new Map([[input, replacement]]), copyOf = (node: Node) => copies.get(node) ?? node;
+  for (const node of ancestors(outputs, input.id)) {
+    if (!node.args.some((arg) => copies.has(arg))) continue;
+    copies.set(node, t.rebuild(node, node.args.map(copyOf)));
+  }
+  return outputs.map(copyOf);
+}

@@ -1,0 +1,141 @@
+/** Runs a tape node by node. It is the compiler's oracle, and serves where Wasm is forbidden. */
+import { checkBytes } from "../limits.ts";
+import { indexAt, type Layout, product } from "./layout.ts";
+import { ancestors, type Node, type NodeOf, type Stage } from "./node.ts";
+import { OPERATIONS } from "./operations.ts";
+
+/** A node, and where its result and its arguments lie in memory. */
+interface Instruction {
+  readonly node: Node;
+  readonly at: number;
+  readonly args: readonly number[];
+}
+
+export class Interpreter {
+  readonly #memory: Float64Array;
+  readonly #places = new Map<Node, number>();
+  readonly #stages: Instruction[][] = [[], [], [], []];
+
+  constructor(outputs: readonly Node[]) {
+    const nodes = ancestors(outputs);
+    let end = 0;
+    for (const node of nodes) {
+      this.#places.set(node, end);
+      const args = node.args.map((arg) => this.#places.get(arg)!);
+      if (node.kind !== "input") this.#stages[node.stage].push({ node, at: end, args });
+      end += node.size;
+    }
+    checkBytes(8 * end);
+    this.#memory = new Float64Array(end);
+    this.run(0);
+  }
+
+  /** Sets an input. One that no output needs is ignored. */
+  write(input: Node, values: Float64Array): void {
+    const at = this.#places.get(input);
+    if (at !== undefined) this.#memory.set(values, at);
+  }
+
+  /** Computes the nodes of one stage. The earlier stages must be up to date. */
+  run(stage: Stage): void {
+    for (const instruction of this.#stages[stage]) execute(this.#memory, instruction);
+  }
+
+  read(node: Node, out: Float64Array = new Float64Array(node.size)): Float64Array {
+    const at = this.#places.get(node)!, memory = this.#memory;
+    for (let i = 0; i < node.size; i++) out[i] = memory[at + i];
+    return out;
+  }
+}
+
+/** Runs all that `outputs` need once, at the given inputs. */
+export function interpret(
+  outputs: readonly Node[],
+  inputs: Iterable<readonly [Node, Float64Array]> = [],
+): Interpreter {
+  const interpreter = new Interpreter(outputs);
+  for (const [input, values] of inputs) interpreter.write(input, values);
+  for (const stage of [1, 2, 3] as const) interpreter.run(stage);
+  return interpreter;
+}
+
+/** The elements of one node. The caller must not change them. */
+export function evaluate(
+  node: Node,
+  inputs?: Iterable<readonly [Node, Float64Array]>,
+): Float64Array {
+  return node.kind === "data" ? node.attr : interpret([node], inputs).read(node);
+}
+
+function execute(m: Float64Array, { node, at, args }: Instruction): void {
+  const { size } = node, a = args[0], b = args[1] ?? a;
+  switch (node.kind) {
+    case "fill":
+      m.fill(node.attr, at, at + size);
+      break;
+    case "data":
+      m.set(node.attr, at);
+      break;
+    case "map": {
+      const operation = OPERATIONS[node.attr], c = args[2] ?? a;
+      for (let i = 0; i < size; i++) m[at + i] = operation(m[a + i], m[b + i], m[c + i]);
+      break;
+    }
+    case "view":
+      for (let i = 0; i < size; i++) m[at + i] = m[a + indexAt(node.attr, i)];
+      break;
+    case "assemble":
+      m.fill(0, at, at + size);
+      for (let k = 0; k < args.length; k++) {
+        const layout = node.attr[k], from = args[k], count = node.args[k].size;
+        for (let i = 0; i < count; i++) m[at + indexAt(layout, i)] += m[from + i];
+      }
+      break;
+    case "maximum":
+      m.fill(-Infinity, at, at + size);
+      for (let i = 0; i < node.args[0].size; i++) {
+        const to = at + indexAt(node.attr, i);
+        m[to] = Math.max(m[to], m[a + i]);
+      }
+      break;
+    case "contract":
+      m.fill(0, at, at + size);
+      contract(m, at, a, b, node.attr);
+      break;
+    case "gather":
+      for (let i = 0; i < size; i++) m[at + i] = m[a + m[b + i]];
+      break;
+    case "scatter":
+      m.fill(0, at, at + size);
+      for (let i = 0; i < node.args[0].size; i++) m[at + m[b + i]] += m[a + i];
+      break;
+    case "recurrence":
+      recur(m, at, a, b, node);
+      break;
+    case "custom":
+      m.copyWithin(at, a, a + size);
+  }
+}
+
+function contract(m: Float64Array, at: number, a: number, b: number, layouts: readonly Layout[]) {
+  const { dims } = layouts[0], terms = product(dims), row = dims[dims.length - 1];
+  const [stepA, stepB, step] = layouts.map(({ strides }) => strides[dims.length - 1]);
+  for (let start = 0; start < terms; start += row) {
+    const fromA = a + indexAt(layouts[0], start), fromB = b + indexAt(layouts[1], start);
+    const to = at + indexAt(layouts[2], start);
+    for (let i = 0; i < row; i++) m[to + i * step] += m[fromA + i * stepA] * m[fromB + i * stepB];
+  }
+}
+
+function recur(m: Float64Array, at: number, a: number, b: number, node: NodeOf<"recurrence">) {
+  const { outer, length, inner, backward } = node.attr;
+  m.copyWithin(at, b, b + node.size);
+  for (let o = 0; o < outer; o++) {
+    for (let step = 0; step < length - 1; step++) {
+      const k = backward ? length - 2 - step : step;
+      const link = a + (o * (length - 1) + k) * inner, first = at + (o * length + k) * inner;
+      const from = backward ? first + inner : first, to = backward ? first : first + inner;
+      for (let i = 0; i < inner; i++) m[to + i] += m[link + i] * m[from + i];
+    }
+  }
+}

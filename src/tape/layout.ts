@@ -1,0 +1,122 @@
+/** Index arithmetic. Slices, broadcasts, transposes and reversals are all layouts. */
+
+/** Walks `dims` in row-major order, and maps position (i, j, …) to offset + i·s₀ + j·s₁ + …. */
+export interface Layout {
+  readonly dims: readonly number[];
+  readonly strides: readonly number[];
+  readonly offset: number;
+}
+
+export function product(dims: readonly number[]): number {
+  let size = 1;
+  for (const extent of dims) size *= extent;
+  return size;
+}
+
+export function rowMajorStrides(dims: readonly number[]): number[] {
+  const strides = dims.slice();
+  for (let k = dims.length - 1, stride = 1; k >= 0; stride *= dims[k--]) strides[k] = stride;
+  return strides;
+}
+
+export function contiguous(dims: readonly number[], offset = 0): Layout {
+  return { dims, strides: rowMajorStrides(dims), offset };
+}
+
+/** The same walk with the fewest axes, so that equal walks have equal layouts. */
+export function simplify(layout: Layout): Layout {
+  const dims: number[] = [], strides: number[] = [];
+  for (let k = 0; k < layout.dims.length; k++) {
+    const extent = layout.dims[k], stride = layout.strides[k], last = dims.length - 1;
+    if (extent === 1) continue;
+    if (last >= 0 && strides[last] === stride * extent) {
+      dims[last] *= extent;
+      strides[last] = stride;
+    } else {
+      dims.push(extent);
+      strides.push(stride);
+    }
+  }
+  return { dims, strides, offset: layout.offset };
+}
+
+/** Whether a simplified layout visits 0, 1, …, size − 1 in order. */
+export function isIdentity({ dims, strides, offset }: Layout, size: number): boolean {
+  if (offset !== 0 || dims.length > 1) return false;
+  return dims.length === 0 ? size === 1 : dims[0] === size && strides[0] === 1;
+}
+
+export function sameItems<T>(a: ArrayLike<T>, b: ArrayLike<T>): boolean {
+  if (a.length !== b.length) return false;
+  for (let k = 0; k < a.length; k++) if (a[k] !== b[k]) return false;
+  return true;
+}
+
+export function sameLayout(a: Layout, b: Layout): boolean {
+  return a.offset === b.offset && sameItems(a.dims, b.dims) && sameItems(a.strides, b.strides);
+}
+
+/** The index that the layout gives to the element at row-major `position`. */
+export function indexAt({ dims, strides, offset }: Layout, position: number): number {
+  for (let k = dims.length - 1; k >= 0; k--) {
+    offset += position % dims[k] * strides[k];
+    position = Math.floor(position / dims[k]);
+  }
+  return offset;
+}
+
+/** How many times the walk passes over each index that it visits, through its zero strides. */
+export function repeats({ dims, strides }: Layout): number {
+  return dims.reduce((count, extent, k) => strides[k] === 0 ? count * extent : count, 1);
+}
+
+function digits(position: number, dims: readonly number[]): number[] {
+  const result = dims.slice();
+  for (let k = dims.length - 1; k >= 0; k--) {
+    result[k] = position % dims[k];
+    position = Math.floor(position / dims[k]);
+  }
+  return result;
+}
+
+/**
+ * The layout over `index.dims` that looks up `index` in `view`. There is none when a step along
+ * some axis of `index` would carry from one axis of `view` into the next.
+ */
+export function compose(view: Layout, index: Layout): Layout | undefined {
+  const offset = indexAt(view, index.offset);
+  if (view.dims.length <= 1) {
+    const stride = view.strides[0] ?? 0;
+    return { dims: index.dims, strides: index.strides.map((s) => s * stride + 0), offset };
+  }
+  const origin = digits(index.offset, view.dims), low = origin.slice(), high = origin.slice();
+  const strides = index.strides.map((stride, k) => {
+    if (index.dims[k] === 1) return 0;
+    digits(index.offset + stride, view.dims).forEach((digit, d) => {
+      const reach = (digit - origin[d]) * (index.dims[k] - 1);
+      (reach < 0 ? low : high)[d] += reach;
+    });
+    return indexAt(view, index.offset + stride) - offset;
+  });
+  const carries = view.dims.some((extent, d) => low[d] < 0 || high[d] >= extent);
+  return carries ? undefined : { dims: index.dims, strides, offset };
+}
+
+/** The same walk, with its axes split wherever they cross an axis of a source shaped `source`. */
+export function refine(layout: Layout, source: readonly number[]): Layout {
+  if (source.length <= 1) return layout;
+  const boundaries = rowMajorStrides(source), dims: number[] = [], strides: number[] = [];
+  layout.dims.forEach((extent, k) => {
+    const stride = layout.strides[k];
+    for (const boundary of boundaries) {
+      const inner = boundary / Math.abs(stride);
+      if (!Number.isInteger(inner) || inner <= 1 || inner >= extent || extent % inner) continue;
+      dims.push(extent / inner);
+      strides.push(stride * inner);
+      extent = inner;
+    }
+    dims.push(extent);
+    strides.push(stride);
+  });
+  return { dims, strides, offset: layout.offset };
+}

@@ -1,0 +1,91 @@
+/**
+ * The primitives of a tape. A node is a flat vector of doubles: shapes belong to the tensor layer,
+ * and reach the tape only as layouts, so that a reshape is free.
+ */
+import type { Layout } from "./layout.ts";
+import type { Operation } from "./operations.ts";
+
+/** How often a value changes. Work is done at the stage of its latest input, and no more often. */
+export const Stage = { constant: 0, parameter: 1, point: 2, direction: 3 } as const;
+export type Stage = typeof Stage[keyof typeof Stage];
+
+/** A recurrence runs along the middle axis of [outer, length, inner]. */
+export interface Run {
+  readonly outer: number;
+  readonly length: number;
+  readonly inner: number;
+  readonly backward: boolean;
+}
+
+/** A user's derivative: `gradients[k]` is the adjoint of input k when `seed` is the output's. */
+export interface CustomRule {
+  readonly seed: Node;
+  readonly gradients: readonly Node[];
+}
+
+/** What each kind of node holds in `attr`, and what it computes from its `args`. */
+export interface Attributes {
+  /** A vector that the caller supplies. */
+  input: undefined;
+  /** One number in every element. */
+  fill: number;
+  /** Constant elements. */
+  data: Float64Array;
+  /** out[i] = operation(a[i], b[i], …) */
+  map: Operation;
+  /** out[i] = a[layout(i)] */
+  view: Layout;
+  /** out[layouts[k](i)] += args[k][i]. The transpose of views: sums, pads and concatenations. */
+  assemble: readonly Layout[];
+  /** out[layout(i)] = max(out[layout(i)], a[i]) */
+  maximum: Layout;
+  /** out[layouts[2](i)] += a[layouts[0](i)] · b[layouts[1](i)]: every matrix product. */
+  contract: readonly [Layout, Layout, Layout];
+  /** out[i] = a[b[i]] */
+  gather: undefined;
+  /** out[b[i]] += a[i] */
+  scatter: undefined;
+  /** out[k] = a[k − 1] · out[k − 1] + b[k] along a run: cumulative sums and products. */
+  recurrence: Run;
+  /** The value of `args[0]`, with a user's derivative with respect to the other `args`. */
+  custom: CustomRule;
+}
+
+export type Kind = keyof Attributes;
+
+export interface NodeOf<K extends Kind> {
+  readonly kind: K;
+  readonly attr: Attributes[K];
+  readonly args: readonly Node[];
+  readonly size: number;
+  /** The position on the tape: a node's arguments all come before it. */
+  readonly id: number;
+  readonly stage: Stage;
+  /** No element is below this. It tells which slopes cannot be infinite. */
+  readonly least: number;
+  /** The tfjs op that first asked for the node, for messages. */
+  readonly origin: string;
+  /** The last traversal that met the node. */
+  visit: number;
+}
+
+export type Node = { [K in Kind]: NodeOf<K> }[Kind];
+
+export function isFill(node: Node, value: number): boolean {
+  return node.kind === "fill" && node.attr === value;
+}
+
+let traversals = 0;
+
+/** The nodes from position `first` on that `outputs` need, themselves included, in tape order. */
+export function ancestors(outputs: readonly Node[], first = 0): Node[] {
+  const visit = ++traversals, found: Node[] = [];
+  const meet = (node: Node) => {
+    if (node.visit === visit || node.id < first) return;
+    node.visit = visit;
+    found.push(node);
+  };
+  outputs.forEach(meet);
+  for (let k = 0; k < found.length; k++) found[k].args.forEach(meet);
+  return found.sort((a, b) => a.id - b.id);
+}

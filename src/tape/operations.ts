@@ -1,0 +1,99 @@
+/** The elementwise primitives, and their values on plain numbers. A truth value is 0 or 1. */
+
+function erf(x: number): number {
+  if (Math.abs(x) >= 6) return Math.sign(x);
+  // erf x = 2/√π · exp(−x²) · Σ 2ᵏ x²ᵏ⁺¹ / (2k + 1)!!, whose terms share a sign.
+  let sum = x;
+  for (let k = 3, term = x; Math.abs(term) > 1e-17 * Math.abs(sum); k += 2) {
+    sum += term *= 2 * x * x / k;
+  }
+  return Math.max(-1, Math.min(1, 2 / Math.sqrt(Math.PI) * Math.exp(-x * x) * sum));
+}
+
+/** To the nearest integer, and a half to the even one, as tfjs and Wasm both round. */
+function round(x: number): number {
+  const nearest = Math.round(x);
+  return nearest - x === 0.5 && nearest % 2 !== 0 ? nearest - 1 : nearest;
+}
+
+/** The remainder with the sign of the divisor. */
+function mod(a: number, b: number): number {
+  const remainder = a % b;
+  return remainder !== 0 && remainder < 0 !== b < 0 ? remainder + b : remainder;
+}
+
+function sigmoid(x: number): number {
+  const small = Math.exp(-Math.abs(x));
+  return (x < 0 ? small : 1) * (1 / (1 + small));
+}
+
+type Scalar = (a: number, b: number, c: number) => number;
+
+const TABLE = {
+  add: (a, b) => a + b,
+  sub: (a, b) => a - b,
+  mul: (a, b) => a * b,
+  div: (a, b) => a / b,
+  neg: (a) => -a,
+  /** A product in which zero beats Infinity and NaN: the chain rule's product. */
+  weigh: (a, b) => a === 0 || b === 0 ? 0 : a * b,
+  select: (condition, a, b) => condition !== 0 ? a : b,
+  less: (a, b) => a < b ? 1 : 0,
+  lessEqual: (a, b) => a <= b ? 1 : 0,
+  equal: (a, b) => a === b ? 1 : 0,
+  min: Math.min,
+  max: Math.max,
+  abs: Math.abs,
+  floor: Math.floor,
+  ceil: Math.ceil,
+  trunc: Math.trunc,
+  round,
+  mod,
+  sqrt: Math.sqrt,
+  rsqrt: (a) => 1 / Math.sqrt(a),
+  pow: Math.pow,
+  exp: Math.exp,
+  expm1: Math.expm1,
+  log: Math.log,
+  log1p: Math.log1p,
+  sigmoid,
+  softplus: (a) => Math.max(a, 0) + Math.log1p(Math.exp(-Math.abs(a))),
+  sin: Math.sin,
+  cos: Math.cos,
+  tan: Math.tan,
+  asin: Math.asin,
+  acos: Math.acos,
+  atan: Math.atan,
+  atan2: Math.atan2,
+  sinh: Math.sinh,
+  cosh: Math.cosh,
+  tanh: Math.tanh,
+  asinh: Math.asinh,
+  acosh: Math.acosh,
+  atanh: Math.atanh,
+  erf,
+} satisfies Record<string, Scalar>;
+
+export type Operation = keyof typeof TABLE;
+
+export const OPERATIONS: Readonly<Record<Operation, Scalar>> = TABLE;
+
+/** A small number for each operation, for hashing. */
+export const OPERATION_CODES = Object.fromEntries(
+  Object.keys(TABLE).map((name, code) => [name, code]),
+) as Readonly<Record<Operation, number>>;
+
+/** The operations whose results are piecewise constant, so that no derivative passes them. */
+export const STEPWISE: ReadonlySet<Operation> = new Set<Operation>(
+  ["less", "lessEqual", "equal", "floor", "ceil", "trunc", "round"],
+);
+
+const SINGLE_INSTRUCTIONS: ReadonlySet<Operation> = new Set<Operation>(
+  [...STEPWISE, "add", "sub", "mul", "neg", "weigh", "select", "min", "max", "abs"],
+);
+
+/** The rough time of an operation, in additions. */
+export function costOf(operation: Operation): number {
+  if (SINGLE_INSTRUCTIONS.has(operation)) return 1;
+  return operation === "div" || operation === "sqrt" ? 8 : 24;
+}

@@ -1,0 +1,106 @@
+/** Reverse mode, as a transform from a tape to more of the same tape. */
+import { activeNodes, substitute } from "./dependence.ts";
+import { contiguous, type Layout } from "./layout.ts";
+import { isFill, type Kind, type Node, type NodeOf } from "./node.ts";
+import { chain, needsGuard, sharesOfMaximum } from "./slopes.ts";
+import { neighbours, type Part, type Tape } from "./tape.ts";
+
+/** What a rule sees of the sweep. */
+interface Sweep {
+  readonly t: Tape;
+  /** Whether products must let zero beat Infinity and NaN. */
+  readonly guarded: boolean;
+  wants(arg: Node): boolean;
+  /** Adds to an argument's adjoint: to all of it, or where `layout` says. */
+  give(arg: Node, contribution: Node, layout?: Layout): void;
+}
+
+type Rule<K extends Kind> = (node: NodeOf<K>, adjoint: Node, sweep: Sweep) => void;
+
+const leaf = () => {};
+
+const RULES: { [K in Kind]: Rule<K> } = {
+  input: leaf,
+  fill: leaf,
+  data: leaf,
+  map(node, adjoint, { t, guarded, wants, give }) {
+    node.args.forEach((arg, k) => wants(arg) && give(arg, chain(t, node, k, adjoint, guarded)));
+  },
+  view: (node, adjoint, { give }) => give(node.args[0], adjoint, node.attr),
+  assemble(node, adjoint, { t, wants, give }) {
+    node.args.forEach((arg, k) => wants(arg) && give(arg, t.view(adjoint, node.attr[k])));
+  },
+  maximum(node, adjoint, { t, give }) {
+    give(node.args[0], t.map("weigh", t.view(adjoint, node.attr), sharesOfMaximum(t, node)));
+  },
+  contract({ args: [a, b], attr: [ofA, ofB, ofResult] }, adjoint, { t, wants, give }) {
+    if (wants(a)) give(a, t.contract(a.size, adjoint, b, [ofResult, ofB, ofA]));
+    if (wants(b)) give(b, t.contract(b.size, a, adjoint, [ofA, ofResult, ofB]));
+  },
+  gather({ args: [source, indices] }, adjoint, { t, wants, give }) {
+    if (wants(source)) give(source, t.scatter(source.size, adjoint, indices));
+  },
+  scatter({ args: [values, indices] }, adjoint, { t, wants, give }) {
+    if (wants(values)) give(values, t.gather(adjoint, indices));
+  },
+  recurrence(node, adjoint, { t, wants, give }) {
+    const [links, terms] = node.args, [earlier, later] = neighbours(node.attr);
+    const carried = t.recurrence(links, adjoint, { ...node.attr, backward: !node.attr.backward });
+    if (wants(terms)) give(terms, carried);
+    if (wants(links)) give(links, t.map("weigh", t.view(carried, later), t.view(node, earlier)));
+  },
+  custom({ args, attr }, adjoint, { t, wants, give }) {
+    substitute(t, attr.gradients, attr.seed, adjoint)
+      .forEach((gradient, k) => wants(args[k + 1]) && give(args[k + 1], gradient));
+  },
+};
+
+/** Whether the adjoints that a node hands on can hold zeros for unused elements, or infinities. */
+function startsGuard(node: Node): boolean {
+  if (node.kind === "map") return needsGuard(node);
+  if (node.kind === "view") return node.size < node.args[0].size && node.args[0].kind !== "input";
+  return node.kind === "maximum" || node.kind === "gather" || node.kind === "custom";
+}
+
+/**
+ * The gradients of Σ weight · output with respect to `sources`.
+ *
+ * An adjoint is kept as a list of parts until its node's turn, and assembled once. That is why n
+ * scalar slices of a vector cost O(n).
+ */
+export function pullBack(
+  t: Tape,
+  seeds: readonly (readonly [output: Node, weight: Node])[],
+  sources: readonly Node[],
+): Node[] {
+  const active = activeNodes(seeds.map(([output]) => output), sources);
+  const parts = new Map<Node, Part[]>(), guarded = new Set<Node>();
+  const sweep = {
+    t,
+    guarded: false,
+    wants: (arg: Node) => active.has(arg),
+    give(arg: Node, contribution: Node, layout = contiguous([arg.size])) {
+      if (sweep.guarded) guarded.add(arg);
+      const list = parts.get(arg);
+      if (list) list.push([contribution, layout]);
+      else parts.set(arg, [[contribution, layout]]);
+    },
+  };
+  const adjointOf = (node: Node) => t.assemble(node.size, parts.get(node) ?? []);
+
+  for (const [output, weight] of seeds) sweep.give(output, weight);
+  for (const node of [...active].reverse()) {
+    if (node.kind === "input") continue;
+    const adjoint = adjointOf(node);
+    if (isFill(adjoint, 0)) continue;
+    t.origin = node.origin;
+    sweep.guarded = guarded.has(node) || startsGuard(node);
+    (RULES[node.kind] as Rule<Kind>)(node, adjoint, sweep);
+  }
+  return sources.map(adjointOf);
+}
+
+/** The gradient of a scalar. */
+export function gradientOf(t: Tape, output: Node, source: Node): Node {
+  return pullBack(t, [[output, t.fill(1)]], [source])[0];
+}

@@ -1,0 +1,269 @@
+/** Builds a tape: each distinct node once, with small constants folded. */
+import { MAX_TAPE_LENGTH, MAX_TENSOR_SIZE } from "../limits.ts";
+import { ProblemError } from "../problem_error.ts";
+import { leastOf, simplifyMap } from "./algebra.ts";
+import { evaluate } from "./interpreter.ts";
+import { Interner, mix, mixDouble } from "./interner.ts";
+import {
+  compose,
+  contiguous,
+  indexAt,
+  isIdentity,
+  type Layout,
+  product,
+  refine,
+  repeats,
+  rowMajorStrides,
+  sameItems,
+  sameLayout,
+  simplify,
+} from "./layout.ts";
+import {
+  type Attributes,
+  type CustomRule,
+  isFill,
+  type Kind,
+  type Node,
+  type Run,
+  Stage,
+} from "./node.ts";
+import { type Operation, OPERATION_CODES, OPERATIONS } from "./operations.ts";
+
+/** Constants up to this size are folded at once. Larger ones wait for the compiled setup stage. */
+const FOLDED_SIZE = 16;
+
+/** A product summed over at most this many terms is written out, so that it fuses. */
+const SHORT_CONTRACTION = 4;
+
+/** A vector, and where its elements go in an assembly. */
+export type Part = readonly [Node, Layout];
+
+export class Tape {
+  length = 0;
+  /** The tfjs op being lowered. */
+  origin = "";
+  readonly #shared = new Interner<Node>(sameNode);
+
+  input(size: number, stage: Stage): Node {
+    return this.#append(this.#make("input", undefined, [], size, stage));
+  }
+
+  fill(value: number, size = 1): Node {
+    return this.#share("fill", value, [], size);
+  }
+
+  /** The tape keeps `values`, which must not change afterwards. */
+  data(values: Float64Array): Node {
+    let same = 1;
+    while (same < values.length && values[same] === values[0]) same++;
+    if (same >= values.length) return this.fill(values[0] ?? 0, values.length);
+    return this.#append(this.#make("data", values, [], values.length, Stage.constant));
+  }
+
+  /** An elementwise operation on vectors of one size. A number stands for a vector full of it. */
+  map(operation: Operation, a: Node | number, b?: Node | number, c?: Node | number): Node {
+    const { size } = (typeof a === "object" ? a : typeof b === "object" ? b : c) as Node;
+    if (size === 0) return this.fill(0, 0);
+    const args = [this.#vector(a, size)];
+    if (b !== undefined) args.push(this.#vector(b, size));
+    if (c !== undefined) args.push(this.#vector(c, size));
+    if (args.every((arg) => arg.kind === "fill")) {
+      const [x, y, z] = args.map((arg) => arg.attr);
+      return this.fill(OPERATIONS[operation](x, y, z), size);
+    }
+    return simplifyMap(this, operation, args) ?? this.#share("map", operation, args, size);
+  }
+
+  add(a: Node | number, b: Node | number): Node {
+    return this.map("add", a, b);
+  }
+
+  sub(a: Node | number, b: Node | number): Node {
+    return this.map("sub", a, b);
+  }
+
+  mul(a: Node | number, b: Node | number): Node {
+    return this.map("mul", a, b);
+  }
+
+  div(a: Node | number, b: Node | number): Node {
+    return this.map("div", a, b);
+  }
+
+  select(condition: Node, a: Node | number, b: Node | number): Node {
+    return this.map("select", condition, a, b);
+  }
+
+  view(source: Node, layout: Layout): Node {
+    const size = product(layout.dims);
+    if (size === 0) return this.fill(0, 0);
+    if (source.kind === "fill") return this.fill(source.attr, size);
+    layout = simplify(layout);
+    if (isIdentity(layout, source.size)) return source;
+    if (source.kind === "data" && size <= FOLDED_SIZE) {
+      return this.data(new Float64Array(size).map((_, i) => source.attr[indexAt(layout, i)]));
+    }
+    if (source.kind === "view") {
+      const direct = compose(source.attr, refine(layout, source.attr.dims));
+      if (direct) return this.view(source.args[0], direct);
+    }
+    return this.#share("view", layout, [source], size);
+  }
+
+  /** `size` elements from `start` on. */
+  slice(source: Node, start: number, size: number): Node {
+    return this.view(source, contiguous([size], start));
+  }
+
+  /** A vector of zeros, with each part added in where its layout says. */
+  assemble(size: number, parts: readonly Part[]): Node {
+    const args: Node[] = [], layouts: Layout[] = [];
+    for (const [node, layout] of parts) {
+      if (node.size === 0 || isFill(node, 0)) continue;
+      args.push(node);
+      layouts.push(simplify(layout));
+    }
+    if (args.length === 0) return this.fill(0, size);
+    if (layouts.every((layout) => isIdentity(layout, size))) {
+      return args.reduce((total, term) => this.add(total, term));
+    }
+    return this.#share("assemble", layouts, args, size);
+  }
+
+  sum(terms: Node): Node {
+    return this.assemble(1, [[terms, { dims: [terms.size], strides: [0], offset: 0 }]]);
+  }
+
+  concatenate(pieces: readonly Node[]): Node {
+    let end = 0;
+    const parts = pieces.map((p): Part => [p, contiguous([p.size], (end += p.size) - p.size)]);
+    return this.assemble(end, parts);
+  }
+
+  maximum(size: number, source: Node, layout: Layout): Node {
+    if (source.size === 0) return this.fill(-Infinity, size);
+    layout = simplify(layout);
+    return isIdentity(layout, size) ? source : this.#share("maximum", layout, [source], size);
+  }
+
+  /** The three layouts have the same `dims`: those of a, of b and of the result. */
+  contract(size: number, a: Node, b: Node, layouts: Attributes["contract"]): Node {
+    const [ofA, ofB, ofResult] = layouts, terms = product(ofA.dims);
+    if (terms === 0) return this.fill(0, size);
+    if (repeats(ofResult) <= SHORT_CONTRACTION || terms <= Math.min(a.size, b.size)) {
+      return this.assemble(size, [[this.mul(this.view(a, ofA), this.view(b, ofB)), ofResult]]);
+    }
+    return this.#share("contract", layouts, [a, b], size);
+  }
+
+  /** Every index must be an integer within `source`. */
+  gather(source: Node, indices: Node): Node {
+    if (indices.size === 0) return this.fill(0, 0);
+    if (source.kind === "fill") return this.fill(source.attr, indices.size);
+    if (indices.kind === "fill") {
+      return this.view(source, { dims: [indices.size], strides: [0], offset: indices.attr });
+    }
+    return this.#share("gather", undefined, [source, indices], indices.size);
+  }
+
+  /** Every index must be an integer below `size`. */
+  scatter(size: number, values: Node, indices: Node): Node {
+    if (values.size === 0 || isFill(values, 0)) return this.fill(0, size);
+    return this.#share("scatter", undefined, [values, indices], size);
+  }
+
+  /** `links` holds the factor between each pair of neighbours: [outer, length − 1, inner]. */
+  recurrence(links: Node, terms: Node, run: Run): Node {
+    if (terms.size === 0 || run.length === 1) return terms;
+    return this.#share("recurrence", run, [links, terms], terms.size);
+  }
+
+  custom(value: Node, inputs: readonly Node[], rule: CustomRule): Node {
+    return this.#share("custom", rule, [value, ...inputs], value.size);
+  }
+
+  /** The same primitive on other arguments. */
+  rebuild(node: Node, args: readonly Node[]): Node {
+    if (node.kind === "map") return this.map(node.attr, args[0], args[1], args[2]);
+    if (node.kind === "view") return this.view(args[0], node.attr);
+    return this.#share(node.kind, node.attr, args, node.size);
+  }
+
+  #vector(operand: Node | number, size: number): Node {
+    return typeof operand === "number" ? this.fill(operand, size) : operand;
+  }
+
+  #share<K extends Kind>(kind: K, attr: Attributes[K], args: readonly Node[], size: number): Node {
+    let stage: Stage = Stage.constant;
+    for (const arg of args) if (arg.stage > stage) stage = arg.stage;
+    const node = this.#make(kind, attr, args, size, stage);
+    if (stage === Stage.constant && size <= FOLDED_SIZE && isFoldable(node)) {
+      return this.data(evaluate(node));
+    }
+    const shared = this.#shared.intern(hashOf(node), node);
+    return shared === node ? this.#append(node) : shared;
+  }
+
+  #make<K extends Kind>(
+    kind: K,
+    attr: Attributes[K],
+    args: readonly Node[],
+    size: number,
+    stage: Stage,
+  ): Node {
+    if (size > MAX_TENSOR_SIZE) {
+      throw new ProblemError(
+        `tf.${this.origin} makes a tensor of ${size} elements, and the limit is ` +
+          `${MAX_TENSOR_SIZE}. Look for a broadcast that is larger than you meant.`,
+      );
+    }
+    const { length: id, origin } = this;
+    const node = { kind, attr, args, size, id, stage, least: -Infinity, origin, visit: 0 };
+    node.least = leastOf(node as Node);
+    return node as Node;
+  }
+
+  #append(node: Node): Node {
+    if (++this.length > MAX_TAPE_LENGTH) {
+      throw new ProblemError(
+        `The problem and its derivatives take more than ${MAX_TAPE_LENGTH} primitives, which is ` +
+          "the limit. Replace loops over scalars with ops on whole tensors.",
+      );
+    }
+    return node;
+  }
+}
+
+/** The layouts that pick the earlier and the later of each pair of neighbours in a run. */
+export function neighbours({ outer, length, inner, backward }: Run): [Layout, Layout] {
+  const dims = [outer, length - 1, inner], strides = rowMajorStrides([outer, length, inner]);
+  const first = { dims, strides, offset: 0 }, second = { dims, strides, offset: inner };
+  return backward ? [second, first] : [first, second];
+}
+
+function isFoldable({ args }: Node): boolean {
+  return args.length > 0 && args.every((arg) => arg.kind === "fill" || arg.kind === "data");
+}
+
+function hashOf(node: Node): number {
+  let hash = node.size;
+  for (const arg of node.args) hash = mix(hash, arg.id);
+  if (node.kind === "fill") return mixDouble(hash, node.attr);
+  if (node.kind === "map") return mix(hash, OPERATION_CODES[node.attr]);
+  if (node.kind === "view") return mix(hash, node.attr.offset);
+  return node.kind === "assemble" ? mix(hash, node.attr[0].offset) : hash;
+}
+
+function sameNode(a: Node, b: Node): boolean {
+  if (a.kind !== b.kind || a.size !== b.size || !sameItems(a.args, b.args)) return false;
+  switch (a.kind) {
+    case "view":
+    case "maximum":
+      return sameLayout(a.attr, b.attr as Layout);
+    case "assemble":
+    case "contract":
+      return a.attr.every((layout, k) => sameLayout(layout, (b.attr as readonly Layout[])[k]));
+    default:
+      return Object.is(a.attr, b.attr);
+  }
+}
