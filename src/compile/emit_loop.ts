@@ -1,0 +1,236 @@
+/** Emits a nest of loops whose innermost takes two steps at a time, one in each SIMD lane. */
+import { sameItems } from "../tape/layout.ts";
+import { type Address, Code, type Local } from "../wasm/code.ts";
+import { F64, F64X2, Type, V128 } from "../wasm/opcodes.ts";
+import { Cursors } from "./cursors.ts";
+import {
+  type Access,
+  bodyOf,
+  type Buffer,
+  type Combine,
+  type Expression,
+  type Loop,
+  operandsOf,
+  type Store,
+} from "./expression.ts";
+import { Lanes } from "./lanes.ts";
+import { indexedAddress, type Linker } from "./linker.ts";
+import { ROUNDER, VECTOR_MATH } from "./vector_math.ts";
+
+export function emitLoop(linker: Linker, loop: Loop): Code {
+  return new LoopEmitter(linker, loop).code;
+}
+
+/** How many lanes hold steps of their own. With one, the second lane repeats the first. */
+type Width = 1 | 2;
+
+const isComparison = ({ op }: Expression) => op === "less" || op === "lessEqual" || op === "equal";
+const isZero = ({ op, value }: Expression) => op === "constant" && Object.is(value, 0);
+const innerStride = (access: Access) => access.strides.at(-1)!;
+
+class LoopEmitter {
+  readonly code = new Code();
+  readonly #lanes: Lanes;
+  readonly #cursors: Cursors;
+  readonly #values = new Map<Expression, Local>();
+  /** What changes along the inner axis, and what only from row to row. */
+  readonly #perStep: Expression[];
+  readonly #perRow: Expression[];
+  /** The running totals of the stores that reduce along the inner axis. */
+  readonly #totals = new Map<Store, Local>();
+  /**
+   * A stencil adds to out[i] and out[i + 1]. Pairs that overlap would stall the processor, so the
+   * second is handed to the first: each of its values waits in `carry` for one step.
+   */
+  readonly #handed = new Map<Store, { store: Store; carry: Local }>();
+  readonly #written: Store[];
+
+  constructor(private readonly linker: Linker, private readonly loop: Loop) {
+    const { code } = this, { stores, dims } = loop, body = bodyOf(stores);
+    const inner = 1 << dims.length - 1;
+    this.#lanes = new Lanes(code, linker);
+    this.#perStep = body.filter((expression) => expression.varies & inner);
+    this.#perRow = body.filter((expression) => !(expression.varies & inner));
+    for (const { access } of body) if (access) linker.address(code, access.buffer);
+    this.#cursors = new Cursors(code, linker, [
+      ...body.filter(({ op }) => op === "load").map(({ access }) => access!),
+      ...stores.map((store) => store.target),
+    ]);
+    for (const operand of [...body.flatMap(({ args }) => args), ...stores.flatMap(operandsOf)]) {
+      if (operand.varies !== 0 || this.#values.has(operand)) continue;
+      code.load(V128.loadSplat, linker.scalar(code, operand));
+      this.#values.set(operand, code.keep(Type.v128));
+    }
+    this.#written = this.#classifyStores();
+    this.#nest([]);
+  }
+
+  /** Finds the totals and the handed stores, and returns those that are written at each step. */
+  #classifyStores(): Store[] {
+    const written: Store[] = [];
+    for (const store of this.loop.stores.toSorted((a, b) => a.target.offset - b.target.offset)) {
+      const { target, combine, index } = store;
+      const pairs = combine === "add" && !index && innerStride(target) === 1 && !this.loop.serial;
+      const before = pairs &&
+        written.find(({ target: other }) =>
+          other.buffer === target.buffer && other.offset === target.offset - 1 &&
+          sameItems(other.strides, target.strides)
+        );
+      if (before) this.#handed.set(before, { store, carry: this.code.local(Type.v128) });
+      else if (combine !== "set" && !index && innerStride(target) === 0) {
+        this.#totals.set(store, this.code.local(Type.v128));
+      } else written.push(store);
+    }
+    return written;
+  }
+
+  #nest(counters: readonly Local[]): void {
+    const { dims } = this.loop;
+    if (counters.length === dims.length - 1) return this.#row(counters);
+    this.code.repeat(dims[counters.length], (counter) => this.#nest([...counters, counter]));
+  }
+
+  #row(counters: readonly Local[]): void {
+    const { code } = this, v = this.#lanes, length = this.loop.dims.at(-1)!;
+    this.#cursors.rewind(counters);
+    this.#evaluate(this.#perRow, 1);
+    for (const [{ combine }, total] of this.#totals) {
+      code.get(v.of(combine === "add" ? 0 : -Infinity)).set(total);
+    }
+    for (const { carry } of this.#handed.values()) code.get(v.of(0)).set(carry);
+
+    // A recurrence depends on its previous row, so its inner axis is as free as any other.
+    if (length > 1) code.repeat(length >> 1, () => this.#pair());
+    for (const [{ target }, { carry }] of this.#handed) {
+      this.#writeLane(this.#cursors.at(target), "add", carry, 1);
+    }
+    for (const [{ combine }, total] of this.#totals) {
+      code.get(v.op(F64X2[combine as "add"], total, code.shuffle(total, total, 1, 0))).set(total);
+    }
+    if (length % 2) this.#lastStep();
+    for (const [{ target, combine }, total] of this.#totals) {
+      this.#writeLane(this.#cursors.at(target), combine, total, 0);
+    }
+  }
+
+  #pair(): void {
+    const { code } = this;
+    this.#evaluate(this.#perStep, 2);
+    this.#addToTotals();
+    for (const store of this.#written) {
+      let value = this.#values.get(store.value)!;
+      const handed = this.#handed.get(store);
+      if (handed) {
+        const next = this.#values.get(handed.store.value)!;
+        value = this.#lanes.add(value, code.shuffle(handed.carry, next, 1, 2));
+        code.get(next).set(handed.carry);
+      }
+      this.#write(store, value, 2);
+    }
+    this.#cursors.advance(2);
+  }
+
+  #lastStep(): void {
+    this.#evaluate(this.#perStep, 1);
+    this.#addToTotals();
+    for (const store of this.loop.stores) {
+      if (!this.#totals.has(store)) this.#write(store, this.#values.get(store.value)!, 1);
+    }
+  }
+
+  #addToTotals(): void {
+    for (const [{ combine, value }, total] of this.#totals) {
+      this.code.get(total).get(this.#values.get(value)!).emit(F64X2[combine as "add"]).set(total);
+    }
+  }
+
+  #evaluate(expressions: readonly Expression[], width: Width): void {
+    for (const expression of expressions) {
+      this.#values.set(expression, this.#value(expression, width));
+    }
+  }
+
+  #value(expression: Expression, width: Width): Local {
+    const v = this.#lanes, { op, access } = expression;
+    const args = expression.args.map((arg) => this.#values.get(arg)!);
+    switch (op) {
+      case "constant":
+      case "load":
+        if (width === 1 || innerStride(access!) !== 1) {
+          return this.#readLanes(this.#walk(access!, width));
+        }
+        return this.code.load(V128.load, this.#cursors.at(access!)).keep(Type.v128);
+      case "lookup":
+        return this.#readLanes(this.#elements(access!.buffer, args[0], width));
+      case "select": {
+        const mask = this.#mask(expression.args[0]), [, then, otherwise] = expression.args;
+        if (isZero(then)) return v.op(V128.andNot, args[2], mask);
+        return isZero(otherwise) ? v.op(V128.and, args[1], mask) : v.select(mask, args[1], args[2]);
+      }
+      case "min":
+      case "max": {
+        // Against a number, the one-instruction form lets NaN through as well.
+        const fixed = expression.args.findIndex((arg) =>
+          arg.op === "constant" && !isNaN(arg.value)
+        );
+        if (fixed < 0) break;
+        return v.op(op === "min" ? F64X2.pickMin : F64X2.pickMax, args[1 - fixed], args[fixed]);
+      }
+    }
+    if (isComparison(expression)) return v.op(V128.and, this.#mask(expression), v.of(1));
+    if (op in F64X2) return v.op(F64X2[op as keyof typeof F64X2], ...args);
+    return VECTOR_MATH[op]?.(v, args[0]) ?? v.byLane(op, ...args);
+  }
+
+  /** All bits set in the lanes where a condition holds. */
+  #mask(condition: Expression): Local {
+    const v = this.#lanes;
+    if (!isComparison(condition) || condition.varies === 0) {
+      return v.op(F64X2.notEqual, this.#values.get(condition)!, v.of(0));
+    }
+    return v.op(
+      F64X2[condition.op as "less"],
+      ...condition.args.map((arg) => this.#values.get(arg)!),
+    );
+  }
+
+  /** The address of each lane of an access. */
+  #walk(access: Access, width: Width): Address[] {
+    return [0, 1].slice(0, width).map((lane) => this.#cursors.at(access, lane));
+  }
+
+  /** The address of the element that each lane of `indices` names. */
+  #elements(buffer: Buffer, indices: Local, width: Width): Address[] {
+    const { code } = this, bits = this.#lanes.add(indices, this.#lanes.of(ROUNDER));
+    const start = this.linker.address(code, buffer);
+    return [0, 1].slice(0, width)
+      .map((lane) => indexedAddress(code.get(bits).emit(V128.extractI32, 2 * lane), start));
+  }
+
+  #readLanes([first, second]: Address[]): Local {
+    const { code } = this;
+    if (!second) return code.load(V128.loadSplat, first).keep(Type.v128);
+    return code.base(second).load(V128.loadLow, first).access(V128.loadLane, second.offset, 1)
+      .keep(Type.v128);
+  }
+
+  #write({ target, index, combine }: Store, value: Local, width: Width): void {
+    const { code } = this;
+    if (!index && width === 2 && innerStride(target) === 1) {
+      const address = this.#cursors.at(target);
+      code.base(address).get(value);
+      if (combine !== "set") code.load(V128.load, address).emit(F64X2[combine]);
+      return void code.access(V128.store, address.offset);
+    }
+    const addresses = index
+      ? this.#elements(target.buffer, this.#values.get(index)!, width)
+      : this.#walk(target, width);
+    addresses.forEach((address, lane) => this.#writeLane(address, combine, value, lane));
+  }
+
+  #writeLane(address: Address, combine: Combine, value: Local, lane: number): void {
+    this.code.base(address).lane(value, lane);
+    if (combine !== "set") this.code.load(F64.load, address).emit(F64[combine]);
+    this.code.access(F64.store, address.offset);
+  }
+}

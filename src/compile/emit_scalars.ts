@@ -1,0 +1,66 @@
+/** Emits straight-line code on doubles. */
+import { Code, type Local } from "../wasm/code.ts";
+import { Control, F64, I32, Type } from "../wasm/opcodes.ts";
+import type { Buffer, Expression, Store } from "./expression.ts";
+import { indexedAddress, type Linker } from "./linker.ts";
+import type { Task } from "./schedule.ts";
+
+/** Below this size a buffer is cleared by stores, which beat a call to `memory.fill`. */
+const SHORT_BUFFER = 16;
+
+export function emitScalars(linker: Linker, tasks: readonly Task[]): Code {
+  const code = new Code(), locals = new Map<Expression, Local>();
+
+  function push(expression: Expression): void {
+    const local = locals.get(expression);
+    if (local !== undefined) code.get(local);
+    else if (expression.op === "constant") code.double(expression.value);
+    else code.load(F64.load, linker.scalar(code, expression));
+  }
+
+  function indexed(buffer: Buffer, index: Expression) {
+    const start = linker.address(code, buffer);
+    push(index);
+    return indexedAddress(code.emit(I32.fromF64), start);
+  }
+
+  function compute({ op, args, access }: Expression): void {
+    if (op === "constant" || op === "load") return;
+    if (op === "lookup") return void code.load(F64.load, indexed(access!.buffer, args[0]));
+    if (op === "select") {
+      [args[1], args[2], args[0]].forEach(push);
+      return void code.double(0).emit(F64.notEqual).emit(Control.select);
+    }
+    args.forEach(push);
+    if (op in F64) code.emit(F64[op as keyof typeof F64]);
+    else linker.call(code, op, args.length);
+    if (op === "less" || op === "lessEqual" || op === "equal") code.emit(F64.fromI32);
+  }
+
+  function store({ target: { buffer, offset }, index, combine, value }: Store): void {
+    const address = index ? indexed(buffer, index) : linker.address(code, buffer, offset);
+    code.base(address);
+    push(value);
+    if (combine !== "set") code.load(F64.load, address).emit(F64[combine]);
+    code.access(F64.store, address.offset);
+  }
+
+  function clear(buffer: Buffer): void {
+    const start = linker.address(code, buffer), { size, initial } = buffer;
+    if (initial === 0 && size >= SHORT_BUFFER) return code.zeroBytes(start, 8 * size);
+    const value = code.double(initial!).keep(Type.f64);
+    code.repeat(size, (i) => code.store(F64.store, indexedAddress(code.get(i), start), value));
+  }
+
+  for (const task of tasks) {
+    if (task.kind === "clear") clear(task.buffer);
+    else if (task.kind === "store") store(task.store);
+    else {
+      compute(task.expression);
+      const local = code.keep(Type.f64), cell = linker.cell(task.expression);
+      locals.set(task.expression, local);
+      if (cell) code.store(F64.store, cell, local);
+    }
+  }
+  return code;
+}

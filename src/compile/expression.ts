@@ -1,0 +1,188 @@
+/** The compiler's own language: scalar expressions over loop counters, stored into buffers. */
+import { Interner, mix, mixDouble } from "../tape/interner.ts";
+import { sameItems } from "../tape/layout.ts";
+import { Stage } from "../tape/node.ts";
+import { costOf, type Operation, OPERATION_CODES } from "../tape/operations.ts";
+
+/**
+ * Times order the work. Each stage has a span of them, and a value's time is the first at which
+ * all that it reads is complete.
+ */
+const STAGE_SPAN = 2 ** 24;
+
+export function startOf(stage: Stage): number {
+  return Math.max(stage, Stage.parameter) * STAGE_SPAN;
+}
+
+export function stageAt(time: number): Stage {
+  return Math.floor(time / STAGE_SPAN) as Stage;
+}
+
+export interface Buffer {
+  readonly id: number;
+  readonly size: number;
+  /** For a caller's vector: its index in the table of pointers. */
+  readonly slot?: number;
+  /** For constant data: its elements. */
+  readonly data?: Float64Array;
+  /** What the buffer is filled with before anything is accumulated into it. */
+  initial?: number;
+  /** The time from which it may be read. */
+  ready: number;
+}
+
+/** The element `offset + Σ strides[k] · counter[k]`. A fixed element has no strides. */
+export interface Access {
+  readonly buffer: Buffer;
+  readonly strides: readonly number[];
+  readonly offset: number;
+}
+
+/** The operations that are written in terms of others, so that they can share their parts. */
+type Composite = "weigh" | "rsqrt" | "sigmoid" | "softplus";
+export type Primitive = Exclude<Operation, Composite>;
+
+export interface Expression {
+  readonly id: number;
+  /** A `lookup` reads the element of its buffer that its argument names. */
+  readonly op: Primitive | "constant" | "load" | "lookup";
+  readonly args: readonly Expression[];
+  readonly value: number;
+  readonly access: Access | undefined;
+  /** Bit k is set when the value changes with loop counter k. */
+  readonly varies: number;
+  readonly time: number;
+  /** The work to compute it in a loop, with shared parts counted each time. */
+  readonly cost: number;
+}
+
+export type Combine = "set" | "add" | "max";
+
+/** For each value of the counters: target ← combine(target, value). */
+export interface Store {
+  readonly target: Access;
+  /** When present, it names the element of the target's buffer. */
+  readonly index?: Expression;
+  readonly combine: Combine;
+  readonly value: Expression;
+}
+
+/** Stores that share one nest of loops. With no `dims`, they run once. */
+export interface Loop {
+  readonly dims: readonly number[];
+  readonly stores: Store[];
+  readonly time: number;
+  /** Whether a step reads what an earlier step wrote, so that their order is fixed. */
+  readonly serial: boolean;
+}
+
+export function operandsOf({ value, index }: Store): Expression[] {
+  return index ? [value, index] : [value];
+}
+
+/** `roots` and all below them that `enters` accepts, operands first. */
+export function reachable(
+  roots: readonly Expression[],
+  enters: (expression: Expression) => boolean = () => true,
+): Expression[] {
+  const found = new Set(roots.filter(enters));
+  for (const { args } of found) for (const arg of args) if (enters(arg)) found.add(arg);
+  return [...found].sort((a, b) => a.id - b.id);
+}
+
+/** What a loop computes anew as its counters move. */
+export function bodyOf(stores: readonly Store[]): Expression[] {
+  return reachable(stores.flatMap(operandsOf), (expression) => expression.varies !== 0);
+}
+
+/** Builds each distinct expression once. */
+export class Expressions {
+  #count = 0;
+  readonly #shared = new Interner<Expression>((a, b) =>
+    a.op === b.op && a.time === b.time && Object.is(a.value, b.value) &&
+    sameItems(a.args, b.args) &&
+    (!a.access || sameAccess(a.access, b.access!))
+  );
+
+  buffer(size: number, ready: number, source: Pick<Buffer, "slot" | "data"> = {}): Buffer {
+    const { slot, data } = source;
+    return { id: this.#count++, size, slot, data, initial: undefined, ready };
+  }
+
+  constant(value: number): Expression {
+    return this.#make(mixDouble(0, value), "constant", [], value, undefined);
+  }
+
+  load(buffer: Buffer, strides: readonly number[], offset: number): Expression {
+    if (strides.every((stride) => stride === 0)) {
+      if (buffer.data) return this.constant(buffer.data[offset]);
+      strides = [];
+    }
+    const hash = strides.reduce(mix, mix(buffer.id, offset));
+    return this.#make(hash, "load", [], 0, { buffer, strides, offset });
+  }
+
+  lookup(buffer: Buffer, index: Expression): Expression {
+    if (index.op === "constant") return this.load(buffer, [], index.value);
+    const access = { buffer, strides: [], offset: 0 };
+    return this.#make(mix(buffer.id, index.id), "lookup", [index], 0, access);
+  }
+
+  apply(op: Operation, ...args: Expression[]): Expression {
+    if (op === "weigh" || op === "rsqrt" || op === "sigmoid" || op === "softplus") {
+      return this.#expand(op, args[0], args[1]);
+    }
+    if (op === "abs" && args[0].op === "neg") return this.apply(op, args[0].args[0]);
+    if (op === "add" && args[1].op === "neg") return this.apply("sub", args[0], args[1].args[0]);
+    let hash = OPERATION_CODES[op];
+    for (const arg of args) hash = mix(hash, arg.id);
+    return this.#make(hash, op, args, 0, undefined);
+  }
+
+  /** The same operation on other operands. */
+  rebuild(expression: Expression, args: Expression[]): Expression {
+    const { op, access } = expression;
+    if (op === "constant" || op === "load") return expression;
+    return op === "lookup" ? this.lookup(access!.buffer, args[0]) : this.apply(op, ...args);
+  }
+
+  #expand(op: Composite, a: Expression, b: Expression): Expression {
+    const zero = this.constant(0), one = this.constant(1);
+    if (op === "rsqrt") return this.apply("div", one, this.apply("sqrt", a));
+    if (op === "weigh") {
+      const guard = (value: Expression, factor: Expression) =>
+        this.apply("select", this.apply("equal", factor, zero), zero, value);
+      return guard(guard(this.apply("mul", a, b), a), b);
+    }
+    const small = this.apply("exp", this.apply("neg", this.apply("abs", a)));
+    if (op === "softplus") {
+      return this.apply("add", this.apply("max", a, zero), this.apply("log1p", small));
+    }
+    const top = this.apply("select", this.apply("less", a, zero), small, one);
+    return this.apply("mul", top, this.apply("div", one, this.apply("add", one, small)));
+  }
+
+  #make(
+    hash: number,
+    op: Expression["op"],
+    args: readonly Expression[],
+    value: number,
+    access: Access | undefined,
+  ): Expression {
+    let varies = 0, time = access?.buffer.ready ?? 0;
+    let cost = op === "constant" || op === "load" ? 0 : op === "lookup" ? 4 : costOf(op);
+    access?.strides.forEach((stride, k) => varies |= stride === 0 ? 0 : 1 << k);
+    for (const arg of args) {
+      varies |= arg.varies;
+      time = Math.max(time, arg.time);
+      cost += arg.cost;
+    }
+    if (varies === 0) cost = 0;
+    const id = this.#count++;
+    return this.#shared.intern(hash, { id, op, args, value, access, varies, time, cost });
+  }
+}
+
+export function sameAccess(a: Access, b: Access): boolean {
+  return a.buffer === b.buffer && a.offset === b.offset && sameItems(a.strides, b.strides);
+}

@@ -1,0 +1,72 @@
+/** Arithmetic on pairs of doubles, as the body of a loop emits it. */
+import type { Operation } from "../tape/operations.ts";
+import type { Code, Local } from "../wasm/code.ts";
+import { F64X2, I32, I64X2, Type, V128 } from "../wasm/opcodes.ts";
+import type { Linker } from "./linker.ts";
+
+export class Lanes {
+  constructor(readonly code: Code, private readonly linker: Linker) {}
+
+  /** A number in both lanes. */
+  of(value: number): Local {
+    return this.code.load(V128.load, this.linker.constant(value)).keep(Type.v128);
+  }
+
+  op(opcode: number, ...args: Local[]): Local {
+    return this.code.vector(opcode, ...args);
+  }
+
+  add(a: Local, b: Local): Local {
+    return this.op(F64X2.add, a, b);
+  }
+
+  sub(a: Local, b: Local): Local {
+    return this.op(F64X2.sub, a, b);
+  }
+
+  mul(a: Local, b: Local): Local {
+    return this.op(F64X2.mul, a, b);
+  }
+
+  div(a: Local, b: Local): Local {
+    return this.op(F64X2.div, a, b);
+  }
+
+  /** `a` in the lanes where the mask is set, and `b` in the others. */
+  select(mask: Local, a: Local, b: Local): Local {
+    return this.op(V128.bitSelect, a, b, mask);
+  }
+
+  shift(opcode: number, a: Local, bits: number): Local {
+    return this.code.get(a).integer(bits).emit(opcode).keep(Type.v128);
+  }
+
+  /** Σ coefficients[k] · xᵏ by Estrin's scheme, whose products do not wait for one another. */
+  polynomial(x: Local, coefficients: readonly number[]): Local {
+    let terms = coefficients.map((coefficient) => this.of(coefficient));
+    for (let power = x; terms.length > 1; power = this.mul(power, power)) {
+      terms = terms.flatMap((term, k, all) => {
+        if (k % 2) return [];
+        return k + 1 < all.length ? this.add(term, this.mul(all[k + 1], power)) : term;
+      });
+    }
+    return terms[0];
+  }
+
+  /** An operation by a call to JavaScript for each lane. */
+  byLane(operation: Operation, ...args: Local[]): Local {
+    for (const lane of [0, 1]) {
+      for (const arg of args) this.code.lane(arg, lane);
+      this.linker.call(this.code, operation, args.length);
+      if (lane === 0) this.code.emit(F64X2.splat);
+    }
+    return this.code.emit(F64X2.replace, 1).keep(Type.v128);
+  }
+
+  /** `result`, unless `usual` is clear in a lane: then the operation is done again by lane. */
+  unlessRare(usual: Local, result: Local, operation: Operation, x: Local): Local {
+    this.code.get(usual).emit(I64X2.allTrue).emit(I32.isZero)
+      .if(() => this.code.get(this.byLane(operation, x)).set(result));
+    return result;
+  }
+}

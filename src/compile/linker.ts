@@ -1,0 +1,72 @@
+/** What the emitters need to know of the module and the memory around their function. */
+import type { Heap } from "../linalg/heap.ts";
+import type { Operation } from "../tape/operations.ts";
+import type { Address, Code, Local } from "../wasm/code.ts";
+import type { Import } from "../wasm/module.ts";
+import { Control, I32, Type } from "../wasm/opcodes.ts";
+import type { Buffer, Expression } from "./expression.ts";
+import type { Schedule } from "./schedule.ts";
+
+export class Linker {
+  /** The functions of doubles that Wasm lacks, and takes from JavaScript. */
+  readonly imports: Import[] = [];
+  readonly #workspace: number;
+  readonly #pointers = new Map<Code, Map<number, Local>>();
+
+  /** `table` is the address of the pointers to the caller's vectors. */
+  constructor(private heap: Heap, private schedule: Schedule, private table: number) {
+    this.#workspace = heap.reserve(schedule.workspace);
+  }
+
+  /**
+   * The address of a buffer's element. The first use of a caller's vector in a function loads its
+   * pointer, so it must not be inside a branch.
+   */
+  address(code: Code, buffer: Buffer, element = 0): Address {
+    if (buffer.data) return { offset: this.heap.intern(buffer.data) + 8 * element };
+    if (buffer.slot === undefined) {
+      return { offset: this.#workspace + 8 * (this.schedule.places.get(buffer)! + element) };
+    }
+    const known = this.#pointers.get(code) ?? new Map<number, Local>();
+    this.#pointers.set(code, known);
+    if (!known.has(buffer.slot)) {
+      const entry = { offset: this.table + 4 * buffer.slot };
+      known.set(buffer.slot, code.load(I32.load, entry).keep(Type.i32));
+    }
+    return { base: known.get(buffer.slot), offset: 8 * element };
+  }
+
+  /** Where a scalar waits for the functions that read it, if any does. */
+  cell(expression: Expression): Address | undefined {
+    const cell = this.schedule.cells.get(expression);
+    return cell === undefined ? undefined : { offset: this.#workspace + 8 * cell };
+  }
+
+  /** Where a scalar that the current function does not compute can be loaded from. */
+  scalar(code: Code, expression: Expression): Address {
+    const { op, access } = expression;
+    if (op === "constant") return this.constant(expression.value);
+    return op === "load"
+      ? this.address(code, access!.buffer, access!.offset)
+      : this.cell(expression)!;
+  }
+
+  /** V8 builds a vector literal anew at each use, in three instructions. A load is cheaper. */
+  constant(value: number): Address {
+    return { offset: this.heap.internNumber(value) };
+  }
+
+  /** Calls the JavaScript version of an operation on the doubles on the stack. */
+  call(code: Code, name: Operation, arity: number): void {
+    let index = this.imports.findIndex((known) => known.name === name);
+    if (index < 0) index = this.imports.push({ name, arity }) - 1;
+    code.emit(Control.call, index);
+  }
+}
+
+/** The address of the element whose index is the i32 on the stack. */
+export function indexedAddress(code: Code, start: Address): Address {
+  code.integer(3).emit(I32.shiftLeft);
+  if (start.base !== undefined) code.get(start.base).emit(I32.add);
+  return { base: code.keep(Type.i32), offset: start.offset };
+}

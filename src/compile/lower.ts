@@ -1,0 +1,306 @@
+/** Turns a tape into stores: views become index arithmetic, and fused nodes become expressions. */
+import {
+  compose,
+  contiguous,
+  indexAt,
+  type Layout,
+  product,
+  repeats,
+  rowMajorStrides,
+  sameLayout,
+} from "../tape/layout.ts";
+import { ancestors, type Node, type NodeOf, type Stage } from "../tape/node.ts";
+import { neighbours } from "../tape/tape.ts";
+import {
+  type Buffer,
+  type Combine,
+  type Expression,
+  type Expressions,
+  type Loop,
+  startOf,
+  type Store,
+} from "./expression.ts";
+import { commonDims, type Plan, planNodes, SCALAR_SIZE, SHORT_AXIS, shortTerms } from "./plan.ts";
+
+/** A node that is tied to one of the caller's vectors. */
+export interface Port {
+  readonly node: Node;
+  readonly slot: number;
+  readonly stage: Stage;
+}
+
+/** Short axes are unrolled into at most this many copies of a store. */
+const MAX_UNROLLING = 16;
+/** A small sum or product of at most this many terms is written out. */
+const MAX_SCALAR_TERMS = 64;
+
+/** The loops, of one store each, that compute `outputs` from `inputs`. */
+export function lower(e: Expressions, inputs: readonly Port[], outputs: readonly Port[]): Loop[] {
+  return new Lowering(e, inputs, outputs).loops;
+}
+
+/** What a store writes for the positions that `at` picks from its domain. */
+type Source = (at: (layout: Layout) => Layout) => Pick<Store, "value" | "index">;
+
+class Lowering {
+  readonly loops: Loop[] = [];
+  readonly #e: Expressions;
+  readonly #planOf: (node: Node) => Plan;
+  readonly #buffers = new Map<Node, Buffer>();
+  readonly #scalars = new Map<Node, Expression[]>();
+  readonly #fused = new Map<Node, [Layout, Expression][]>();
+  /** The outputs that can be computed straight into the caller's vector. */
+  readonly #inPlace = new Map<Node, Port>();
+
+  constructor(e: Expressions, inputs: readonly Port[], outputs: readonly Port[]) {
+    const nodes = ancestors(outputs.map((port) => port.node));
+    const lastStage = Math.max(...outputs.map((port) => port.stage));
+    this.#e = e;
+    this.#planOf = planNodes(nodes);
+    for (const { node, slot, stage } of inputs) {
+      this.#buffers.set(node, e.buffer(node.size, startOf(stage), { slot }));
+    }
+    for (const port of outputs) {
+      if (port.node.stage === lastStage) this.#inPlace.set(port.node, port);
+    }
+    // In tape order, so that no read recurses further than one fused expression.
+    for (const node of nodes) {
+      const { form } = this.#planOf(node);
+      if (form === "scalars") this.#scalars.set(node, this.#scalarsOf(node));
+      else if (form === "stored") this.#bufferOf(node);
+    }
+    for (const { node, slot, stage } of outputs) {
+      if (node.size === 0 || this.#buffers.get(node)?.slot === slot) continue;
+      const buffer = e.buffer(node.size, 0, { slot });
+      this.#copy(buffer, stage, node, this.#dimsOf(node), (index) => this.#read(node, index));
+    }
+  }
+
+  #dimsOf(node: Node): readonly number[] {
+    const { form, dims } = this.#planOf(node);
+    return form === "fused" ? dims : [node.size];
+  }
+
+  /** The element of `node` that `index` names for each value of the loop counters. */
+  #read(node: Node, index: Layout): Expression {
+    if (node.kind === "fill") return this.#e.constant(node.attr);
+    const { form } = this.#planOf(node);
+    if (form === "scalars" && index.strides.every((stride) => stride === 0)) {
+      return this.#scalars.get(node)![index.offset];
+    }
+    if (form === "fused") {
+      const known = this.#fused.get(node) ?? [];
+      const expression = known.find(([layout]) => sameLayout(layout, index))?.[1];
+      if (expression) return expression;
+      const computed = this.#compute(node, index);
+      if (computed) {
+        this.#fused.set(node, [...known.slice(-2 * MAX_UNROLLING), [index, computed]]);
+        return computed;
+      }
+    }
+    return this.#e.load(this.#bufferOf(node), index.strides, index.offset);
+  }
+
+  #element(node: Node, offset: number): Expression {
+    return this.#scalars.get(node)?.[offset] ?? this.#read(node, { dims: [], strides: [], offset });
+  }
+
+  /** A node's own step, on reads of its arguments. It fails where an index would not be linear. */
+  #compute(node: Node, index: Layout): Expression | undefined {
+    const e = this.#e, [a, b] = node.args;
+    switch (node.kind) {
+      case "fill":
+        return e.constant(node.attr);
+      case "map":
+        return e.apply(node.attr, ...node.args.map((arg) => this.#read(arg, index)));
+      case "custom":
+        return this.#read(a, index);
+      case "gather":
+        return e.lookup(this.#bufferOf(a), this.#read(b, index));
+    }
+    const views = node.kind === "view" ? [node.attr] : shortTerms(node)!;
+    const indices = views.map((view) => compose(view, index));
+    if (indices.includes(undefined)) return undefined;
+    return indices.map((term) => this.#read(a, term!))
+      .reduce((total, term) => e.apply(node.kind === "maximum" ? "max" : "add", total, term));
+  }
+
+  #scalarsOf(node: Node): Expression[] {
+    const e = this.#e, result: Expression[] = new Array(node.size);
+    const each = (element: (i: number) => Expression) => {
+      for (let i = 0; i < node.size; i++) result[i] = element(i);
+      return result;
+    };
+    const accumulate = (layout: Layout, term: (i: number) => Expression) => {
+      for (let i = 0, count = product(layout.dims); i < count; i++) {
+        const to = indexAt(layout, i), combine = node.kind === "maximum" ? "max" : "add";
+        result[to] = result[to] ? e.apply(combine, result[to], term(i)) : term(i);
+      }
+    };
+    const [a, b] = node.args;
+    if (node.kind === "map") {
+      return each((i) => e.apply(node.attr, ...node.args.map((arg) => this.#element(arg, i))));
+    }
+    if (node.kind === "view") return each((i) => this.#element(a, indexAt(node.attr, i)));
+    if (node.kind === "fill" || node.kind === "custom" || node.kind === "gather") {
+      return each((offset) => this.#compute(node, { dims: [], strides: [], offset })!);
+    }
+    if (!isWrittenOut(node)) return each((i) => e.load(this.#bufferOf(node), [], i));
+    if (node.kind === "contract") {
+      const [ofA, ofB, ofResult] = node.attr;
+      accumulate(
+        ofResult,
+        (i) => e.apply("mul", this.#element(a, indexAt(ofA, i)), this.#element(b, indexAt(ofB, i))),
+      );
+    } else {
+      const layouts = node.kind === "maximum" ? [node.attr] : node.attr as readonly Layout[];
+      node.args.forEach((arg, k) => accumulate(layouts[k], (i) => this.#element(arg, i)));
+    }
+    return each((i) => result[i] ?? e.constant(0));
+  }
+
+  #bufferOf(node: Node): Buffer {
+    let buffer = this.#buffers.get(node);
+    if (buffer) return buffer;
+    const source = node.kind === "data" ? { data: node.attr } : this.#inPlace.get(node);
+    buffer = this.#e.buffer(node.size, 0, source);
+    if (node.kind !== "data") this.#produce(node, buffer);
+    this.#buffers.set(node, buffer);
+    return buffer;
+  }
+
+  /** Adds the stores that fill a node's buffer. */
+  #produce(node: Node, buffer: Buffer): void {
+    const { stage, args: [a, b] } = node, scalars = this.#scalars.get(node);
+    if (scalars) {
+      return scalars.forEach((value, offset) =>
+        this.#store(buffer, stage, "set", { dims: [], strides: [], offset }, () => ({ value }))
+      );
+    }
+    if (node.size > SCALAR_SIZE && shortTerms(node)) return this.#produceFused(node, buffer);
+    switch (node.kind) {
+      case "assemble": {
+        const combine = tiles(node) ? "set" : "add";
+        return node.args.forEach((arg, k) =>
+          this.#place(buffer, stage, combine, arg, node.attr[k])
+        );
+      }
+      case "maximum":
+        return this.#place(buffer, stage, "max", a, node.attr);
+      case "contract":
+        return this.#store(buffer, stage, "add", node.attr[2], (at) => ({
+          value: this.#e.apply(
+            "mul",
+            this.#read(a, at(node.attr[0])),
+            this.#read(b, at(node.attr[1])),
+          ),
+        }));
+      case "scatter": {
+        const all = contiguous(commonDims(this.#dimsOf(a), this.#dimsOf(b)));
+        const anywhere = { ...all, strides: all.dims.map(() => 0) };
+        return this.#store(buffer, stage, "add", anywhere, (at) => ({
+          value: this.#read(a, at(all)),
+          index: this.#read(b, at(all)),
+        }));
+      }
+      case "recurrence":
+        return this.#recur(node, buffer);
+      default:
+        return this.#produceFused(node, buffer);
+    }
+  }
+
+  #produceFused(node: Node, buffer: Buffer): void {
+    const { dims } = this.#planOf(node);
+    this.#copy(buffer, node.stage, node, dims, (index) => this.#compute(node, index)!);
+  }
+
+  #copy(
+    buffer: Buffer,
+    stage: Stage,
+    node: Node,
+    dims: readonly number[],
+    value: (index: Layout) => Expression,
+  ): void {
+    const all = contiguous(dims.length ? dims : [node.size]);
+    this.#store(buffer, stage, "set", all, (at) => ({ value: value(at(all)) }));
+  }
+
+  #place(buffer: Buffer, stage: Stage, combine: Combine, part: Node, layout: Layout): void {
+    const all = contiguous(commonDims(layout.dims, this.#dimsOf(part)));
+    const source: Source = (at) => ({ value: this.#read(part, at(all)) });
+    this.#store(buffer, stage, combine, compose(layout, all)!, source);
+  }
+
+  #recur(node: NodeOf<"recurrence">, buffer: Buffer): void {
+    const e = this.#e, [links, terms] = node.args;
+    this.#place(buffer, node.stage, "set", terms, contiguous([node.size]));
+    const [earlier, later] = neighbours(node.attr);
+    const [from, to, link] = [earlier, later, contiguous(later.dims)].map((layout) =>
+      node.attr.backward ? mirrored(layout, 1) : layout
+    );
+    const previous = e.load(buffer, from.strides, from.offset);
+    const value = e.apply("mul", this.#read(links, link), previous);
+    const time = Math.max(value.time, buffer.ready), target = { buffer, ...to };
+    const stores: Store[] = [{ target, combine: "add", value }];
+    this.loops.push({ dims: to.dims, stores, time, serial: true });
+    buffer.ready = time + 1;
+  }
+
+  /** Adds a store over `target.dims`, with a copy for each position on the short axes. */
+  #store(buffer: Buffer, stage: Stage, combine: Combine, target: Layout, source: Source): void {
+    const unrolled = shortAxes(target.dims);
+    const pick = (list: readonly number[], short: boolean) =>
+      list.filter((_, k) => unrolled[k] === short);
+    const dims = pick(target.dims, false), copies = pick(target.dims, true);
+    if (combine !== "set") buffer.initial = combine === "add" ? 0 : -Infinity;
+    for (let copy = 0; copy < product(copies); copy++) {
+      const at = ({ strides, offset }: Layout): Layout => ({
+        dims,
+        strides: pick(strides, false),
+        offset: indexAt({ dims: copies, strides: pick(strides, true), offset }, copy),
+      });
+      const { value, index } = source(at), { strides, offset } = at(target);
+      const time = Math.max(startOf(stage), value.time, index?.time ?? 0);
+      const store = { target: { buffer, strides, offset }, index, combine, value };
+      this.loops.push({ dims, stores: [store], time, serial: false });
+      buffer.ready = Math.max(buffer.ready, time + 1);
+    }
+  }
+}
+
+function shortAxes(dims: readonly number[]): boolean[] {
+  const short = dims.map(() => product(dims) <= SCALAR_SIZE);
+  for (let k = dims.length - 1, copies = 1; k >= 0; k--) {
+    if (dims[k] > SHORT_AXIS || copies * dims[k] > MAX_UNROLLING) continue;
+    short[k] = true;
+    copies *= dims[k];
+  }
+  return short;
+}
+
+/** The walk that takes one axis in the other direction. */
+function mirrored({ dims, strides, offset }: Layout, axis: number): Layout {
+  const start = offset + (dims[axis] - 1) * strides[axis];
+  return { dims, strides: strides.with(axis, -strides[axis]), offset: start };
+}
+
+function isWrittenOut(node: Node): boolean {
+  if (node.kind === "contract") return product(node.attr[0].dims) <= MAX_SCALAR_TERMS;
+  if (node.kind !== "assemble" && node.kind !== "maximum") return false;
+  return node.args.every((arg) => arg.size <= SCALAR_SIZE);
+}
+
+/** Whether the parts are runs laid end to end, so that the buffer needs no clearing. */
+function tiles(node: NodeOf<"assemble">): boolean {
+  let end = 0;
+  return node.attr.every((layout, k) => {
+    const run = sameLayout(layout, {
+      ...layout,
+      strides: rowMajorStrides(layout.dims),
+      offset: end,
+    });
+    end += node.args[k].size;
+    return run && repeats(layout) === 1;
+  }) && end === node.size;
+}

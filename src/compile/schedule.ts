@@ -1,0 +1,123 @@
+/** Puts all the work in order, cuts it into functions, and finds a place for every buffer. */
+import type { Stage } from "../tape/node.ts";
+import { blockLoop } from "./blocking.ts";
+import {
+  bodyOf,
+  type Buffer,
+  type Expression,
+  type Expressions,
+  type Loop,
+  operandsOf,
+  reachable,
+  stageAt,
+  startOf,
+  type Store,
+} from "./expression.ts";
+
+/** Straight-line code is cut at this many tasks, since engines optimise long functions slowly. */
+const TASKS_PER_FUNCTION = 400;
+
+export type Task =
+  | { readonly kind: "clear"; readonly buffer: Buffer }
+  | { readonly kind: "scalar"; readonly expression: Expression }
+  | { readonly kind: "store"; readonly store: Store };
+
+/** One Wasm function: a nest of loops, or straight-line code. */
+export type Routine =
+  | { readonly stage: Stage; readonly loop: Loop; readonly tasks?: undefined }
+  | { readonly stage: Stage; readonly tasks: Task[]; readonly loop?: undefined };
+
+export interface Schedule {
+  readonly routines: readonly Routine[];
+  /** Where in the workspace each buffer starts, in doubles. */
+  readonly places: ReadonlyMap<Buffer, number>;
+  /** The same for the scalars that one routine computes and another reads. */
+  readonly cells: ReadonlyMap<Expression, number>;
+  readonly workspace: number;
+}
+
+/** Whether a scalar is computed once, in straight-line code. Others are read where needed. */
+export function isComputedScalar({ varies, op }: Expression): boolean {
+  return varies === 0 && op !== "constant" && op !== "load";
+}
+
+export function schedule(e: Expressions, loops: readonly Loop[]): Schedule {
+  const scalars = reachable(loops.flatMap((loop) => loop.stores.flatMap(operandsOf)))
+    .filter(isComputedScalar).sort((a, b) => a.time - b.time);
+  const routines: Routine[] = [], cleared = new Set<Buffer>();
+  function add(stage: Stage, task: Task): void {
+    const last = routines.at(-1);
+    if (last?.stage === stage && last.tasks && last.tasks.length < TASKS_PER_FUNCTION) {
+      last.tasks.push(task);
+    } else routines.push({ stage, tasks: [task] });
+  }
+
+  let next = 0;
+  for (const loop of loops) {
+    const stage = stageAt(loop.time);
+    for (; next < scalars.length && scalars[next].time <= loop.time; next++) {
+      const expression = scalars[next];
+      add(stageAt(Math.max(expression.time, startOf(0))), { kind: "scalar", expression });
+    }
+    for (const { target: { buffer } } of loop.stores) {
+      if (buffer.initial === undefined || cleared.has(buffer)) continue;
+      cleared.add(buffer);
+      add(stage, { kind: "clear", buffer });
+    }
+    if (loop.dims.length === 0) add(stage, { kind: "store", store: loop.stores[0] });
+    else for (const piece of blockLoop(e, loop)) routines.push({ stage, loop: piece });
+  }
+  return { routines, ...allocate(routines) };
+}
+
+/** The expressions that a routine evaluates or reads, and the buffers that it writes. */
+function usesOf({ loop, tasks }: Routine): { reads: Expression[]; writes: Buffer[] } {
+  const stores = loop?.stores.slice() ?? [], computed = loop ? bodyOf(stores) : [];
+  const writes: Buffer[] = [];
+  for (const task of tasks ?? []) {
+    if (task.kind === "clear") writes.push(task.buffer);
+    else if (task.kind === "store") stores.push(task.store);
+    else computed.push(task.expression);
+  }
+  for (const store of stores) writes.push(store.target.buffer);
+  const reads = stores.flatMap(operandsOf);
+  for (const expression of computed) reads.push(expression, ...expression.args);
+  return { reads, writes };
+}
+
+/** Gives a buffer's place to another once its last reader has run, unless a later stage reads it. */
+function allocate(routines: readonly Routine[]): Omit<Schedule, "routines"> {
+  const spans = new Map<Buffer, { first: number; last: number }>();
+  const homes = new Map<Expression, number>(), cells = new Map<Expression, number>();
+  let workspace = 0;
+  routines.forEach((routine, at) => {
+    const touch = (buffer: Buffer) => {
+      if (buffer.slot !== undefined || buffer.data) return;
+      spans.set(buffer, { first: spans.get(buffer)?.first ?? at, last: at });
+    };
+    const { reads, writes } = usesOf(routine);
+    writes.forEach(touch);
+    for (const expression of reads) {
+      if (expression.access) touch(expression.access.buffer);
+      if (!isComputedScalar(expression)) continue;
+      if (!homes.has(expression)) homes.set(expression, at);
+      if (homes.get(expression) !== at && !cells.has(expression)) {
+        cells.set(expression, workspace++);
+      }
+    }
+  });
+
+  const places = new Map<Buffer, number>();
+  const released = new Map<number, { place: number; after: number }[]>();
+  for (const [buffer, { first, last }] of spans) {
+    const pool = released.get(buffer.size) ?? [];
+    released.set(buffer.size, pool);
+    const isTemporary = routines[first].stage === routines[last].stage;
+    const free = isTemporary ? pool.findIndex(({ after }) => after < first) : -1;
+    const place = free >= 0 ? pool.splice(free, 1)[0].place : workspace += workspace % 2;
+    if (free < 0) workspace += buffer.size;
+    places.set(buffer, place);
+    if (isTemporary) pool.push({ place, after: last });
+  }
+  return { places, cells, workspace };
+}

@@ -1,0 +1,129 @@
+/**
+ * Elementary functions on two lanes, within 2 ulp. Each reduces its argument to a short interval,
+ * and sums a Taylor series there to below half an ulp.
+ */
+import type { Operation } from "../tape/operations.ts";
+import type { Local } from "../wasm/code.ts";
+import { F64X2, I64X2, V128 } from "../wasm/opcodes.ts";
+import type { Lanes } from "./lanes.ts";
+
+/** Adding this rounds a double to an integer, and leaves that integer in its low bits. */
+export const ROUNDER = 1.5 * 2 ** 52;
+
+/** Constants in pieces whose leading ones multiply a small integer exactly. */
+const LN2 = [0.6931471803691238, 1.9082149292705877e-10];
+const HALF_PI = [1.5707963267341256, 6.077100506303966e-11, 2.0222662487959506e-21];
+
+const factorial = (n: number): number => n < 2 ? 1 : n * factorial(n - 1);
+const series = (length: number, term: (k: number) => number) =>
+  Array.from({ length }, (_, k) => term(k));
+
+/** eʳ − 1 = r + r² Σ rᵏ / (k + 2)! */
+function expm1Series(v: Lanes, r: Local, terms: number): Local {
+  return v.add(r, v.mul(v.mul(r, r), v.polynomial(r, series(terms, (k) => 1 / factorial(k + 2)))));
+}
+
+/** eˣ = 2ᵏ eʳ with |r| ≤ ln 2 / 2. The power comes in halves, so that it cannot overflow early. */
+function exp(v: Lanes, argument: Local): Local {
+  const x = v.op(F64X2.pickMin, v.op(F64X2.pickMax, argument, v.of(-746)), v.of(710));
+  // Twice the exponent bias rides in the low bits, and each half takes one.
+  const rounder = v.of(ROUNDER + 2 * 1023), bits = v.add(v.mul(x, v.of(Math.LOG2E)), rounder);
+  const k = v.sub(bits, rounder);
+  const r = v.sub(v.sub(x, v.mul(k, v.of(LN2[0]))), v.mul(k, v.of(LN2[1])));
+  const half = v.shift(I64X2.shiftRight, bits, 1), rest = v.op(I64X2.sub, bits, half);
+  const power = (exponent: Local) => v.shift(I64X2.shiftLeft, exponent, 52);
+  return v.mul(v.mul(v.add(v.of(1), expm1Series(v, r, 12)), power(half)), power(rest));
+}
+
+function expm1(v: Lanes, x: Local): Local {
+  const small = v.op(F64X2.less, v.op(F64X2.abs, x), v.of(0.75));
+  return withSignOf(v, x, v.select(small, expm1Series(v, x, 16), v.sub(exp(v, x), v.of(1))));
+}
+
+/** Sets the sign bit where x has it, which keeps −0 as it is. */
+function withSignOf(v: Lanes, x: Local, result: Local): Local {
+  return v.op(V128.or, result, v.op(V128.and, x, v.of(-0)));
+}
+
+/**
+ * log u + correction, for a normal u > 0. With u = 2ᵏ (1 + f) and s = f / (2 + f),
+ * log(1 + f) = 2 atanh s = f − f²/2 + s (f²/2 + Σ 2 s²ʲ / (2j + 1)).
+ */
+function logOfNormal(v: Lanes, u: Local, correction?: Local): Local {
+  const one = v.of(1), moved = v.op(I64X2.add, u, v.op(I64X2.sub, one, v.of(Math.SQRT1_2)));
+  const exponent = v.shift(I64X2.shiftRight, moved, 52);
+  const k = v.sub(v.op(V128.or, exponent, v.of(2 ** 52)), v.of(2 ** 52 + 1023));
+  const power = v.shift(I64X2.shiftLeft, exponent, 52);
+  const f = v.sub(v.op(I64X2.add, v.op(I64X2.sub, u, power), one), one);
+  const s = v.div(f, v.add(f, v.of(2))),
+    z = v.mul(s, s),
+    halfSquare = v.mul(v.mul(f, f), v.of(0.5));
+  const tail = v.mul(z, v.polynomial(z, series(10, (j) => 2 / (2 * j + 3))));
+  let low = v.mul(k, v.of(LN2[1]));
+  if (correction !== undefined) low = v.add(low, correction);
+  const small = v.sub(v.add(v.mul(s, v.add(halfSquare, tail)), low), halfSquare);
+  return v.add(v.add(small, f), v.mul(k, v.of(LN2[0])));
+}
+
+function isNormal(v: Lanes, u: Local): Local {
+  const above = v.op(F64X2.lessEqual, v.of(2 ** -1022), u);
+  return v.op(V128.and, above, v.op(F64X2.less, u, v.of(Infinity)));
+}
+
+function log(v: Lanes, x: Local): Local {
+  return v.unlessRare(isNormal(v, x), logOfNormal(v, x), "log", x);
+}
+
+/** The correction restores what rounding took from 1 + x. */
+function log1p(v: Lanes, x: Local): Local {
+  const one = v.of(1), u = v.add(x, one), lost = v.div(v.sub(x, v.sub(u, one)), u);
+  return v.unlessRare(isNormal(v, u), withSignOf(v, x, logOfNormal(v, u, lost)), "log1p", x);
+}
+
+/** sin(x + turns · π/2), from x = k π/2 + r. Huge x, and r lost in x's rounding, go by lane. */
+function sine(v: Lanes, x: Local, turns: number, operation: Operation): Local {
+  const rounder = v.of(ROUNDER + turns), bits = v.add(v.mul(x, v.of(2 / Math.PI)), rounder);
+  const k = v.sub(bits, rounder), [first, second, third] = HALF_PI.map((p) => v.mul(k, v.of(p)));
+  const exact = v.sub(x, first), rough = v.sub(exact, second);
+  const r = v.add(rough, v.sub(v.sub(v.sub(exact, rough), second), third)), z = v.mul(r, r);
+
+  const alternating = (from: number) => series(8, (j) => -((-1) ** j) / factorial(2 * j + from));
+  const sin = v.add(r, v.mul(v.mul(r, z), v.polynomial(z, alternating(3))));
+  const cos = v.add(v.of(1), v.mul(z, v.polynomial(z, alternating(2))));
+  const lowBit = v.shift(I64X2.shiftRight, v.shift(I64X2.shiftLeft, bits, 63), 63);
+  const isOdd = v.op(I64X2.sub, v.of(0), lowBit);
+  const sign = v.op(V128.and, v.shift(I64X2.shiftLeft, bits, 62), v.of(-0));
+  const result = v.op(V128.xor, v.select(isOdd, cos, sin), sign);
+
+  const size = v.op(F64X2.abs, x);
+  const resolved = v.op(F64X2.lessEqual, v.mul(size, v.of(2 ** -40)), v.op(F64X2.abs, r));
+  const usual = v.op(V128.and, v.op(F64X2.less, size, v.of(2 ** 20)), resolved);
+  const exactZero = turns === 0 ? v.select(v.op(F64X2.equal, x, v.of(0)), x, result) : result;
+  return v.unlessRare(usual, exactZero, operation, x);
+}
+
+/** Below 1: x − (x cosh x − sinh x) / cosh x, in series. Above: 1 − 2 / (e²ˣ + 1). */
+function tanh(v: Lanes, x: Local): Local {
+  const a = v.op(F64X2.abs, x), z = v.mul(a, a), one = v.of(1), small = v.op(F64X2.less, a, one);
+  const gap = v.mul(
+    v.mul(a, z),
+    v.polynomial(z, series(9, (k) => (2 * k + 2) / factorial(2 * k + 3))),
+  );
+  const cosh = v.add(one, v.mul(z, v.polynomial(z, series(9, (k) => 1 / factorial(2 * k + 2)))));
+  const below = v.select(small, cosh, v.add(exp(v, v.add(a, a)), one));
+  return withSignOf(
+    v,
+    x,
+    v.sub(v.select(small, a, one), v.div(v.select(small, gap, v.of(2)), below)),
+  );
+}
+
+export const VECTOR_MATH: Partial<Record<Operation, (v: Lanes, x: Local) => Local>> = {
+  exp,
+  expm1,
+  log,
+  log1p,
+  tanh,
+  sin: (v, x) => sine(v, x, 0, "sin"),
+  cos: (v, x) => sine(v, x, 1, "cos"),
+};

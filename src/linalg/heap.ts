@@ -1,0 +1,122 @@
+/** The memory that compiled code and the solvers share, so that an iteration copies nothing. */
+import { checkBytes, MAX_BYTES } from "../limits.ts";
+import { type Kernels, kernelsFor, supportsWasm } from "./kernels.ts";
+
+const PAGE = 2 ** 16;
+/** Idle heaps up to this size are kept, since a Wasm memory takes gigabytes of address space. */
+const POOLED_BYTES = 2 ** 25, POOLED_HEAPS = 4;
+
+/** Doubles in a heap. */
+export class Vector {
+  /** Replaced when the heap grows: do not hold it across anything that may allocate. */
+  data: Float64Array;
+
+  constructor(readonly heap: Heap, readonly address: number, readonly length: number) {
+    this.data = heap.viewOf(this);
+  }
+}
+
+export class Heap {
+  static readonly #idle: Heap[] = [];
+
+  /** Absent where Wasm is forbidden. Each vector is then an array of its own. */
+  readonly memory: WebAssembly.Memory | undefined;
+  readonly kernels: Kernels | undefined;
+  words: Int32Array = new Int32Array(0);
+  #doubles: Float64Array = new Float64Array(0);
+  #end = 0;
+  #vectors: Vector[] = [];
+  readonly #spare = new Map<number, Vector[]>();
+  readonly #constants = new Map<Float64Array | number | "-0", number>();
+
+  /** A heap with nothing in it. Call `release` when done, or leave it to the garbage collector. */
+  static acquire(): Heap {
+    return Heap.#idle.pop() ?? new Heap(supportsWasm());
+  }
+
+  constructor(wasm: boolean) {
+    this.memory = wasm ? tryMemory() : undefined;
+    this.kernels = this.memory && kernelsFor(this.memory);
+    if (this.memory) this.#rebind();
+  }
+
+  release(): void {
+    this.#end = 0;
+    this.#vectors = [];
+    this.#spare.clear();
+    this.#constants.clear();
+    const isSmall = this.memory && this.#doubles.byteLength <= POOLED_BYTES;
+    if (isSmall && Heap.#idle.length < POOLED_HEAPS) Heap.#idle.push(this);
+  }
+
+  /** The address of room for `length` doubles, which hold anything. */
+  reserve(length: number): number {
+    const address = this.#end, end = address + 16 * Math.ceil(length / 2);
+    checkBytes(end);
+    this.#end = end;
+    const capacity = this.#doubles.byteLength;
+    if (this.memory && end > capacity) {
+      // Pages that are never touched cost nothing, and each growth costs a garbage collection.
+      this.memory.grow(Math.floor((Math.min(4 * end + PAGE, MAX_BYTES) - capacity) / PAGE));
+      this.#rebind();
+    }
+    return address;
+  }
+
+  /** A vector of zeros. */
+  vector(length: number): Vector {
+    const spare = this.#spare.get(length)?.pop();
+    const vector = spare ?? new Vector(this, this.reserve(length), length);
+    if (!spare) this.#vectors.push(vector);
+    vector.data.fill(0);
+    return vector;
+  }
+
+  /** Lets `vector` hand these out again. */
+  recycle(vectors: readonly Vector[]): void {
+    for (const vector of vectors) {
+      const spare = this.#spare.get(vector.length);
+      if (spare) spare.push(vector);
+      else this.#spare.set(vector.length, [vector]);
+    }
+  }
+
+  /** The address of the one copy of constant data. */
+  intern(data: Float64Array): number {
+    return this.#constants.get(data) ?? this.#upload(data, data);
+  }
+
+  /** The address of a number, twice over. */
+  internNumber(value: number): number {
+    const key = Object.is(value, -0) ? "-0" : value;
+    return this.#constants.get(key) ?? this.#upload(key, [value, value]);
+  }
+
+  viewOf({ address, length }: Vector): Float64Array {
+    if (!this.memory) return new Float64Array(length);
+    return this.#doubles.subarray(address / 8, address / 8 + length);
+  }
+
+  #upload(key: Float64Array | number | "-0", values: ArrayLike<number>): number {
+    const address = this.reserve(values.length);
+    this.#doubles.set(values, address / 8);
+    this.#constants.set(key, address);
+    return address;
+  }
+
+  #rebind(): void {
+    this.#doubles = new Float64Array(this.memory!.buffer);
+    this.words = new Int32Array(this.memory!.buffer);
+    for (const vector of this.#vectors) vector.data = this.viewOf(vector);
+  }
+}
+
+/** A process that keeps thousands of problems alive can run out of address space for more. */
+function tryMemory(): WebAssembly.Memory | undefined {
+  try {
+    return new WebAssembly.Memory({ initial: 4 });
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+}

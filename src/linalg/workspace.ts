@@ -1,0 +1,24 @@
+/** The vectors of one solve, which go back to their heap together. */
+import type { Heap, Vector } from "./heap.ts";
+
+export class Workspace {
+  readonly #vectors: Vector[] = [];
+  #empty: Vector | undefined;
+
+  constructor(readonly heap: Heap) {}
+
+  /** A vector of zeros, or a copy of `contents`. */
+  vector(contents: number | Float64Array): Vector {
+    const length = typeof contents === "number" ? contents : contents.length;
+    if (length === 0 && this.#empty) return this.#empty;
+    const vector = this.heap.vector(length);
+    this.#vectors.push(vector);
+    if (length === 0) this.#empty = vector;
+    if (typeof contents !== "number") vector.data.set(contents);
+    return vector;
+  }
+
+  release(): void {
+    this.heap.recycle(this.#vectors.splice(0));
+  }
+}

@@ -1,0 +1,56 @@
+/** Assembles functions into a Wasm module that imports its memory as `host.memory`. */
+import { Bytes } from "./bytes.ts";
+import type { Code } from "./code.ts";
+import { Type } from "./opcodes.ts";
+
+/** A function of doubles that the module imports from `host`. */
+export interface Import {
+  readonly name: string;
+  readonly arity: number;
+}
+
+const PREAMBLE = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
+const Section = { type: 1, import: 2, function: 3, export: 7, code: 10 } as const;
+
+/** Functions are numbered with the imports first. `exports` holds indices into `functions`. */
+export function encodeModule(
+  imports: readonly Import[],
+  functions: readonly Code[],
+  exports: Readonly<Record<string, number>>,
+): Uint8Array<ArrayBuffer> {
+  const signatures = new Map<string, number>(), types = new Bytes();
+  function typeOf(parameters: readonly Type[], result?: Type): number {
+    const key = `${parameters}:${result}`;
+    if (!signatures.has(key)) {
+      signatures.set(key, signatures.size);
+      types.byte(0x60).sized(parameters).sized(result ? [result] : []);
+    }
+    return signatures.get(key)!;
+  }
+
+  const imported = new Bytes().ascii("host").ascii("memory").byte(2).byte(0).byte(0);
+  for (const { name, arity } of imports) {
+    imported.ascii("host").ascii(name).byte(0)
+      .unsigned(typeOf(new Array(arity).fill(Type.f64), Type.f64));
+  }
+  const declared = new Bytes(), bodies = new Bytes(), exported = new Bytes();
+  for (const code of functions) {
+    declared.unsigned(typeOf(code.parameters, code.result));
+    bodies.sized(code.encode());
+  }
+  for (const [name, index] of Object.entries(exports)) {
+    exported.ascii(name).byte(0).unsigned(imports.length + index);
+  }
+
+  const module = new Bytes().append(PREAMBLE);
+  function section(id: number, count: number, items: Bytes): void {
+    const head = new Bytes().unsigned(count).list;
+    module.byte(id).unsigned(head.length + items.list.length).append(head).append(items.list);
+  }
+  section(Section.type, signatures.size, types);
+  section(Section.import, imports.length + 1, imported);
+  section(Section.function, functions.length, declared);
+  section(Section.export, Object.keys(exports).length, exported);
+  section(Section.code, functions.length, bodies);
+  return new Uint8Array(module.list);
+}
