@@ -1,0 +1,163 @@
+/** Gathers, scatters and segment sums. */
+import { evaluate } from "../../tape/interpreter.ts";
+import { indexAt, type Layout, product, rowMajorStrides } from "../../tape/layout.ts";
+import { type Node, Stage } from "../../tape/node.ts";
+import type { Tape } from "../../tape/tape.ts";
+import { axesOf, broadcast, counting, type Lowerings, type Value } from "../value.ts";
+
+/** Indices that are safe to use, and for each a factor: 1 if it was in range, else NaN. */
+interface Checked {
+  readonly safe: Node;
+  readonly poison: Node;
+}
+
+function inRange(t: Tape, indices: Node, extent: number): Node {
+  return t.mul(t.map("lessEqual", 0, indices), t.map("less", indices, extent));
+}
+
+/** Constant indices are checked now. Those that change make NaN when they are out of range. */
+function check(t: Tape, indices: Node, extent: number): Checked {
+  if (indices.stage > Stage.constant && extent > 0) {
+    const valid = inRange(t, indices, extent);
+    return { safe: t.select(valid, t.map("trunc", indices), 0), poison: t.select(valid, 1, NaN) };
+  }
+  const bad = evaluate(indices).find((index) => !(index >= 0 && index < extent));
+  if (bad !== undefined) {
+    throw new Error(`Error in ${t.origin}: the index ${bad} is not in [0, ${extent - 1}].`);
+  }
+  return { safe: indices, poison: t.fill(1, indices.size) };
+}
+
+/** Each element of `node`, `width` times over. */
+function widen(t: Tape, node: Node, width: number): Node {
+  return t.view(node, { dims: [node.size, width], strides: [1, 0], offset: 0 });
+}
+
+/** The flat indices of the elements of the given rows, each `width` wide. */
+function elementsOfRows(t: Tape, { safe, poison }: Checked, width: number): Checked {
+  const columns = t.view(counting(t, width), {
+    dims: [safe.size, width],
+    strides: [0, 1],
+    offset: 0,
+  });
+  const starts = widen(t, t.mul(safe, width), width);
+  return { safe: t.add(starts, columns), poison: widen(t, poison, width) };
+}
+
+/** The flat indices of the slices of `shape` that the coordinates along the last axis name. */
+function elementsAt(t: Tape, indices: Value, shape: number[]): Checked {
+  const depth = indices.shape.at(-1) ?? 1, count = product(indices.shape.slice(0, -1));
+  if (depth > shape.length) throw new Error(`Error in ${t.origin}: too many coordinates.`);
+  let safe = t.fill(0, count), poison = t.fill(1, count);
+  rowMajorStrides(shape.slice(0, depth)).forEach((stride, k) => {
+    const coordinate = t.view(indices.node, { dims: [count], strides: [depth], offset: k });
+    const checked = check(t, coordinate, shape[k]);
+    safe = t.add(safe, t.mul(checked.safe, stride));
+    poison = t.mul(poison, checked.poison);
+  });
+  return elementsOfRows(t, { safe, poison }, product(shape.slice(depth)));
+}
+
+/** For the scatters, tfjs reads a vector of indices as one coordinate each. */
+function asCoordinates(indices: Value): Value {
+  return indices.shape.length === 1 ? { ...indices, shape: [...indices.shape, 1] } : indices;
+}
+
+function positions(t: Tape, layout: Layout): Node {
+  return t.data(new Float64Array(product(layout.dims)).map((_, i) => indexAt(layout, i)));
+}
+
+/** `base` with some elements replaced. Of equal indices the last wins, so they must be constant. */
+function overwrite(t: Tape, base: Value, indices: Value, updates: Value): Value | undefined {
+  if (indices.node.stage > Stage.constant) return undefined;
+  const { size } = base.node, sources = new Float64Array(size).map((_, i) => i);
+  evaluate(elementsAt(t, asCoordinates(indices), base.shape).safe)
+    .forEach((target, k) => sources[target] = size + k % updates.node.size);
+  return { ...base, node: t.gather(t.concatenate([base.node, updates.node]), t.data(sources)) };
+}
+
+type Named<Name extends string> = Record<Name, Value>;
+
+function segments(mean: boolean) {
+  return (t: Tape, { data, indices, segmentIds }: Named<"data" | "indices" | "segmentIds">) => {
+    if (segmentIds.node.stage > Stage.constant) return undefined;
+    const count = (evaluate(segmentIds.node).at(-1) ?? -1) + 1,
+      width = product(data.shape.slice(1));
+    const from = elementsOfRows(t, check(t, indices.node, data.shape[0]), width);
+    const to = elementsOfRows(t, check(t, segmentIds.node, count), width).safe;
+    const total = (terms: Node) => t.scatter(count * width, terms, to);
+    let node = total(t.mul(t.gather(data.node, from.safe), from.poison));
+    if (mean) node = t.div(node, t.map("max", total(t.fill(1, to.size)), 1));
+    return { ...data, node, shape: data.shape.with(0, count) };
+  };
+}
+
+export const INDEXING = {
+  GatherV2(t, { x, indices }: Named<"x" | "indices">, attrs: { axis: number; batchDims?: number }) {
+    const [axis] = axesOf(attrs.axis, x.shape), given = attrs.batchDims ?? 0;
+    const batchDims = given < 0 ? given + indices.shape.length : given;
+    const batchShape = x.shape.slice(0, batchDims), picked = indices.shape.slice(batchDims);
+    if (batchDims > axis || batchShape.some((extent, k) => extent !== indices.shape[k])) {
+      throw new Error(
+        `Error in gather: [${x.shape}] and [${indices.shape}] differ in their batch.`,
+      );
+    }
+    const length = x.shape[axis], outer = product(x.shape.slice(batchDims, axis));
+    const dims = [product(batchShape), outer, product(picked)];
+    const spread = (node: Node) => t.view(node, { dims, strides: [dims[2], 0, 1], offset: 0 });
+    const firstRows = positions(t, { dims, strides: [outer * length, length, 0], offset: 0 });
+    const checked = check(t, indices.node, length), after = x.shape.slice(axis + 1);
+    const rows = { safe: t.add(firstRows, spread(checked.safe)), poison: spread(checked.poison) };
+    const { safe, poison } = elementsOfRows(t, rows, product(after));
+    const shape = [...x.shape.slice(0, axis), ...picked, ...after];
+    return { ...x, node: t.mul(t.gather(x.node, safe), poison), shape };
+  },
+  GatherNd(t, { params, indices }: Named<"params" | "indices">) {
+    const { safe, poison } = elementsAt(t, indices, params.shape);
+    const shape = [...indices.shape.slice(0, -1), ...params.shape.slice(indices.shape.at(-1))];
+    return { ...params, node: t.mul(t.gather(params.node, safe), poison), shape };
+  },
+  ScatterNd(t, { indices, updates }: Named<"indices" | "updates">, { shape }: { shape: number[] }) {
+    const { safe, poison } = elementsAt(t, asCoordinates(indices), shape);
+    return {
+      ...updates,
+      node: t.scatter(product(shape), t.mul(updates.node, poison), safe),
+      shape,
+    };
+  },
+  TensorScatterUpdate: (t, { tensor, indices, updates }: Named<"tensor" | "indices" | "updates">) =>
+    overwrite(t, tensor, indices, updates),
+  SparseToDense(
+    t,
+    { sparseIndices, sparseValues, defaultValue }: Named<
+      `sparse${"Indices" | "Values"}` | "defaultValue"
+    >,
+    { outputShape: shape }: { outputShape: number[] },
+  ) {
+    const base = { node: broadcast(t, defaultValue, shape), shape, dtype: sparseValues.dtype };
+    return overwrite(t, base, sparseIndices, sparseValues);
+  },
+  UnsortedSegmentSum(
+    t,
+    { x, segmentIds }: Named<"x" | "segmentIds">,
+    attrs: { numSegments: number },
+  ) {
+    const { numSegments } = attrs, rest = x.shape.slice(1), width = product(rest);
+    if (segmentIds.shape.length !== 1 || segmentIds.shape[0] !== x.shape[0]) return undefined;
+    // tfjs leaves out the rows whose segment does not exist.
+    const valid = inRange(t, segmentIds.node, numSegments);
+    const rows = elementsOfRows(
+      t,
+      { safe: t.select(valid, segmentIds.node, 0), poison: valid },
+      width,
+    );
+    const terms = t.select(rows.poison, x.node, 0), shape = [numSegments, ...rest];
+    return {
+      ...x,
+      node: numSegments ? t.scatter(product(shape), terms, rows.safe) : t.fill(0, 0),
+      shape,
+    };
+  },
+  SparseSegmentMean: segments(true),
+  SparseSegmentSum: segments(false),
+} satisfies Lowerings;

@@ -1,0 +1,17 @@
+/** Every tfjs kernel that can be recorded, by its name. */
+import type { Lowerings } from "../value.ts";
+import { CREATION } from "./creation.ts";
+import { ELEMENTWISE } from "./elementwise.ts";
+import { INDEXING } from "./indexing.ts";
+import { PRODUCTS } from "./products.ts";
+import { REDUCTIONS } from "./reductions.ts";
+import { SHAPES } from "./shapes.ts";
+
+export const LOWERINGS: Lowerings = {
+  ...CREATION,
+  ...ELEMENTWISE,
+  ...INDEXING,
+  ...PRODUCTS,
+  ...REDUCTIONS,
+  ...SHAPES,
+};

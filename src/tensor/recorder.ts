@@ -1,0 +1,171 @@
+/** Records the tfjs ops of a user's function on a tape. */
+import * as core from "@tensorflow/tfjs-core";
+import { MAX_RECORDED_OPS } from "../limits.ts";
+import { ProblemError } from "../problem_error.ts";
+import { evaluate } from "../tape/interpreter.ts";
+import { type Node, Stage } from "../tape/node.ts";
+import type { Tape } from "../tape/tape.ts";
+import {
+  BACKEND,
+  Cell,
+  type Listener,
+  type Outputs,
+  recordingBackend,
+  type Stored,
+  storedAs,
+  storedIn,
+} from "./backend.ts";
+import { doublesOf, keepingDoubles } from "./doubles.ts";
+import { type CustomCall, internals, onBackend, runningOp } from "./engine.ts";
+import { LOWERINGS } from "./lowerings/mod.ts";
+import type { Value } from "./value.ts";
+
+/**
+ * The tfjs ops that are written with `customGrad`. The tape differentiates their values itself:
+ * their own rules gain nothing, and that of `softmaxCrossEntropy` is wrong for the labels.
+ */
+const BUILT_IN_RULES = new Set(["logSigmoid", "logSoftmax", "softmaxCrossEntropy", "fusedMatMul"]);
+
+const isReal = ({ dtype }: core.TensorInfo) => dtype !== "string" && dtype !== "complex64";
+
+export class Recorder implements Listener {
+  /** The latest stage of any value that the function has read, as `dataSync` does. */
+  latestRead: Stage = Stage.constant;
+  /** Whether some data had already been rounded to float32. */
+  sawRoundedData = false;
+  readonly #foreign = new Map<object, Node>();
+  #depth = 0;
+  #ops = 0;
+
+  /** `inputs` gives the values with which reads are answered. */
+  constructor(readonly tape: Tape, private readonly inputs: ReadonlyMap<Node, Float64Array>) {}
+
+  /** Runs `action` with every op recorded, and leaves tfjs as it was. */
+  record<T>(action: () => T): T {
+    const backend = recordingBackend(), outer = backend.listener;
+    const engine = internals(), { runKernelFunc } = engine;
+    backend.listener = this;
+    engine.runKernelFunc = (call) =>
+      call.forwardFunc ? this.#custom(call) : runKernelFunc.call(engine, call);
+    core.engine().startScope();
+    this.#depth = engine.state.scopeStack.length;
+    try {
+      return onBackend(BACKEND, () => keepingDoubles(action));
+    } finally {
+      core.engine().endScope();
+      engine.runKernelFunc = runKernelFunc;
+      backend.listener = outer;
+    }
+  }
+
+  tensor(node: Node, shape: number[], dtype: core.DataType = "float32"): core.Tensor {
+    return core.engine().makeTensorFromTensorInfo(this.#info({ node, shape, dtype }));
+  }
+
+  valueOf({ dataId, shape, dtype }: core.TensorInfo): Value {
+    if (dataId instanceof Cell && dataId.tape === this.tape) {
+      return { node: dataId.node!, shape, dtype };
+    }
+    let node = this.#foreign.get(dataId);
+    if (!node) {
+      const { doubles, lossy } = doublesOf(this.#stored(dataId) as ArrayLike<number>);
+      this.sawRoundedData ||= lossy;
+      this.#foreign.set(dataId, node = this.tape.data(doubles));
+    }
+    return { node, shape, dtype };
+  }
+
+  kernel(name: string, inputs: core.NamedTensorInfoMap, attrs?: core.NamedAttrMap): Outputs {
+    if (++this.#ops > MAX_RECORDED_OPS) {
+      throw new ProblemError(
+        `The problem has more than ${MAX_RECORDED_OPS} tfjs ops, which is the limit. ` +
+          "Replace loops over scalars with ops on whole tensors.",
+      );
+    }
+    this.tape.origin = runningOp(this.#depth) ?? name;
+    const lowered = this.#lower(name, inputs, attrs);
+    if (!lowered) return this.#onCpu(name, inputs, attrs);
+    return Array.isArray(lowered) ? lowered.map((value) => this.#info(value)) : this.#info(lowered);
+  }
+
+  read(cell: Cell): Stored {
+    if (cell.tape !== this.tape) return storedIn(cell);
+    const node = cell.node!, doubles = evaluate(node, this.inputs);
+    if (node.stage > this.latestRead) this.latestRead = node.stage;
+    // Reads keep their doubles, so that what JavaScript computes from them is as exact as the rest.
+    return cell.dtype === "float32" ? doubles.slice() as never : storedAs(cell.dtype, doubles);
+  }
+
+  #lower(name: string, inputs: core.NamedTensorInfoMap, attrs?: core.NamedAttrMap) {
+    if (!LOWERINGS[name]) return undefined;
+    const values: Record<string, Value> = {};
+    for (const key in inputs) {
+      const input = inputs[key];
+      if (!input) continue;
+      if (!isReal(input)) return undefined;
+      values[key] = this.valueOf(input);
+    }
+    return LOWERINGS[name](this.tape, values as never, attrs as never);
+  }
+
+  #info({ node, shape, dtype }: Value): core.TensorInfo {
+    return { dataId: new Cell(dtype, undefined, node, this.tape), shape, dtype };
+  }
+
+  #stored(dataId: object): Stored {
+    if (dataId instanceof Cell) return storedIn(dataId);
+    if (core.engine().state.tensorInfo.has(dataId)) return core.engine().readSync(dataId);
+    throw new ProblemError(
+      `tf.${this.tape.origin} was given a tensor that has been disposed. Tensors made inside a ` +
+        "problem's function end with it: make shared data outside, or pass it to tf.keep.",
+    );
+  }
+
+  /** Runs a kernel that has no lowering. Its inputs must be constants. */
+  #onCpu(name: string, inputs: core.NamedTensorInfoMap, attrs?: core.NamedAttrMap): Outputs {
+    const copies = (Array.isArray(inputs) ? [...inputs] : { ...inputs }) as core.NamedTensorMap;
+    return onBackend("cpu", () => {
+      for (const [key, input] of Object.entries(inputs)) {
+        if (!(input?.dataId instanceof Cell)) continue;
+        if (input.dataId.node?.stage) {
+          throw new ProblemError(
+            `tf.${this.tape.origin} (kernel ${name}) is not supported on values that depend on x ` +
+              "or on parameters. Write it with supported ops, or use blackBox for the objective.",
+          );
+        }
+        const stored = storedIn(input.dataId) as core.DataValues;
+        copies[key] = core.engine().makeTensor(stored, input.shape, input.dtype);
+      }
+      return core.engine().runKernel<core.Tensor>(name, copies, attrs);
+    });
+  }
+
+  /** Records a `customGrad` function's value, and then its rule, on a placeholder for `dy`. */
+  #custom(call: CustomCall): core.Tensor {
+    const { tape } = this;
+    let saved: core.Tensor[] = [];
+    const save = (tensors: core.Tensor[]) => saved = tensors.map((t) => core.keep(core.clone(t)));
+    try {
+      const output = call.forwardFunc!(undefined, save);
+      const innermost = runningOp(internals().state.scopeStack.length - 1);
+      const inputs = Object.values(call.inputs).map((input) => this.valueOf(input));
+      if (BUILT_IN_RULES.has(innermost!) || inputs.every(({ node }) => node.stage < Stage.point)) {
+        return output;
+      }
+      const { node, shape } = this.valueOf(output), seed = tape.input(node.size, Stage.direction);
+      const rules = call.backwardsFunc(this.tensor(seed, shape), saved);
+      const gradients = inputs.map((input, k) => {
+        const gradient = this.valueOf(rules[k]());
+        if (gradient.node.size === input.node.size) return gradient.node;
+        throw new ProblemError(
+          `A customGrad's gradFunc returned the shape [${gradient.shape}] for input ${k}, whose ` +
+            `shape is [${input.shape}]. Return one gradient shaped as each input.`,
+        );
+      });
+      const nodes = inputs.map((input) => input.node);
+      return this.tensor(tape.custom(node, nodes, { seed, gradients }), shape);
+    } finally {
+      core.dispose(saved);
+    }
+  }
+}

@@ -1,0 +1,19 @@
+/** What the rest of the library needs to know of tensors. */
+import * as core from "@tensorflow/tfjs-core";
+import { tensor } from "./creators.ts";
+import { doublesOf } from "./doubles.ts";
+
+export type Tensor = core.Tensor;
+
+export function isTensor(value: unknown): value is Tensor {
+  return value instanceof core.Tensor;
+}
+
+/** A tensor's elements, with the doubles that were noted for it. The caller must not change them. */
+export function elementsOf(source: Tensor): Float64Array {
+  return doublesOf(source.dataSync()).doubles;
+}
+
+export function tensorOf(elements: Float64Array, shape: number[]): Tensor {
+  return tensor(elements, shape);
+}
