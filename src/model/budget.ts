@@ -1,0 +1,59 @@
+/** Counts a solve's work, and interrupts it wherever it is when a limit is reached. */
+
+/** How many times each quantity was computed. */
+export interface Evaluations {
+  /** Values of the objective. */
+  objective: number;
+  /** Gradients. */
+  gradient: number;
+  /** Hessian-vector products. */
+  hessian: number;
+}
+
+export interface Limits {
+  readonly maxEvaluations: number;
+  readonly timeLimit: number;
+  readonly signal?: AbortSignal;
+}
+
+/** Unwinds a solver from any depth. The driver turns it into a status. */
+export class Interrupt {
+  constructor(
+    readonly status: "max-evaluations" | "time-limit" | "stopped" | "unbounded" | "diverged",
+  ) {}
+}
+
+export class Budget {
+  readonly evaluations: Evaluations = { objective: 0, gradient: 0, hessian: 0 };
+  #enforced = true;
+
+  constructor(private readonly limits: Limits, private readonly start: number) {}
+
+  get seconds(): number {
+    return (performance.now() - this.start) / 1000;
+  }
+
+  /** How many more values of the objective may be computed. */
+  get remaining(): number {
+    return this.limits.maxEvaluations - this.evaluations.objective;
+  }
+
+  /** Counts one piece of work, unless a limit forbids it. The start is always evaluated. */
+  spend(kind: keyof Evaluations): void {
+    if (this.evaluations.objective > 0) this.check();
+    if (kind === "objective" && this.remaining <= 0) throw new Interrupt("max-evaluations");
+    this.evaluations[kind]++;
+  }
+
+  check(): void {
+    if (!this.#enforced) return;
+    const { timeLimit, signal } = this.limits;
+    if (signal?.aborted) throw new Interrupt("stopped");
+    if (timeLimit < Infinity && this.seconds >= timeLimit) throw new Interrupt("time-limit");
+  }
+
+  /** Lets the work of reporting a result run past the clock and the signal. */
+  lift(): void {
+    this.#enforced = false;
+  }
+}

@@ -1,0 +1,122 @@
+/** Second derivatives of the Lagrangian, as products with vectors. */
+import type { Program } from "../compile/program.ts";
+import type { Vector } from "../linalg/heap.ts";
+import { combine, copy } from "../linalg/vectors.ts";
+import type { Workspace } from "../linalg/workspace.ts";
+import { Stage } from "../tape/node.ts";
+import type { Budget } from "./budget.ts";
+import { curvatureSignatures } from "./lagrangian.ts";
+import type { Machine } from "./machine.ts";
+import type { Point, Weights } from "./point.ts";
+import { Box, type Region } from "./region.ts";
+
+export interface Curvature {
+  /** Fixes x and y in H = ∇²(f + yᵀc). */
+  at(x: Vector, y: Vector): void;
+  /** out = Hv + Jᵀ(D∘Jv + w), and Jv. */
+  times(v: Vector, D: Vector, w: Vector, out: Vector, Jv: Vector): void;
+}
+
+/** Exact products, from the tape. */
+export class TapeCurvature implements Curvature {
+  readonly #inputs: Vector[];
+  readonly #operands: Vector[] = [];
+  #program: Program | undefined;
+
+  constructor(private machine: Machine, workspace: Workspace, private budget: Budget) {
+    const { x, constraints } = machine.recording;
+    this.#inputs = [workspace.vector(x.size), workspace.vector(constraints.size)];
+  }
+
+  at(x: Vector, y: Vector): void {
+    copy(this.#inputs[0], x);
+    copy(this.#inputs[1], y);
+    this.#program = this.machine.program(curvatureSignatures, x);
+    this.#program.run(Stage.point, this.#inputs);
+  }
+
+  times(v: Vector, D: Vector, w: Vector, out: Vector, Jv: Vector): void {
+    const operands = this.#operands;
+    this.budget.spend("hessian");
+    operands[0] = v, operands[1] = D, operands[2] = w, operands[3] = out, operands[4] = Jv;
+    this.#program!.run(Stage.direction, operands);
+  }
+}
+
+/** What differences need of a model. */
+interface Differentiable {
+  readonly region: Region;
+  point(): Point;
+  weights(): Weights;
+  sizeOf(i: number, x: number): number;
+  differentiate(point: Point, weights: Weights): void;
+}
+
+/** The relative step of a difference: √ε balances truncation against rounding. */
+const STEP = Math.sqrt(Number.EPSILON);
+
+/** Products from differences of gradients, at points that stay inside the region. */
+export class DifferenceCurvature implements Curvature {
+  readonly #center: Point;
+  readonly #moved: Point;
+  readonly #weights: Weights;
+  readonly #shifted: Weights;
+
+  constructor(private readonly model: Differentiable) {
+    this.#center = model.point(), this.#moved = model.point();
+    this.#weights = model.weights(), this.#shifted = model.weights();
+  }
+
+  at(x: Vector, y: Vector): void {
+    copy(this.#center.x, x);
+    copy(this.#weights.multipliers, y);
+    this.model.differentiate(this.#center, this.#weights);
+  }
+
+  times(v: Vector, D: Vector, w: Vector, out: Vector, Jv: Vector): void {
+    const { model } = this, center = this.#center, moved = this.#moved;
+    const addDifference = (sum: Vector, h: number, of: "gradient" | "constraints") => {
+      combine(moved[of], 1, moved[of], -1, center[of]);
+      combine(sum, 1, sum, 1 / h, moved[of]);
+    };
+    out.data.fill(0);
+    Jv.data.fill(0);
+    const length = v.data.reduce((most, d, i) => Math.max(most, Math.abs(d) / this.#size(i)), 0);
+    for (const h of length > 0 ? [STEP / length, -STEP / length] : []) {
+      if (!this.#move(v, h)) continue;
+      model.differentiate(moved, this.#weights);
+      addDifference(out, h, "gradient");
+      addDifference(Jv, h, "constraints");
+    }
+
+    // The gradient is linear in y, so this difference has no truncation error, and can be long.
+    const shift = this.#shifted.multipliers, y = this.#weights.multipliers;
+    shift.data.forEach((_, j) => shift.data[j] = D.data[j] * Jv.data[j] + w.data[j]);
+    if (shift.data.every((value) => value === 0)) return;
+    combine(shift, 1, y, 1 / STEP, shift);
+    copy(moved.x, center.x);
+    model.differentiate(moved, this.#shifted);
+    addDifference(out, 1 / STEP, "gradient");
+  }
+
+  #size(i: number): number {
+    return this.model.sizeOf(i, this.#center.x.data[i]);
+  }
+
+  /** Steps by h·v in the variables that have room, forward if they can. Tells whether any did. */
+  #move(v: Vector, h: number): boolean {
+    const { region } = this.model, from = this.#center.x, to = this.#moved.x;
+    if (!(region instanceof Box)) return h > 0 && (region.step(to, from, h, v), true);
+    const fits = (i: number, step: number) => {
+      const x = from.data[i] + step * v.data[i];
+      return x >= region.lower.data[i] && x <= region.upper.data[i];
+    };
+    let any = false;
+    for (let i = 0; i < v.length; i++) {
+      const moves = v.data[i] !== 0 && fits(i, h) && (h > 0 || !fits(i, -h));
+      to.data[i] = moves ? from.data[i] + h * v.data[i] : from.data[i];
+      any ||= moves;
+    }
+    return any;
+  }
+}

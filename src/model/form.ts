@@ -1,0 +1,141 @@
+/** The form of a user's variables or parameters, and its translation to and from a flat vector. */
+import { checkBytes } from "../limits.ts";
+import { product, rowMajorStrides, sameItems } from "../tape/layout.ts";
+import { elementsOf, isTensor, tensorOf } from "../tensor/tensors.ts";
+import { ProblemError } from "../problem_error.ts";
+import { checkFields, isList, isRecord, refuse } from "./complaints.ts";
+
+/** One block of numbers in a flat vector. Its name is empty unless it is part of a record. */
+export interface Block {
+  readonly name: string;
+  readonly shape: number[];
+  readonly offset: number;
+}
+
+/** What holds the innermost numbers of a block. */
+type Holder = "array" | "doubles" | "tensor";
+
+const NUMBERS = "Give a number, an array of numbers (nested for a matrix), or a tensor.";
+
+function shapeOf(value: unknown): number[] {
+  if (isTensor(value)) return value.shape;
+  const shape = [];
+  for (; isList(value); value = value[0]) shape.push(value.length);
+  return shape;
+}
+
+function holderOf(value: unknown): Holder {
+  while (Array.isArray(value)) value = value[0];
+  return isTensor(value) ? "tensor" : isList(value) ? "doubles" : "array";
+}
+
+/** Copies nested numbers of a known shape into `out`, and returns the position after them. */
+function copyNumbers(
+  field: string,
+  value: unknown,
+  shape: number[],
+  out: Float64Array,
+  at: number,
+) {
+  if (shape.length === 0) {
+    if (typeof value !== "number") refuse(field, value, NUMBERS);
+    out[at] = value;
+    return at + 1;
+  }
+  if (!isList(value) || value.length !== shape[0]) {
+    refuse(field, value, `It must be a list of ${shape[0]}, like the others beside it.`);
+  }
+  const inner = shape.slice(1);
+  for (let i = 0; i < value.length; i++) {
+    const item = value[i];
+    if (typeof item === "number" && inner.length === 0) out[at++] = item;
+    else at = copyNumbers(`${field}[${i}]`, item, inner, out, at);
+  }
+  return at;
+}
+
+function nest(flat: Float64Array, shape: number[], holder: Holder): unknown {
+  if (holder === "tensor") return tensorOf(flat, shape);
+  if (shape.length === 0) return flat[0];
+  if (shape.length === 1) return holder === "doubles" ? flat.slice() : Array.from(flat);
+  const inner = shape.slice(1), size = product(inner);
+  const row = (_: unknown, i: number) =>
+    nest(flat.subarray(i * size, (i + 1) * size), inner, holder);
+  return Array.from({ length: shape[0] }, row);
+}
+
+/** The name and subscripts of element `i` of some blocks, such as `.w[1][0]`. */
+export function positionIn(blocks: readonly Block[], i: number): string {
+  const { name, shape, offset } = blocks.findLast((block) => block.offset <= i)!;
+  const subscripts = rowMajorStrides(shape).map((s, k) => Math.floor((i - offset) / s) % shape[k]);
+  return name + subscripts.map((subscript) => `[${subscript}]`).join("");
+}
+
+export class Form {
+  readonly size: number = 0;
+  readonly blocks: (Block & { readonly key: string; readonly holder: Holder })[] = [];
+  readonly #isRecord: boolean;
+
+  constructor(field: string, like: unknown) {
+    this.#isRecord = isRecord(like);
+    for (const [key, value] of isRecord(like) ? Object.entries(like) : [["", like] as const]) {
+      const name = this.#isRecord ? `.${key}` : "", shape = shapeOf(value);
+      const isNumbers = typeof value === "number" || isList(value) || isTensor(value);
+      if (!isNumbers) refuse(field + name, value, NUMBERS);
+      this.blocks.push({ key, name, shape, offset: this.size, holder: holderOf(value) });
+      this.size += product(shape);
+    }
+    checkBytes(8 * this.size);
+  }
+
+  /** Applies `make` to each block, and returns the results as the record or the one block. */
+  build<T>(make: (block: Block, size: number) => T): T | Record<string, T> {
+    const values = this.blocks.map((block) => make(block, product(block.shape)));
+    if (!this.#isRecord) return values[0];
+    return Object.fromEntries(this.blocks.map(({ key }, k) => [key, values[k]]));
+  }
+
+  /** A copy of a flat vector in this form. */
+  restore(flat: Float64Array): unknown {
+    let k = 0;
+    return this.build(({ shape, offset }, size) =>
+      nest(flat.subarray(offset, offset + size), shape, this.blocks[k++].holder)
+    );
+  }
+
+  /**
+   * Flattens values in this form. With `defaults`, a record may leave names out, and with `spread`
+   * one number may stand for many.
+   */
+  flatten(field: string, values: unknown, defaults?: Float64Array, spread = false): Float64Array {
+    const out = defaults?.slice() ?? new Float64Array(this.size);
+    if (spread && typeof values === "number") return out.fill(values);
+    if (this.#isRecord) checkFields(field, values, this.blocks.map(({ key }) => key));
+    for (const { key, name, shape, offset } of this.blocks) {
+      const value = this.#isRecord ? (values as Record<string, unknown>)[key] : values;
+      if (value === undefined && defaults) continue;
+      if (spread && typeof value === "number") out.fill(value, offset, offset + product(shape));
+      else if (!isList(value) && !isTensor(value) && typeof value !== "number") {
+        refuse(field + name, value, NUMBERS);
+      } else if (!sameItems(shapeOf(value), shape)) {
+        throw new ProblemError(
+          `${field + name} has the shape [${shapeOf(value).join(", ")}]. ` +
+            `It must have the shape [${shape.join(", ")}]${spread ? ", or be one number" : ""}.`,
+        );
+      } else if (isTensor(value)) out.set(elementsOf(value), offset);
+      else if (value instanceof Float64Array) out.set(value, offset);
+      else copyNumbers(field + name, value, shape, out, offset);
+    }
+    return out;
+  }
+
+  /** The same, for values that must all be finite. */
+  flattenFinite(field: string, values: unknown, defaults?: Float64Array): Float64Array {
+    const flat = this.flatten(field, values, defaults);
+    for (let i = 0; i < flat.length; i++) {
+      if (Number.isFinite(flat[i])) continue;
+      refuse(field + positionIn(this.blocks, i), flat[i], "Give a finite number.");
+    }
+    return flat;
+  }
+}

@@ -1,0 +1,61 @@
+/** Builds the augmented Lagrangian and its derivatives on a problem's tape. */
+import type { Signatures } from "../compile/program.ts";
+import { pushForward } from "../tape/forward.ts";
+import { type Node, Stage } from "../tape/node.ts";
+import { pullBack } from "../tape/reverse.ts";
+import type { Recording } from "./recording.ts";
+
+/** ∇f + Jᵀy */
+export function lagrangianGradient({ tape, x, objective, constraints }: Recording, y: Node): Node {
+  return pullBack(tape, [[objective, tape.fill(1)], [constraints, y]], [x])[0];
+}
+
+/**
+ * The Powell–Hestenes–Rockafellar function for lower ≤ c ≤ upper, with a penalty ρ for each row:
+ * f + Σ (λd + ρd²/2), where d is c's signed distance from the limit that it presses on, or −λ/ρ if
+ * it presses on none. This is the textbook function less its constant ‖λ‖²/2ρ, which would swamp
+ * f's digits. Its gradient is ∇f + Jᵀy with y = λ + ρd, so ρ = 0 gives the plain Lagrangian's.
+ *
+ * Point stage: (x, λ, ρ) → ([function, f], gradient, c, y, ρ where a row presses and 0 elsewhere).
+ */
+export function phrSignatures(recording: Recording): Signatures {
+  const { tape: t, x, parameters, objective, constraints: c } = recording;
+  const lambda = t.input(c.size, Stage.point), rho = t.input(c.size, Stage.point);
+  const lower = t.data(recording.lower), upper = t.data(recording.upper);
+  const above = t.sub(c, upper), below = t.sub(c, lower);
+  const pull = (distance: Node) => t.add(lambda, t.map("weigh", rho, distance));
+  const y = t.add(t.map("max", pull(above), 0), t.map("min", pull(below), 0));
+
+  const atUpper = t.map("max", t.map("less", 0, y), t.map("equal", lower, upper));
+  const atLower = t.map("less", y, 0), idle = t.map("weigh", lambda, t.div(-1, rho));
+  const d = t.select(atUpper, above, t.select(atLower, below, idle));
+  const penalty = t.mul(0.5, t.sum(t.mul(d, t.add(lambda, y))));
+  const values = t.concatenate([t.add(objective, penalty), objective]);
+  const pressing = t.select(t.map("max", atUpper, atLower), rho, 0);
+  return [
+    { inputs: [parameters], outputs: [] },
+    {
+      inputs: [x, lambda, rho],
+      outputs: [values, lagrangianGradient(recording, y), c, y, pressing],
+    },
+  ];
+}
+
+/**
+ * Products with the Hessian H of f + yᵀc, by forward mode over reverse.
+ *
+ * Point stage: (x, y). Direction stage: (v, D, w) → (Hv + Jᵀ(D∘Jv + w), Jv). The gradient is linear
+ * in y, so the second term is the tangent that comes of moving y along D∘Jv + w.
+ */
+export function curvatureSignatures(recording: Recording): Signatures {
+  const { tape: t, x, parameters, constraints: c } = recording;
+  const y = t.input(c.size, Stage.point), gradient = lagrangianGradient(recording, y);
+  const [v, D, w] = [x.size, c.size, c.size].map((size) => t.input(size, Stage.direction));
+  const [Jv] = pushForward(t, [c], [[x, v]]);
+  const [product] = pushForward(t, [gradient], [[x, v], [y, t.add(t.map("weigh", D, Jv), w)]]);
+  return [
+    { inputs: [parameters], outputs: [] },
+    { inputs: [x, y], outputs: [] },
+    { inputs: [v, D, w], outputs: [product, Jv] },
+  ];
+}

@@ -1,0 +1,108 @@
+/** Checks a user's problem, and flattens it. */
+import { ProblemError } from "../problem_error.ts";
+import { type BlackBox, blackBox } from "./black_box.ts";
+import { checkFields, checkLimits, isRecord, refuse } from "./complaints.ts";
+import { Form, positionIn } from "./form.ts";
+import { checkLinear, type Linear } from "./linear.ts";
+import type { ConvexSet } from "./sets.ts";
+
+export type TensorFunction = (x: unknown, parameters: unknown) => unknown;
+
+export interface CheckedProblem {
+  /** 1 to minimise the user's objective, and −1 to maximise it. Solvers minimise sign · f. */
+  readonly sign: 1 | -1;
+  readonly form: Form;
+  readonly x0: Float64Array;
+  readonly parameterForm: Form;
+  readonly parameters: Float64Array;
+  /** Exactly one of `objective` and `blackBox` is present. */
+  readonly objective?: TensorFunction;
+  readonly blackBox?: BlackBox;
+  readonly equalities?: TensorFunction;
+  readonly inequalities?: TensorFunction;
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  readonly linear: Linear;
+  readonly set?: ConvexSet;
+}
+
+const FIELDS = [
+  "x0",
+  "objective",
+  "equalities",
+  "inequalities",
+  "bounds",
+  "linear",
+  "set",
+  "parameters",
+];
+
+export function checkProblem(problem: unknown, sign: 1 | -1): CheckedProblem {
+  checkFields("The problem", problem, FIELDS);
+  const form = new Form("x0", problem.x0), x0 = form.flattenFinite("x0", problem.x0);
+  if (form.size === 0) refuse("x0", problem.x0, "A problem needs at least one variable.");
+  const given = problem.parameters ?? {};
+  if (!isRecord(given)) refuse("parameters", given, "Give a record of numbers, arrays or tensors.");
+  const parameterForm = new Form("parameters", given);
+  return {
+    sign,
+    form,
+    x0,
+    parameterForm,
+    parameters: checkParameters(parameterForm, given),
+    ...checkObjective(problem.objective),
+    equalities: checkFunction("equalities", problem.equalities),
+    inequalities: checkFunction("inequalities", problem.inequalities),
+    ...checkBounds(problem.bounds, form),
+    linear: checkLinear(problem.linear, form.size),
+    set: checkSet(problem.set, problem.bounds),
+  };
+}
+
+/** Flattens parameters, which may be infinite. With `defaults`, names may be left out. */
+export function checkParameters(form: Form, given: unknown, defaults?: Float64Array): Float64Array {
+  const flat = form.flatten("parameters", given, defaults), bad = flat.findIndex(Number.isNaN);
+  if (bad >= 0) refuse(`parameters${positionIn(form.blocks, bad)}`, NaN, "Give a number.");
+  return flat;
+}
+
+function checkObjective(objective: unknown): Pick<CheckedProblem, "objective" | "blackBox"> {
+  if (typeof objective === "function") return { objective: objective as TensorFunction };
+  if (!isRecord(objective) || !("value" in objective)) {
+    refuse("objective", objective, "Give a function from tensors to a tensor, or a blackBox.");
+  }
+  const { value, gradient } = objective as unknown as BlackBox;
+  return { blackBox: blackBox(value, gradient) };
+}
+
+function checkFunction(field: string, value: unknown): TensorFunction | undefined {
+  if (value === undefined || typeof value === "function") return value as TensorFunction;
+  refuse(field, value, "Give one function that returns a tensor, or a list or record of tensors.");
+}
+
+function checkBounds(bounds: unknown, form: Form): Pick<CheckedProblem, "lower" | "upper"> {
+  bounds ??= {};
+  checkFields("bounds", bounds, ["lower", "upper"]);
+  const side = (name: string, none: number) => {
+    const open = new Float64Array(form.size).fill(none);
+    return bounds[name] === undefined
+      ? open
+      : form.flatten(`bounds.${name}`, bounds[name], open, true);
+  };
+  const lower = side("lower", -Infinity), upper = side("upper", Infinity);
+  checkLimits("bounds", lower, upper, (i) => positionIn(form.blocks, i));
+  return { lower, upper };
+}
+
+function checkSet(set: unknown, bounds: unknown): ConvexSet | undefined {
+  if (set === undefined) return undefined;
+  if (typeof (set as ConvexSet | null)?.project !== "function") {
+    refuse("set", set, "Give one of sets, such as sets.simplex(), or { project(x) }.");
+  }
+  if (bounds !== undefined) {
+    throw new ProblemError(
+      "The problem has both set and bounds. Keep the set, and write the bounds as inequalities.",
+    );
+  }
+  return set as ConvexSet;
+}

@@ -1,0 +1,151 @@
+/** Records a problem's functions on one tape. */
+import { ProblemError } from "../problem_error.ts";
+import { type Node, Stage } from "../tape/node.ts";
+import { Tape } from "../tape/tape.ts";
+import { Recorder } from "../tensor/recorder.ts";
+import { isTensor } from "../tensor/tensors.ts";
+import { describe, isRecord } from "./complaints.ts";
+import { type Block, type Form, positionIn } from "./form.ts";
+import { linearProduct } from "./linear.ts";
+import type { CheckedProblem } from "./problem.ts";
+
+export interface Recording {
+  readonly tape: Tape;
+  readonly x: Node;
+  readonly parameters: Node;
+  /** What to minimise. It is zero for a black box. */
+  readonly objective: Node;
+  /** The equalities, then the inequalities, then the linear rows: lower ≤ constraints ≤ upper. */
+  readonly constraints: Node;
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  /** The tensors that the user returned, each with its place in `constraints`. */
+  readonly pieces: readonly Piece[];
+  readonly equalities: number;
+  readonly inequalities: number;
+  /** The tape holds only while the values of this stage, which the functions read, stay the same. */
+  readonly latestRead: Stage;
+  readonly warnings: readonly string[];
+}
+
+export interface Piece extends Block {
+  readonly node: Node;
+}
+
+const READS_X =
+  "A function reads a value that depends on x, as dataSync does, so it is recorded again at every " +
+  "point. That is slow, and no derivative flows through what was read. To branch, use tf.where.";
+const ROUNDED_DATA =
+  "Some data had already been rounded to float32, so it has 7 digits. Make it with this library's " +
+  "tf.tensor from numbers or a Float64Array, and do arithmetic on it inside the function.";
+
+export function recordProblem(
+  problem: CheckedProblem,
+  point: Float64Array,
+  parameterValues: Float64Array,
+): Recording {
+  const tape = new Tape(), { form, parameterForm, linear } = problem;
+  const x = tape.input(form.size, Stage.point);
+  const parameters = tape.input(parameterForm.size, Stage.parameter);
+  const recorder = new Recorder(tape, new Map([[x, point], [parameters, parameterValues]]));
+  const tensors = (of: Form, flat: Node) =>
+    of.build(({ shape, offset }, size) => recorder.tensor(tape.slice(flat, offset, size), shape));
+  const call = (field: "objective" | "equalities" | "inequalities") =>
+    problem[field]!(tensors(form, x), tensors(parameterForm, parameters));
+
+  const pieces: Piece[] = [];
+  let rows = 0;
+  function addRows(field: "equalities" | "inequalities"): number {
+    const first = rows;
+    for (const [name, value] of problem[field] ? namedValues(field, call(field)) : []) {
+      const { node, shape } = realValue(recorder, name, value);
+      pieces.push({ name, shape, offset: rows, node });
+      rows += node.size;
+    }
+    return rows - first;
+  }
+  const [value, equalities, inequalities] = recorder.record(() =>
+    [
+      problem.objective ? scalarValue(recorder, call("objective")) : tape.fill(0),
+      addRows("equalities"),
+      addRows("inequalities"),
+    ] as const
+  );
+
+  tape.origin = "linear";
+  const products = linearProduct(tape, linear, x), m = rows + products.size;
+  pieces.push({ name: "linear", shape: [products.size], offset: rows, node: products });
+  const lower = new Float64Array(m).fill(-Infinity, equalities), upper = new Float64Array(m);
+  lower.set(linear.lower, rows);
+  upper.set(linear.upper, rows);
+  const { latestRead } = recorder, warnings = [];
+  if (latestRead >= Stage.point) warnings.push(READS_X);
+  if (recorder.sawRoundedData) warnings.push(ROUNDED_DATA);
+  return {
+    tape,
+    x,
+    parameters,
+    objective: tape.mul(problem.sign, value),
+    constraints: tape.concatenate(pieces.map((piece) => piece.node)),
+    lower,
+    upper,
+    pieces: pieces.filter((piece) => piece.node.size > 0),
+    equalities,
+    inequalities,
+    latestRead,
+    warnings,
+  };
+}
+
+/** The name of a row of the constraints, such as `inequalities.stress[2]`. */
+export function nameOfRow({ pieces }: Recording, row: number): string {
+  return positionIn(pieces, row);
+}
+
+/** Refuses a later recording whose constraints differ in number from those of the first. */
+export function checkSameRows(first: Recording, later: Recording): Recording {
+  for (const field of ["equalities", "inequalities"] as const) {
+    if (later[field] === first[field]) continue;
+    throw new ProblemError(
+      `${field} returned ${first[field]} values, and later ${later[field]}. ` +
+        "It must return the same number each time.",
+    );
+  }
+  return later;
+}
+
+function namedValues(name: string, value: unknown): [string, unknown][] {
+  if (Array.isArray(value)) return value.flatMap((item, k) => namedValues(`${name}[${k}]`, item));
+  if (!isRecord(value)) return [[name, value]];
+  return Object.entries(value).flatMap(([key, item]) => namedValues(`${name}.${key}`, item));
+}
+
+function realValue(recorder: Recorder, name: string, value: unknown) {
+  if (isTensor(value) && (value.dtype === "float32" || value.dtype === "int32")) {
+    return recorder.valueOf(value);
+  }
+  // Whatever the promise does later is of no use, and must not crash the process.
+  if (value instanceof Promise) value.catch(() => {});
+  throw new ProblemError(`${name} returned ${describe(value)}. ${remedyFor(name, value)}`);
+}
+
+function remedyFor(name: string, value: unknown): string {
+  const isBoolean = typeof value === "boolean" || isTensor(value) && value.dtype === "bool";
+  if (name !== "objective" && isBoolean) {
+    return "Return the numbers g(x) of g(x) <= 0, or h(x) of h(x) = 0, and not a comparison: " +
+      "for a <= b, return a.sub(b).";
+  }
+  if (name === "objective" && (typeof value === "number" || value instanceof Promise)) {
+    return "Build the value from tfjs ops, such as x.square().sum(). For a function of plain " +
+      "numbers, or an async one, use blackBox(fn).";
+  }
+  return "Return a tensor of numbers, built from tfjs ops such as x.square().sum().";
+}
+
+function scalarValue(recorder: Recorder, value: unknown): Node {
+  const { node } = realValue(recorder, "objective", value);
+  if (node.size === 1) return node;
+  throw new ProblemError(
+    `objective returned ${describe(value)}. It must have one element: reduce it, as with .sum().`,
+  );
+}

@@ -1,0 +1,99 @@
+/** The easy constraints, which every iterate satisfies: a box, or a convex set. */
+import type { Vector } from "../linalg/heap.ts";
+import { clampedStep, combine, maxAbs } from "../linalg/vectors.ts";
+import type { Workspace } from "../linalg/workspace.ts";
+import { ProblemError } from "../problem_error.ts";
+import type { Point } from "./point.ts";
+import type { ConvexSet } from "./sets.ts";
+
+export interface Region {
+  /** out = P(x + t·d), where P projects on the region. */
+  step(out: Vector, x: Vector, t: number, d: Vector): void;
+  /** ‖P(x − g) − x‖∞ */
+  optimality(point: Point): number;
+  /** The part of the gradient that the region does not resist, for variables of these sizes. */
+  residual(out: Vector, point: Point, sizes: Vector): void;
+}
+
+/** A variable within this share of its size from a bound is on it: the gap is rounding. */
+const REACH = 1e-15;
+
+export class Box implements Region {
+  readonly lower: Vector;
+  readonly upper: Vector;
+
+  constructor(workspace: Workspace, lower: Float64Array, upper: Float64Array) {
+    this.lower = workspace.vector(lower);
+    this.upper = workspace.vector(upper);
+  }
+
+  step(out: Vector, x: Vector, t: number, d: Vector): void {
+    clampedStep(out, x, t, d, this.lower, this.upper);
+  }
+
+  optimality(point: Point): number {
+    const x = point.x.data,
+      g = point.gradient.data,
+      lower = this.lower.data,
+      upper = this.upper.data;
+    let most = 0;
+    for (let i = 0; i < x.length; i++) {
+      const slope = Math.abs(g[i]);
+      if (slope <= most) continue;
+      most = Math.max(most, Math.min(slope, g[i] > 0 ? x[i] - lower[i] : upper[i] - x[i]));
+    }
+    return most;
+  }
+
+  residual(out: Vector, point: Point, sizes: Vector): void {
+    const x = point.x.data, g = point.gradient.data;
+    for (let i = 0; i < x.length; i++) {
+      out.data[i] = this.blocks(i, x[i], -g[i], sizes.data[i]) ? 0 : g[i];
+    }
+  }
+
+  /** Whether a bound stops variable i, now at `x`, from moving with the sign of `direction`. */
+  blocks(i: number, x: number, direction: number, size: number): boolean {
+    const below = x - this.lower.data[i], above = this.upper.data[i] - x;
+    return (direction < 0 ? below : direction > 0 ? above : below + above) <= REACH * size;
+  }
+}
+
+export class ProjectedSet implements Region {
+  readonly #scratch: Vector;
+
+  constructor(workspace: Workspace, private readonly set: ConvexSet, n: number) {
+    this.#scratch = workspace.vector(n);
+  }
+
+  step(out: Vector, x: Vector, t: number, d: Vector): void {
+    combine(out, 1, x, t, d);
+    if (!Number.isFinite(maxAbs(out))) return;
+    const returned: unknown = this.set.project(out.data);
+    const isCopy = typeof returned === "object" && returned !== out.data;
+    if (isCopy || !Number.isFinite(maxAbs(out))) {
+      throw new ProblemError(
+        `set.project ${isCopy ? "returned a new object" : "gave a point that is not finite"}. ` +
+          "It must move its argument, in place, to the nearest point of the set.",
+      );
+    }
+  }
+
+  optimality(point: Point): number {
+    this.#projectedGradient(this.#scratch, point, 1);
+    return maxAbs(this.#scratch);
+  }
+
+  /** A step that is short against x, so that the set's far side does not hide a slope. */
+  residual(out: Vector, point: Point, sizes: Vector): void {
+    const slope = maxAbs(point.gradient);
+    this.#projectedGradient(out, point, slope > 0 ? 0.01 * maxAbs(sizes) / slope : 1);
+  }
+
+  /** out = (x − P(x − t·g)) / t */
+  #projectedGradient(out: Vector, { x, gradient }: Point, t: number): void {
+    this.step(out, x, -t, gradient);
+    combine(out, 1, x, -1, out);
+    combine(out, 1 / t, out, 0, out);
+  }
+}

@@ -1,0 +1,130 @@
+/** What a gradient-based solver sees: a function to minimise over a region. */
+import type { Vector } from "../linalg/heap.ts";
+import { maxAbs } from "../linalg/vectors.ts";
+import type { Workspace } from "../linalg/workspace.ts";
+import { Stage } from "../tape/node.ts";
+import type { Budget } from "./budget.ts";
+import { type Curvature, DifferenceCurvature, TapeCurvature } from "./curvature.ts";
+import { phrSignatures } from "./lagrangian.ts";
+import type { Machine } from "./machine.ts";
+import { Point, type Weights } from "./point.ts";
+import { Box, ProjectedSet, type Region } from "./region.ts";
+import { Simulation, type Waiting } from "./simulation.ts";
+
+/** A start below this says nothing of a variable's size. */
+const NEGLIGIBLE_START = 1e-8;
+
+/** With constraints, the function is the augmented Lagrangian for `current`. */
+export class SmoothModel {
+  readonly n: number;
+  readonly m: number;
+  readonly region: Region;
+  /** The limits on the constraints. */
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  readonly current: Weights;
+  /** Sees every point at which the objective is computed. */
+  onEvaluation: (point: Point) => void = () => {};
+  /** The magnitude of the objective at the start. */
+  firstMagnitude = NaN;
+  readonly #typical: Float64Array;
+  readonly #simulation: Simulation | undefined;
+  readonly #values: Vector;
+  readonly #operands: Vector[] = [];
+  #curvature: Curvature | undefined;
+  #stamps = 0;
+
+  constructor(
+    readonly machine: Machine,
+    readonly workspace: Workspace,
+    readonly budget: Budget,
+    start: Float64Array,
+  ) {
+    const { problem, recording } = machine;
+    this.n = start.length, this.m = recording.constraints.size;
+    this.lower = recording.lower, this.upper = recording.upper;
+    this.region = problem.set
+      ? new ProjectedSet(workspace, problem.set, this.n)
+      : new Box(workspace, problem.lower, problem.upper);
+    this.current = this.weights();
+    this.#typical = start.map((x) => Math.abs(x) < NEGLIGIBLE_START ? 1 : Math.min(1, Math.abs(x)));
+    this.#simulation = problem.blackBox && new Simulation(problem.blackBox, problem.sign, budget);
+    this.#values = workspace.vector(2);
+  }
+
+  get curvature(): Curvature {
+    return this.#curvature ??= this.#simulation || this.machine.rerecords
+      ? new DifferenceCurvature(this)
+      : new TapeCurvature(this.machine, this.workspace, this.budget);
+  }
+
+  vector(length = this.n): Vector {
+    return this.workspace.vector(length);
+  }
+
+  point(): Point {
+    return new Point(this.workspace, this.n, this.m);
+  }
+
+  /** Multipliers and penalties of zero. */
+  weights(): Weights {
+    return { multipliers: this.vector(this.m), penalties: this.vector(this.m) };
+  }
+
+  /** What changes in variable i are measured against: |x|, or its typical size near zero. */
+  sizeOf(i: number, x: number): number {
+    return Math.max(Math.abs(x), this.#typical[i]);
+  }
+
+  sizes(out: Vector, x: Vector): void {
+    const sizes = out.data, at = x.data;
+    for (let i = 0; i < sizes.length; i++) sizes[i] = this.sizeOf(i, at[i]);
+  }
+
+  /** The largest element of `step`, relative to the size of its variable at x. */
+  relativeLength(step: Vector, x: Vector): number {
+    const d = step.data, at = x.data;
+    let most = 0;
+    for (let i = 0; i < d.length; i++) {
+      const size = this.sizeOf(i, at[i]);
+      if (!(Math.abs(d[i]) <= most * size)) most = Math.max(most, Math.abs(d[i]) / size);
+    }
+    return most;
+  }
+
+  /** How far constraint j lies outside its limits: positive above, negative below. */
+  excess(j: number, value: number): number {
+    return value - Math.max(this.lower[j], Math.min(this.upper[j], value));
+  }
+
+  /** Fills in a point from its x. Its value is NaN wherever anything is not finite. */
+  *evaluate(point: Point, weights = this.current): Waiting {
+    let simulated = 0;
+    if (!this.#simulation) this.budget.spend("objective");
+    else yield* this.#simulation.values([point.x.data], 1, (_, value) => simulated = value);
+    if (Number.isFinite(simulated)) this.differentiate(point, weights);
+    point.value = simulated + this.#values.data[0];
+    point.objective = simulated + this.#values.data[1];
+    if (this.budget.evaluations.objective === 1) this.firstMagnitude = Math.abs(point.objective);
+    if (!Number.isFinite(point.value + point.violation + maxAbs(point.gradient))) point.value = NaN;
+    this.onEvaluation(point);
+  }
+
+  /** Fills in all but the point's value and objective. It never calls a black box for a value. */
+  differentiate(point: Point, { multipliers, penalties }: Weights): void {
+    const operands = this.#operands, program = this.machine.program(phrSignatures, point.x);
+    operands[0] = point.x, operands[1] = multipliers, operands[2] = penalties;
+    operands[3] = this.#values, operands[4] = point.gradient, operands[5] = point.constraints;
+    operands[6] = point.multipliers, operands[7] = point.penalties;
+    this.budget.spend("gradient");
+    program.run(Stage.point, operands);
+    this.#simulation?.addGradient(point.x.data, point.gradient.data);
+    const c = point.constraints.data;
+    let violation = 0;
+    for (let j = 0; j < c.length; j++) {
+      violation = Math.max(violation, Math.abs(this.excess(j, c[j])));
+    }
+    point.violation = violation;
+    point.evaluation = this.#stamps++;
+  }
+}

@@ -1,0 +1,67 @@
+/** A problem, as a user writes it. */
+import type { Tensor } from "../tensor/tensors.ts";
+import type { BlackBox } from "./black_box.ts";
+import type { ConvexSet } from "./sets.ts";
+
+/** A number, or arrays of numbers nested to any depth. */
+export type NestedNumbers = number | Float64Array | readonly NestedNumbers[];
+
+/** One block of variables or data. */
+export type Numbers = NestedNumbers | Tensor;
+
+/** What `x0` may be: one block of numbers, or a record of named blocks. */
+export type Variables = Numbers | { readonly [name: string]: Numbers };
+
+/** Named data that a compiled problem can replace between solves. */
+export type Parameters = { readonly [name: string]: Numbers };
+
+/** What a problem's functions receive for `X`: a tensor, or a record of tensors. */
+export type TensorsOf<X> = X extends Numbers ? Tensor : { [Name in keyof X]: Tensor };
+
+/** Any values in the form of `X`, as in `result.x`. */
+export type ValuesOf<X> = X extends number ? number
+  : X extends Float64Array ? Float64Array
+  : X extends Tensor ? X
+  : { -readonly [Name in keyof X]: ValuesOf<X[Name]> };
+
+/** One side of the bounds: a number for all, or shaped as `x0`. A record may leave names out. */
+export type Bound<X> = X extends Numbers ? Numbers
+  : number | { readonly [Name in keyof X]?: Numbers };
+
+/** Constraint values: a tensor, a list of tensors, or a record of named ones. */
+export type Constraints = Tensor | readonly Tensor[] | { readonly [name: string]: Tensor };
+
+/** A row of a matrix: every entry, or the entries that are not zero. */
+export type Row =
+  | ArrayLike<number>
+  | { readonly columns: ArrayLike<number>; readonly values: ArrayLike<number> };
+
+/** `lower ≤ A x ≤ upper` on the flat x. Each side is a number for all rows, or one for each. */
+export interface LinearConstraints {
+  /** The rows. */
+  readonly A: readonly Row[];
+  /** The default is −Infinity. */
+  readonly lower?: number | ArrayLike<number>;
+  /** The default is Infinity. */
+  readonly upper?: number | ArrayLike<number>;
+}
+
+/** What to minimise, from where, and subject to what. */
+export interface Problem<X extends Variables = Variables, P extends Parameters = Parameters> {
+  /** The start, which also gives the variables their form. It is never changed. */
+  readonly x0: X;
+  /** A tfjs expression with one element, or a {@linkcode blackBox}. */
+  readonly objective: ((x: TensorsOf<X>, parameters: TensorsOf<P>) => Tensor) | BlackBox;
+  /** h(x) = 0. */
+  readonly equalities?: (x: TensorsOf<X>, parameters: TensorsOf<P>) => Constraints;
+  /** g(x) ≤ 0. */
+  readonly inequalities?: (x: TensorsOf<X>, parameters: TensorsOf<P>) => Constraints;
+  /** No function is called outside these. `±Infinity` is no bound. */
+  readonly bounds?: { readonly lower?: Bound<NoInfer<X>>; readonly upper?: Bound<NoInfer<X>> };
+  /** Linear constraints, which stay sparse. */
+  readonly linear?: LinearConstraints;
+  /** A closed convex set, in place of `bounds`. */
+  readonly set?: ConvexSet;
+  /** Data that the functions receive as tensors, and that `compile(...).solve` can replace. */
+  readonly parameters?: P;
+}
