@@ -1,2 +1,35 @@
+/**
+ * Constrained optimisation of tfjs expressions, in float64, with no hand-written gradient.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert";
+ * import { minimize } from "@thalweg/optimize";
+ *
+ * const result = minimize({
+ *   x0: { width: 1, height: 1 },
+ *   objective: ({ width, height }) => width.mul(2).add(height),
+ *   equalities: ({ width, height }) => ({ area: width.mul(height).sub(8) }),
+ *   bounds: { lower: 0 },
+ * });
+ * assert(Math.abs(result.x.height - 4) < 1e-7);
+ * ```
+ *
+ * @module
+ */
 export * as tf from "./src/tensor/tf.ts";
+export {
+  compile,
+  type CompiledProblem,
+  maximize,
+  minimize,
+  minimizeAsync,
+} from "./src/driver/minimize.ts";
 export { differentiate, type Differentiated } from "./src/model/differentiate.ts";
+export { type BlackBox, blackBox } from "./src/model/black_box.ts";
+export { type ConvexSet, sets } from "./src/model/sets.ts";
+export { BlackBoxError } from "./src/driver/black_box_error.ts";
+export { ProblemError } from "./src/problem_error.ts";
+export type { Problem, Variables } from "./src/model/types.ts";
+export type { Options, SolveOptions } from "./src/driver/options.ts";
+export type { Iteration, Result, Status } from "./src/driver/types.ts";

@@ -72,6 +72,9 @@ function demands(nodes: readonly Node[]): Map<Node, Demand> {
   const result = new Map<Node, Demand>();
   for (const node of nodes) {
     if (node.size > SCALAR_SIZE) result.set(node, { direct: false, viewed: 0, latestStage: 0 });
+    // The winners of a maximum are found by equality, and SIMD and scalar exp differ by an ulp.
+    const contestants = node.kind === "maximum" && result.get(withoutSign(node.args[0]));
+    if (contestants) contestants.viewed = Infinity;
     node.args.forEach((arg, k) => {
       const demand = result.get(arg);
       if (!demand) return;
@@ -89,6 +92,11 @@ function demands(nodes: readonly Node[]): Map<Node, Demand> {
     if (source && own && own.latestStage > source.latestStage) source.latestStage = own.latestStage;
   }
   return result;
+}
+
+/** A minimum is the maximum of a negation. */
+function withoutSign(node: Node): Node {
+  return node.kind === "map" && node.attr === "neg" ? node.args[0] : node;
 }
 
 function isShortBroadcast(layout: Layout, size: number): boolean {

@@ -6,6 +6,7 @@ import { type Operation, OPERATIONS } from "../tape/operations.ts";
 import { Code } from "../wasm/code.ts";
 import { encodeModule } from "../wasm/module.ts";
 import { Control } from "../wasm/opcodes.ts";
+import { blockLoop } from "./blocking.ts";
 import { emitLoop } from "./emit_loop.ts";
 import { emitScalars } from "./emit_scalars.ts";
 import { Expressions } from "./expression.ts";
@@ -59,7 +60,8 @@ function compileProgram(heap: Heap, signatures: Signatures): Program {
     for (const node of signature.outputs) outputs.push({ node, stage, slot: slot++ });
   });
 
-  const e = new Expressions(), plan = schedule(e, fuseLoops(e, lower(e, inputs, outputs)));
+  const e = new Expressions(), loops = fuseLoops(e, lower(e, inputs, outputs));
+  const plan = schedule(loops.flatMap((loop) => blockLoop(e, loop)));
   const table = heap.reserve(slot), linker = new Linker(heap, plan, table);
   const functions = plan.routines.map(({ loop, tasks }) =>
     loop ? emitLoop(linker, loop) : emitScalars(linker, tasks)

@@ -1,11 +1,9 @@
 /** Puts all the work in order, cuts it into functions, and finds a place for every buffer. */
 import type { Stage } from "../tape/node.ts";
-import { blockLoop } from "./blocking.ts";
 import {
   bodyOf,
   type Buffer,
   type Expression,
-  type Expressions,
   type Loop,
   operandsOf,
   reachable,
@@ -41,7 +39,7 @@ export function isComputedScalar({ varies, op }: Expression): boolean {
   return varies === 0 && op !== "constant" && op !== "load";
 }
 
-export function schedule(e: Expressions, loops: readonly Loop[]): Schedule {
+export function schedule(loops: readonly Loop[]): Schedule {
   const scalars = reachable(loops.flatMap((loop) => loop.stores.flatMap(operandsOf)))
     .filter(isComputedScalar).sort((a, b) => a.time - b.time);
   const routines: Routine[] = [], cleared = new Set<Buffer>();
@@ -65,7 +63,7 @@ export function schedule(e: Expressions, loops: readonly Loop[]): Schedule {
       add(stage, { kind: "clear", buffer });
     }
     if (loop.dims.length === 0) add(stage, { kind: "store", store: loop.stores[0] });
-    else for (const piece of blockLoop(e, loop)) routines.push({ stage, loop: piece });
+    else routines.push({ stage, loop });
   }
   return { routines, ...allocate(routines) };
 }

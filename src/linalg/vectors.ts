@@ -92,3 +92,18 @@ export function fillIrregular(out: Vector, seed: number): void {
     data[i] = Math.sqrt(3) * state / 2 ** 31;
   }
 }
+
+/** Adds α times `n` elements of a, from j on, to those of `out` from i on. */
+export function addRun(
+  n: number,
+  out: Vector,
+  i: number,
+  alpha: number,
+  a: Vector,
+  j: number,
+): void {
+  const { kernels } = out.heap, to = out.address + 8 * i;
+  if (n >= SHORT && kernels) return kernels.combine(n, to, to, a.address + 8 * j, 1, alpha);
+  const p = out.data, q = a.data;
+  for (let k = 0; k < n; k++) p[i + k] += alpha * q[j + k];
+}

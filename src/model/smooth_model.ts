@@ -25,8 +25,8 @@ export class SmoothModel {
   readonly current: Weights;
   /** Sees every point at which the objective is computed. */
   onEvaluation: (point: Point) => void = () => {};
-  /** The magnitude of the objective at the start. */
-  firstMagnitude = NaN;
+  /** The objective at the start. */
+  firstObjective = NaN;
   readonly #typical: Float64Array;
   readonly #simulation: Simulation | undefined;
   readonly #values: Vector;
@@ -105,7 +105,7 @@ export class SmoothModel {
     if (Number.isFinite(simulated)) this.differentiate(point, weights);
     point.value = simulated + this.#values.data[0];
     point.objective = simulated + this.#values.data[1];
-    if (this.budget.evaluations.objective === 1) this.firstMagnitude = Math.abs(point.objective);
+    if (!Number.isFinite(this.firstObjective)) this.firstObjective = point.objective;
     if (!Number.isFinite(point.value + point.violation + maxAbs(point.gradient))) point.value = NaN;
     this.onEvaluation(point);
   }
@@ -125,6 +125,11 @@ export class SmoothModel {
       violation = Math.max(violation, Math.abs(this.excess(j, c[j])));
     }
     point.violation = violation;
+    this.restamp(point);
+  }
+
+  /** Marks a point as changed, so that nothing derived from it earlier is reused. */
+  restamp(point: Point): void {
     point.evaluation = this.#stamps++;
   }
 }

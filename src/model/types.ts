@@ -22,6 +22,8 @@ export type TensorsOf<X> = X extends Numbers ? Tensor : { [Name in keyof X]: Ten
 export type ValuesOf<X> = X extends number ? number
   : X extends Float64Array ? Float64Array
   : X extends Tensor ? X
+  : X extends readonly (infer Item)[] ? number extends X["length"] ? ValuesOf<Item>[]
+    : { -readonly [Index in keyof X]: ValuesOf<X[Index]> }
   : { -readonly [Name in keyof X]: ValuesOf<X[Name]> };
 
 /** One side of the bounds: a number for all, or shaped as `x0`. A record may leave names out. */

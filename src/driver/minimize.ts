@@ -1,0 +1,119 @@
+/** The entry points that solve. */
+import type { Parameters, Problem, Variables } from "../model/types.ts";
+import type { Options, SolveOptions } from "./options.ts";
+import { Prepared } from "./prepared.ts";
+import { runAsync, runNow, runStepwise } from "./runners.ts";
+import type { Iteration, Result } from "./types.ts";
+
+/**
+ * Finds a local minimum, starting from `problem.x0`. A malformed problem or option throws a
+ * {@linkcode ProblemError}. A solve that does not converge does not throw: see `result.status`.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert";
+ * import { minimize } from "@thalweg/optimize";
+ *
+ * const { x, status } = minimize({
+ *   x0: [0, 0],
+ *   objective: (x) => x.sub([3, 4]).square().sum(),
+ *   inequalities: (x) => x.square().sum().sub(1),
+ * });
+ * assert.equal(status, "converged");
+ * assert(Math.hypot(x[0] - 0.6, x[1] - 0.8) < 1e-7);
+ * ```
+ */
+export function minimize<X extends Variables, P extends Parameters>(
+  problem: Problem<X, P>,
+  options?: Options<NoInfer<X>>,
+): Result<X> {
+  return runNow(new Prepared(problem, 1, false).start(options).run) as Result<X>;
+}
+
+/**
+ * Finds a local maximum. It is {@linkcode minimize} on −f, with values reported for f.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert";
+ * import { maximize } from "@thalweg/optimize";
+ *
+ * const { value } = maximize({ x0: 1, objective: (x) => x.sin() });
+ * assert(Math.abs(value - 1) < 1e-12);
+ * ```
+ */
+export function maximize<X extends Variables, P extends Parameters>(
+  problem: Problem<X, P>,
+  options?: Options<NoInfer<X>>,
+): Result<X> {
+  return runNow(new Prepared(problem, -1, false).start(options).run) as Result<X>;
+}
+
+/**
+ * {@linkcode minimize} as a promise. It lets the event loop run, obeys `options.signal`, and awaits
+ * a black box, with up to `options.concurrency` calls in flight.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert";
+ * import { blackBox, minimizeAsync } from "@thalweg/optimize";
+ *
+ * const objective = blackBox((x) => Promise.resolve((x[0] - 1) ** 2 + (x[1] - 2) ** 2));
+ * const { x } = await minimizeAsync({ x0: [0, 0], objective }, { concurrency: 4 });
+ * assert(Math.hypot(x[0] - 1, x[1] - 2) < 1e-6);
+ * ```
+ */
+export async function minimizeAsync<X extends Variables, P extends Parameters>(
+  problem: Problem<X, P>,
+  options?: Options<NoInfer<X>>,
+): Promise<Result<X>> {
+  const { run, settings } = new Prepared(problem, 1, false).start(options);
+  return await runAsync(run, settings) as Result<X>;
+}
+
+/** A problem that has been recorded once, and can be solved many times. */
+export interface CompiledProblem<
+  X extends Variables = Variables,
+  P extends Parameters = Parameters,
+> {
+  /** As {@linkcode minimize}. */
+  solve(options?: SolveOptions<X, P>): Result<X>;
+  /** As {@linkcode minimizeAsync}. */
+  solveAsync(options?: SolveOptions<X, P>): Promise<Result<X>>;
+  /** Yields each iteration, and returns the result. */
+  steps(options?: SolveOptions<X, P>): Generator<Iteration<X>, Result<X>, void>;
+}
+
+/**
+ * Records a problem once, for many minimisations with other starts and parameters.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert";
+ * import { compile } from "@thalweg/optimize";
+ *
+ * const nearest = compile({
+ *   x0: [0, 0],
+ *   parameters: { target: [2, 0] },
+ *   objective: (x, { target }) => x.sub(target).square().sum(),
+ *   inequalities: (x) => x.square().sum().sub(1),
+ * });
+ * const first = nearest.solve();
+ * const second = nearest.solve({ parameters: { target: [3, 4] }, warmStart: first });
+ * assert(Math.abs(second.x[1] - 0.8) < 1e-7);
+ * ```
+ */
+export function compile<X extends Variables, P extends Parameters>(
+  problem: Problem<X, P>,
+): CompiledProblem<X, P> {
+  const prepared = new Prepared(problem, 1, true);
+  return {
+    solve: (options) => runNow(prepared.start(options).run) as Result<X>,
+    async solveAsync(options) {
+      const { run, settings } = prepared.start(options);
+      return await runAsync(run, settings) as Result<X>;
+    },
+    steps: (options) =>
+      runStepwise(prepared.start(options, true).run) as Generator<Iteration<X>, Result<X>, void>,
+  };
+}

@@ -1,0 +1,60 @@
+/** The options of a solve, as a user writes them. */
+import type { Parameters, ValuesOf, Variables } from "../model/types.ts";
+import type { GradientDescentSettings } from "../solvers/gradient_descent.ts";
+import type { PenaltySettings } from "../solvers/lagrangian/schedule.ts";
+import type { NewtonSettings } from "../solvers/newton/newton.ts";
+import type { SpgSettings } from "../solvers/spg.ts";
+import type { Iteration, Result } from "./types.ts";
+
+/** The options that every method takes. */
+export interface CommonOptions<X extends Variables = Variables> {
+  /** The relative accuracy of optimality; for pattern search, the last step. The default is 1e-8. */
+  tolerance?: number;
+  /** The violation that counts as feasible, in your own units. The default is 1e-8. */
+  feasibilityTolerance?: number;
+  /** The most iterations. The default depends on the method. */
+  maxIterations?: number;
+  /** The most values of the objective, which is never exceeded. The default depends on the method. */
+  maxEvaluations?: number;
+  /** The most seconds. By default there is no limit. */
+  timeLimit?: number;
+  /** Called after each iteration. Returning `"stop"` ends the solve with the best point so far. */
+  onIteration?: (iteration: Iteration<X>) => unknown;
+  /** Prints a table of the iterations on stderr. */
+  verbose?: boolean;
+  /** Keeps the iterations in the result. */
+  history?: boolean;
+  /** Ends the solve, with the best point so far, when it aborts. */
+  signal?: AbortSignal;
+  /** How many calls of an async black box pattern search keeps in flight. The default is 1. */
+  concurrency?: number;
+}
+
+/** The augmented Lagrangian's own options. */
+export interface LagrangianOptions extends Partial<PenaltySettings & SpgSettings & NewtonSettings> {
+  /** The solver of the subproblems. The default is `"newton"`, or `"spg"` with a `set`. */
+  inner?: "spg" | "newton";
+}
+
+/** The options of {@linkcode minimize}. `method` decides which others there are. */
+export type Options<X extends Variables = Variables> =
+  & CommonOptions<X>
+  & (
+    | { method?: "auto" }
+    | { method: "spg" } & Partial<SpgSettings>
+    | { method: "newton" } & Partial<NewtonSettings>
+    | { method: "gradient-descent" } & Partial<GradientDescentSettings>
+    | { method: "augmented-lagrangian" } & LagrangianOptions
+  );
+
+/** The options of a compiled problem's solves. */
+export type SolveOptions<X extends Variables = Variables, P extends Parameters = Parameters> =
+  & Options<X>
+  & {
+    /** A start in place of the problem's, or of the warm start's. */
+    x0?: X | ValuesOf<X>;
+    /** New values for some or all of the problem's parameters, for this solve. */
+    parameters?: { readonly [Name in keyof P]?: Parameters[string] };
+    /** An earlier result, whose point, multipliers and penalty start this solve. */
+    warmStart?: Result<X>;
+  };

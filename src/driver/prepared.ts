@@ -1,0 +1,68 @@
+/** A problem that has been checked and recorded, and can start solves. */
+import { Workspace } from "../linalg/workspace.ts";
+import { Budget } from "../model/budget.ts";
+import { Machine } from "../model/machine.ts";
+import { type CheckedProblem, checkParameters, checkProblem } from "../model/problem.ts";
+import { type Recording, recordProblem } from "../model/recording.ts";
+import { featuresOf } from "./methods.ts";
+import { type Run, run } from "./run.ts";
+import { checkOptions, type Settings } from "./settings.ts";
+import { checkWarmStart } from "./warm_start.ts";
+
+const RESOLVE_OPTIONS = ["x0", "parameters", "warmStart"];
+
+export class Prepared {
+  readonly problem: CheckedProblem;
+  readonly recording: Recording;
+  /** The machines that no solve is using. Solves that overlap each get their own. */
+  readonly #idle: Machine[] = [];
+  /** A single solve counts the recording in its time. */
+  readonly #created = performance.now();
+
+  /** A problem that is not `reusable` gives its memory back when its one solve ends. */
+  constructor(problem: unknown, sign: 1 | -1, private readonly reusable: boolean) {
+    this.problem = checkProblem(problem, sign);
+    const { x0, lower, upper, parameters } = this.problem;
+    // A function that reads x must not see it outside the bounds, even while it is recorded.
+    const inside = x0.map((x, i) => Math.min(Math.max(x, lower[i]), upper[i]));
+    this.recording = recordProblem(this.problem, inside, parameters);
+  }
+
+  /** Checks the options now. The solve itself starts when the run is first advanced. */
+  start(options: unknown = {}, stepwise = false): { run: Run; settings: Settings } {
+    const { problem, recording, reusable } = this,
+      started = reusable ? performance.now() : this.#created;
+    const settings = checkOptions(
+      options,
+      featuresOf(problem, recording),
+      reusable ? RESOLVE_OPTIONS : [],
+    );
+    const given = options as Record<string, unknown>;
+    const warmth = given.warmStart === undefined
+      ? undefined
+      : checkWarmStart(given.warmStart, recording);
+    const x0 = given.x0 === undefined
+      ? warmth?.x0 ?? problem.x0
+      : problem.form.flattenFinite("options.x0", given.x0);
+    const parameters = checkParameters(
+      problem.parameterForm,
+      given.parameters ?? {},
+      problem.parameters,
+    );
+
+    const idle = this.#idle;
+    function* solve(): Run {
+      const machine = idle.pop() ?? new Machine(problem, recording),
+        workspace = new Workspace(machine.heap);
+      try {
+        machine.setParameters(parameters, x0);
+        const budget = new Budget(settings, started);
+        return yield* run({ machine, workspace, budget, x0, warmth }, settings, stepwise);
+      } finally {
+        if (reusable) workspace.release(), idle.push(machine);
+        else machine.heap.release();
+      }
+    }
+    return { run: solve(), settings };
+  }
+}

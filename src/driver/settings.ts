@@ -1,0 +1,84 @@
+/** Checks a solve's options against its method, and fills in the defaults. */
+import { describe, isRecord, refuse, suggest } from "../model/complaints.ts";
+import { ProblemError } from "../problem_error.ts";
+import { chooseMethod, type Features, METHODS } from "./methods.ts";
+import { choice, COMMON, type CommonSettings, ORDERED_PAIRS } from "./rules.ts";
+import type { Method } from "./types.ts";
+
+export interface Settings extends CommonSettings {
+  readonly method: Method;
+}
+
+const NAMES = Object.keys(METHODS) as Method[];
+const METHOD = choice("auto", ["auto", ...NAMES]);
+
+const REFUSALS: Record<keyof Features, string> = {
+  constraints: "cannot honour equalities, inequalities or linear constraints",
+  set: "cannot honour a set",
+  noGradient: "needs a gradient, and the blackBox has none",
+};
+
+/** `extra` names the options that the caller deals with itself. */
+export function checkOptions(
+  options: unknown,
+  features: Features,
+  extra: readonly string[],
+): Settings {
+  if (!isRecord(options)) refuse("options", options, "Give an object, or nothing.");
+  const asked = options.method ?? "auto";
+  METHOD.check("options.method", asked);
+  const method = asked === "auto" ? chooseMethod(features) : asked as Method;
+  checkFit(method, options.inner, features);
+
+  const rules: Record<string, { default: unknown; check(name: string, value: unknown): void }> = {
+    ...COMMON,
+    ...METHODS[method].rules,
+  };
+  const settings: Record<string, unknown> = { method };
+  for (const name in rules) settings[name] = rules[name].default;
+  for (const [name, value] of Object.entries(options)) {
+    if (name === "method" || extra.includes(name)) continue;
+    if (!Object.hasOwn(rules, name)) throw unknownOption(name, method, extra);
+    if (value === undefined) continue;
+    rules[name].check(`options.${name}`, value);
+    settings[name] = value;
+  }
+  for (const [low, high] of ORDERED_PAIRS) {
+    if (!((settings[low] as number) > (settings[high] as number))) continue;
+    refuse(
+      `options.${low}`,
+      settings[low],
+      `It must not exceed ${high}, ${describe(settings[high])}.`,
+    );
+  }
+  return settings as unknown as Settings;
+}
+
+function checkFit(method: Method, inner: unknown, features: Features): void {
+  const obstacle = METHODS[method].refuses.find((feature) => features[feature]);
+  if (obstacle) {
+    const fitting = NAMES.filter((name) => !METHODS[name].refuses.some((f) => features[f]));
+    const remedy = fitting.length
+      ? `Leave the method out, or use ${fitting.map((name) => `"${name}"`).join(" or ")}.`
+      : "Give the blackBox a gradient, or write the set as bounds and constraints.";
+    throw new ProblemError(`The method "${method}" ${REFUSALS[obstacle]}. ${remedy}`);
+  }
+  if (inner === "newton" && features.set) {
+    refuse("options.inner", inner, `It ${REFUSALS.set}: use "spg".`);
+  }
+}
+
+function unknownOption(name: string, method: Method, extra: readonly string[]): ProblemError {
+  const owners = NAMES.filter((other) => Object.hasOwn(METHODS[other].rules, name));
+  if (owners.length) {
+    return new ProblemError(
+      `options.${name} does not apply to the method "${method}". ` +
+        `Remove it, or set method to ${owners.map((owner) => `"${owner}"`).join(" or ")}.`,
+    );
+  }
+  const known = ["method", ...extra, ...Object.keys({ ...COMMON, ...METHODS[method].rules })];
+  const advice = ["x0", "parameters", "warmStart"].includes(name)
+    ? "It is an option of compile(problem).solve."
+    : suggest(name, known);
+  return new ProblemError(`options has an unknown field "${name}". ${advice}`);
+}

@@ -1,0 +1,134 @@
+/** Newton steps on the KKT system, which finish what the augmented Lagrangian has brought close. */
+import type { Vector } from "../../linalg/heap.ts";
+import { combine, copy, maxAbs } from "../../linalg/vectors.ts";
+import type { Point, Weights } from "../../model/point.ts";
+import type { Box } from "../../model/region.ts";
+import type { Waiting } from "../../model/simulation.ts";
+import type { SmoothModel } from "../../model/smooth_model.ts";
+import type { Hessian } from "../quadratic/hessian.ts";
+import type { FinalGoal } from "../solver.ts";
+import type { Penalty } from "./penalty.ts";
+
+/** The most steps, and the most that may fail to cut the error while the active set changes. */
+const MAX_STEPS = 12, SETBACKS = 2;
+/** A scaled error that stops falling below this has met rounding. */
+const ROUNDING = 1e-10;
+/** The scaled ρ that stands in for a hard constraint, and the passes that remove what it leaves. */
+const STIFFNESS = 1e6, REFINEMENTS = 3;
+/** A step longer than this, relative to x, is too far for a local method. */
+const REACH = 0.5;
+
+/**
+ * Each step solves [H Jᵀ; J 0] (d, δy) = −(∇L, c) on the active constraints and free variables, by
+ * multiplier iterations with the matrix H + JᵀDJ. That matrix is positive definite only near a
+ * minimum, and stays so when the rows of J are dependent.
+ */
+export class KktNewton {
+  readonly #trial: Point;
+  readonly #weights: Weights;
+  /** The limit at which each row is held, or NaN for a row that is free. */
+  readonly #targets: Float64Array;
+  readonly #problem: { gradient: Vector; scales: Vector; radius: number; accuracy: number };
+  readonly #step: Vector;
+  readonly #correction: Vector;
+  readonly #pull: Vector;
+  readonly #shift: Vector;
+
+  constructor(private model: SmoothModel, private hessian: Hessian, private penalty: Penalty) {
+    this.#trial = model.point(), this.#weights = model.weights();
+    this.#targets = new Float64Array(model.m);
+    const radius = REACH * Math.sqrt(model.n);
+    this.#problem = { gradient: model.vector(), scales: model.vector(), radius, accuracy: 1e-6 };
+    this.#step = model.vector(), this.#correction = model.vector();
+    this.#pull = model.vector(model.m), this.#shift = model.vector(model.m);
+  }
+
+  /** Moves the point to where the goal is reached, or else leaves it as it was and returns false. */
+  *finish(point: Point, goal: FinalGoal): Waiting<boolean> {
+    const { model } = this, trial = this.#trial, y = this.#weights.multipliers;
+    trial.copyFrom(point);
+    copy(y, point.multipliers);
+    for (let j = 0; j < model.m; j++) {
+      const isEquality = model.lower[j] === model.upper[j];
+      this.#targets[j] = y.data[j] < 0
+        ? model.lower[j]
+        : y.data[j] > 0 || isEquality
+        ? model.upper[j]
+        : NaN;
+    }
+    for (let k = 0, least = Infinity, setbacks = 0; k <= MAX_STEPS; k++) {
+      if (k > 0) {
+        yield* model.evaluate(trial, this.#weights);
+        if (isNaN(trial.value)) return false;
+      }
+      const error = this.#activate(trial);
+      if (k > 0 && goal.reached(trial)) return point.copyFrom(trial), true;
+      if (error < 0.7 * least) least = error;
+      else if (error < ROUNDING && goal.settled(trial)) return point.copyFrom(trial), true;
+      else if (++setbacks > SETBACKS) return false;
+      if (!this.#solve(trial)) return false;
+      model.region.step(trial.x, trial.x, 1, this.#step);
+      this.#updateMultipliers();
+    }
+    return false;
+  }
+
+  /** Holds the rows that are violated, stiffens all that are held, and returns the scaled error. */
+  #activate(point: Point): number {
+    const { model, penalty } = this, targets = this.#targets, c = point.constraints.data;
+    const stiffness = this.hessian.isFactorised ? Math.max(STIFFNESS, penalty.rho) : penalty.rho;
+    let error = penalty.stationarity(point);
+    for (let j = 0; j < c.length; j++) {
+      const excess = model.excess(j, c[j]), scale = penalty.rowScales.data[j];
+      if (excess !== 0 && isNaN(targets[j])) {
+        targets[j] = excess > 0 ? model.upper[j] : model.lower[j];
+      }
+      const isHeld = !isNaN(targets[j]);
+      point.penalties.data[j] = isHeld ? stiffness * penalty.objectiveScale / scale ** 2 : 0;
+      this.#pull.data[j] = isHeld ? point.penalties.data[j] * (c[j] - targets[j]) : 0;
+      if (isHeld) error = Math.max(error, Math.abs(c[j] - targets[j]) / scale);
+    }
+    model.restamp(point);
+    return error;
+  }
+
+  /** Finds the step, and the change of the multipliers in `#shift`. */
+  #solve(point: Point): boolean {
+    const { model, hessian } = this,
+      { gradient, scales } = this.#problem,
+      box = model.region as Box;
+    const step = this.#step, shift = this.#shift, pull = this.#pull;
+    for (let i = 0; i < model.n; i++) {
+      const x = point.x.data[i], size = model.sizeOf(i, x);
+      scales.data[i] = box.blocks(i, x, -point.gradient.data[i], size) ? 0 : size;
+    }
+    hessian.at(point);
+    step.data.fill(0);
+    shift.data.fill(0);
+    for (let pass = 0; pass < REFINEMENTS; pass++) {
+      // The gradient of the quadratic model's own augmented Lagrangian, at the step so far.
+      combine(shift, 1, shift, 1, pull);
+      hessian.operator.times(step, gradient, shift);
+      combine(gradient, 1, gradient, 1, point.gradient);
+      if (hessian.solve(this.#problem, this.#correction) !== "interior") return false;
+      combine(step, 1, step, 1, this.#correction);
+      hessian.operator.times(step, gradient);
+      const rows = hessian.operator.rows.data;
+      for (let j = 0; j < rows.length; j++) shift.data[j] += point.penalties.data[j] * rows[j];
+    }
+    return Number.isFinite(maxAbs(step) + maxAbs(shift));
+  }
+
+  /** An inequality whose multiplier changes sign is let go. */
+  #updateMultipliers(): void {
+    const { lower, upper } = this.model,
+      y = this.#weights.multipliers.data,
+      targets = this.#targets;
+    for (let j = 0; j < y.length; j++) {
+      y[j] += this.#shift.data[j];
+      if (lower[j] === upper[j] || (targets[j] === upper[j] ? y[j] > 0 : y[j] < 0)) continue;
+      y[j] = 0;
+      targets[j] = NaN;
+    }
+  }
+}

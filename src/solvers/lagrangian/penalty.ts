@@ -1,0 +1,108 @@
+/** The penalty of each constraint: one ρ, on a problem scaled so that one ρ can serve. */
+import type { Vector } from "../../linalg/heap.ts";
+import { copy, maxAbs, multiply } from "../../linalg/vectors.ts";
+import type { Point, Weights } from "../../model/point.ts";
+import type { SmoothModel } from "../../model/smooth_model.ts";
+import type { Hessian } from "../quadratic/hessian.ts";
+import { shortfall } from "./schedule.ts";
+
+/** Near a minimum of f alone its slope says nothing of its scale, so this share of its bend does. */
+const BEND_SHARE = 0.01;
+/** Likewise, a constraint with no slope is scaled by this share of its distance from its limit. */
+const GAP_SHARE = 0.1;
+/** The most that one measurement changes a row's scale, lest a vanishing slope blow up its penalty. */
+const MAX_RESCALING = 100;
+/** The first ρ when the scaled violation is about 1. */
+const FIRST_PENALTY = 10;
+
+export class Penalty {
+  /** ρ on the scaled problem: row j gets ρ · objectiveScale / rowScales[j]². */
+  rho = 1;
+  /** How much f, and each constraint, change when x changes by its size. */
+  objectiveScale = 1;
+  readonly rowScales: Vector;
+  readonly #plain: Point;
+  readonly #zero: Weights;
+  readonly #sizes: Vector;
+  readonly #slopes: Vector;
+  readonly #rows: Vector;
+
+  constructor(private readonly model: SmoothModel, private readonly hessian: Hessian) {
+    this.rowScales = model.vector(model.m), this.#rows = model.vector(model.m);
+    this.#plain = model.point(), this.#zero = model.weights();
+    this.#sizes = model.vector(), this.#slopes = model.vector();
+  }
+
+  /** Measures the scales at a point. With `afresh`, earlier measurements do not restrain them. */
+  measure(point: Point, afresh = false): void {
+    const { model } = this, plain = this.#plain, sizes = this.#sizes, slopes = this.#slopes;
+    copy(plain.x, point.x);
+    model.differentiate(plain, this.#zero);
+    for (let i = 0; i < model.n; i++) sizes.data[i] = Math.max(1, Math.abs(plain.x.data[i]));
+    this.hessian.at(plain);
+    this.hessian.operator.sensitivities(sizes, slopes, this.#rows);
+    multiply(slopes, slopes, sizes);
+    const bend = maxAbs(slopes);
+    multiply(slopes, plain.gradient, sizes);
+    const objectiveScale = Math.max(maxAbs(slopes), BEND_SHARE * bend);
+    if (objectiveScale > 0 && objectiveScale < Infinity) this.objectiveScale = objectiveScale;
+
+    const scales = this.rowScales.data, c = plain.constraints.data;
+    for (let j = 0; j < model.m; j++) {
+      const gap = Math.min(Math.abs(c[j] - model.lower[j]), Math.abs(c[j] - model.upper[j]));
+      const scale = Math.max(this.#rows.data[j], gap < Infinity ? GAP_SHARE * gap : 0);
+      if (afresh) scales[j] = scale || 1;
+      else {scales[j] = Math.max(
+          scales[j] / MAX_RESCALING,
+          Math.min(scales[j] * MAX_RESCALING, scale),
+        );}
+    }
+  }
+
+  /** A ρ at which the violation at a point weighs about as much as f. */
+  balanced(point: Point): number {
+    const { model } = this;
+    let mean = 0;
+    point.constraints.data.forEach((c, j) => {
+      mean += (model.excess(j, c) / this.rowScales.data[j]) ** 2 / model.m;
+    });
+    return FIRST_PENALTY / Math.max(1, mean / 2);
+  }
+
+  /** Gives the model the penalty of each row. */
+  apply(): void {
+    const penalties = this.model.current.penalties.data, scales = this.rowScales.data;
+    for (let j = 0; j < scales.length; j++) {
+      penalties[j] = this.rho * this.objectiveScale / scales[j] ** 2;
+    }
+  }
+
+  /** max(‖h‖∞, ‖V‖∞), on the scaled problem. */
+  infeasibility(point: Point): number {
+    const { model } = this, { multipliers, penalties } = model.current, c = point.constraints.data;
+    let most = 0;
+    for (let j = 0; j < c.length; j++) {
+      const gap = shortfall(model, j, c[j], multipliers.data[j], penalties.data[j]);
+      most = Math.max(most, Math.abs(gap) / this.rowScales.data[j]);
+    }
+    return most;
+  }
+
+  /** ‖c outside its limits‖∞, on the scaled problem. */
+  violation(point: Point): number {
+    const c = point.constraints.data, scales = this.rowScales.data;
+    let most = 0;
+    for (let j = 0; j < c.length; j++) {
+      most = Math.max(most, Math.abs(this.model.excess(j, c[j])) / scales[j]);
+    }
+    return most;
+  }
+
+  /** The largest slope that the region does not resist, on the scaled problem. */
+  stationarity(point: Point): number {
+    this.model.sizes(this.#sizes, point.x);
+    this.model.region.residual(this.#slopes, point, this.#sizes);
+    multiply(this.#slopes, this.#slopes, this.#sizes);
+    return maxAbs(this.#slopes) / this.objectiveScale;
+  }
+}

@@ -1,0 +1,71 @@
+/** Minimises the augmented Lagrangian over the easy constraints, and recovers when it has no minimum. */
+import { maxAbs } from "../../linalg/vectors.ts";
+import { Interrupt } from "../../model/budget.ts";
+import type { Point } from "../../model/point.ts";
+import type { Waiting } from "../../model/simulation.ts";
+import type { SmoothModel } from "../../model/smooth_model.ts";
+import { Newton, type NewtonSettings } from "../newton/newton.ts";
+import type { Hessian } from "../quadratic/hessian.ts";
+import { asSubproblem, type Ending, type Goal, type Iterations } from "../solver.ts";
+import { SpectralSteps, spg, type SpgSettings } from "../spg.ts";
+import type { Penalty } from "./penalty.ts";
+import type { PenaltySettings } from "./schedule.ts";
+
+export interface LagrangianSettings extends PenaltySettings, SpgSettings, NewtonSettings {
+  inner: "spg" | "newton";
+  feasibilityTolerance: number;
+}
+
+/** The most iterations of one subproblem. New multipliers then do more good than more iterations. */
+const CAP = { newton: 1000, spg: 20_000 };
+/** A subproblem whose scaled violation grows this many times is running away from the constraints. */
+const RUNAWAY = 1e3;
+/** A subproblem that runs away even from this ρ is let run. */
+const LAST_RESORT = 1e12;
+
+export class Subproblems {
+  readonly #anchor: Point;
+  readonly #inner: (point: Point, goal: Goal) => Iterations;
+
+  constructor(
+    private readonly model: SmoothModel,
+    hessian: Hessian,
+    private readonly penalty: Penalty,
+    private readonly settings: LagrangianSettings,
+  ) {
+    this.#anchor = model.point();
+    if (settings.inner === "newton") {
+      const newton = new Newton(model, hessian, settings);
+      this.#inner = (point, goal) => newton.run(point, goal);
+    } else {
+      const steps = new SpectralSteps(model, settings);
+      this.#inner = (point, goal) => spg(model, point, goal, steps);
+    }
+  }
+
+  /** Solves to a scaled accuracy, or to `goal` if that comes first. A runaway raises ρ and retries. */
+  *solve(point: Point, accuracy: number, goal: Goal): Waiting<Ending | "capped"> {
+    const { model, penalty, settings } = this;
+    this.#anchor.copyFrom(point);
+    for (;; penalty.rho *= settings.penaltyGrowth, point.copyFrom(this.#anchor)) {
+      penalty.apply();
+      yield* model.evaluate(point);
+      if (isNaN(point.value)) return "diverged";
+      const canRetry = penalty.rho < LAST_RESORT;
+      const limit = canRetry ? RUNAWAY * Math.max(1, penalty.violation(point)) : Infinity;
+      const reached = (p: Point) =>
+        penalty.violation(p) > limit || goal.reached(p) || penalty.stationarity(p) <= accuracy;
+      try {
+        const ending = yield* asSubproblem(this.#inner(point, { reached }), CAP[settings.inner]);
+        if (penalty.violation(point) <= limit) return ending;
+      } catch (error) {
+        if (!(error instanceof Interrupt) || !["unbounded", "diverged"].includes(error.status)) {
+          throw error;
+        }
+        // Far out, rounding alone violates the constraints. No more than that is a true escape.
+        if (point.violation <= settings.feasibilityTolerance + 1e-12 * maxAbs(point.x)) throw error;
+        if (!canRetry) return "diverged";
+      }
+    }
+  }
+}

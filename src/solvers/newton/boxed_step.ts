@@ -1,0 +1,98 @@
+/** A trust-region step that stays in the box, by minor iterations on the quadratic model. */
+import type { Vector } from "../../linalg/heap.ts";
+import { combine, copy, dot } from "../../linalg/vectors.ts";
+import type { Point } from "../../model/point.ts";
+import type { Box } from "../../model/region.ts";
+import type { SmoothModel } from "../../model/smooth_model.ts";
+import type { Hessian } from "../quadratic/hessian.ts";
+
+/** How many faces one step may cross. Each costs a solve. */
+const ROUNDS = { factorised: 30, matrixFree: 3 };
+/** The share of its slope's promise that a projected step must keep, on the model. */
+const SUFFICIENT = 0.01;
+
+/**
+ * Solves on the face, follows the projected path while the model falls, fixes the variables that
+ * met a bound, and solves again (Lin and Moré, 1999).
+ */
+export class BoxedStep {
+  readonly step: Vector;
+  /** The change that the model predicts. */
+  predicted = 0;
+  /** Whether the radius cut the step short. */
+  isCut = false;
+  readonly #problem: { gradient: Vector; scales: Vector; radius: number; accuracy: number };
+  readonly #x: Vector;
+  readonly #direction: Vector;
+  readonly #next: Vector;
+  readonly #piece: Vector;
+  readonly #product: Vector;
+
+  constructor(private model: SmoothModel, private box: Box, private hessian: Hessian) {
+    const vector = () => model.vector();
+    this.#problem = { gradient: vector(), scales: vector(), radius: 1, accuracy: 1 };
+    this.step = vector(), this.#x = vector(), this.#direction = vector();
+    this.#next = vector(), this.#piece = vector(), this.#product = vector();
+  }
+
+  compute(point: Point, scales: Vector, radius: number, accuracy: number): void {
+    const problem = this.#problem, { hessian } = this;
+    copy(problem.gradient, point.gradient);
+    copy(problem.scales, scales);
+    copy(this.#x, point.x);
+    problem.radius = radius, problem.accuracy = accuracy;
+    this.predicted = 0, this.isCut = false;
+    for (
+      let round = 0;
+      round < ROUNDS[hessian.isFactorised ? "factorised" : "matrixFree"];
+      round++
+    ) {
+      this.isCut = hessian.solve(problem, this.#direction) === "boundary";
+      const first = this.#firstBreakpoint();
+      this.#followPath(Math.min(1, first));
+      if (first >= 1 || !this.#fixBlocked()) break;
+    }
+    combine(this.step, 1, this.#x, -1, point.x);
+  }
+
+  /** The longest step along the direction that meets no bound. */
+  #firstBreakpoint(): number {
+    const x = this.#x.data, d = this.#direction.data;
+    const lower = this.box.lower.data, upper = this.box.upper.data;
+    let first = Infinity;
+    for (let i = 0; i < x.length; i++) {
+      const to = x[i] + d[i];
+      if (to > upper[i]) first = Math.min(first, (upper[i] - x[i]) / d[i]);
+      else if (to < lower[i]) first = Math.min(first, (lower[i] - x[i]) / d[i]);
+    }
+    return first;
+  }
+
+  /** Halves from the full step until the model falls enough, but not to before the first bound. */
+  #followPath(first: number): void {
+    const { gradient } = this.#problem, piece = this.#piece, product = this.#product;
+    // Just past the breakpoint, so that rounding cannot leave its variable short of the bound.
+    const least = Math.min(1, first * (1 + 1e-15));
+    for (let t = 1;; t = t < 0.01 ? least : Math.max(least, t / 2)) {
+      this.box.step(this.#next, this.#x, t, this.#direction);
+      combine(piece, 1, this.#next, -1, this.#x);
+      this.hessian.times(piece, product);
+      const slope = dot(gradient, piece), change = slope + dot(piece, product) / 2;
+      if (t > least && !(change < 0 && change <= SUFFICIENT * slope)) continue;
+      this.predicted += change;
+      combine(gradient, 1, gradient, 1, product);
+      return copy(this.#x, this.#next);
+    }
+  }
+
+  #fixBlocked(): boolean {
+    const x = this.#x.data, d = this.#direction.data, scales = this.#problem.scales.data;
+    let any = false;
+    for (let i = 0; i < x.length; i++) {
+      if (d[i] === 0 || !this.box.blocks(i, x[i], d[i], this.model.sizeOf(i, x[i]))) continue;
+      scales[i] = 0;
+      any = true;
+    }
+    return any;
+  }
+}

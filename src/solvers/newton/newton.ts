@@ -1,0 +1,49 @@
+/** Newton's method in a box, with SPG steps to change face (after Birgin and Martínez, 2002). */
+import type { Point } from "../../model/point.ts";
+import type { Box } from "../../model/region.ts";
+import type { SmoothModel } from "../../model/smooth_model.ts";
+import { Progress } from "../progress.ts";
+import type { Hessian } from "../quadratic/hessian.ts";
+import type { Goal, Iterations } from "../solver.ts";
+import { SpectralSteps, type SpgSettings } from "../spg.ts";
+import { TrustRegion } from "./trust_region.ts";
+
+/** The constants of Newton's method, and of its SPG steps. */
+export interface NewtonSettings extends Omit<SpgSettings, "memory"> {
+  /** The first trust radius, as a share of the size of x. The default is 0.1. */
+  firstRadius: number;
+}
+
+/** Iterations in a row that may bring no new low. */
+const PATIENCE = 500;
+
+export class Newton {
+  readonly #region: TrustRegion;
+  readonly #spectral: SpectralSteps;
+
+  constructor(private model: SmoothModel, hessian: Hessian, private settings: NewtonSettings) {
+    this.#region = new TrustRegion(model, model.region as Box, hessian);
+    this.#spectral = new SpectralSteps(model, { ...settings, memory: 1 });
+  }
+
+  *run(point: Point, goal: Goal): Iterations {
+    const { model } = this, region = this.#region, spectral = this.#spectral;
+    const progress = new Progress(model, PATIENCE);
+    region.restart(this.settings.firstRadius);
+    yield* spectral.restart(point);
+    for (let isStuck = false;;) {
+      const isReached = goal.reached(point);
+      let move = region.move;
+      if (isReached || isStuck) {
+        if (!(yield* region.escape(point))) return isReached ? "converged" : "stalled";
+      } else if (region.chooseFace(point) && (yield* region.take(point))) spectral.learn(move);
+      else if (yield* spectral.take(point)) move = spectral.move;
+      else {
+        isStuck = true;
+        continue;
+      }
+      yield point;
+      isStuck = progress.hasStalled(point, move);
+    }
+  }
+}

@@ -1,0 +1,146 @@
+/** Newton steps within a face of the box, held by a trust region. */
+import type { Vector } from "../../linalg/heap.ts";
+import type { Point } from "../../model/point.ts";
+import type { Box } from "../../model/region.ts";
+import type { Waiting } from "../../model/simulation.ts";
+import type { SmoothModel } from "../../model/smooth_model.ts";
+import { NEGLIGIBLE_STEP } from "../line_search.ts";
+import { Move } from "../move.ts";
+import type { Hessian } from "../quadratic/hessian.ts";
+import { BoxedStep } from "./boxed_step.ts";
+
+/** The shares of the predicted gain at which a step is accepted, is poor, and is good. */
+const ACCEPT = 1e-4, POOR = 0.25, GOOD = 0.75;
+/** The face is left when its own gradient is below this share of the whole projected gradient. */
+const LEAVE_FACE = 0.1;
+/**
+ * A solve that is still going after this many steps is taken to follow a curved valley. Before
+ * that, correctors would only carry it further from the basin in which it started.
+ */
+const LONG_SOLVE = 30;
+/** The most correctors after one step, and the radius of each as a share of that step. */
+const CORRECTORS = 3, CORRECTOR_RADIUS = 0.25;
+/** A step shorter than this, relative to x, fails by rounding and not by curvature. */
+const SHORTEST_CORRECTED = 1e-9;
+/** The lengths, relative to x, at which a direction of no curvature is tried. */
+const PROBES = [1, 1e-1, 1e-2, 1e-3, 1e-4];
+
+export class TrustRegion {
+  readonly move: Move;
+  readonly #step: BoxedStep;
+  /** The unit in which each variable's step is measured, or 0 for one that a bound holds. */
+  readonly #scales: Vector;
+  readonly #direction: Vector;
+  readonly #corrector: Move;
+  #radius = 1;
+  #taken = 0;
+  #slope = 0;
+  #firstSlope = 0;
+
+  constructor(
+    private readonly model: SmoothModel,
+    private readonly box: Box,
+    private readonly hessian: Hessian,
+  ) {
+    this.move = new Move(model);
+    this.#corrector = new Move(model);
+    this.#step = new BoxedStep(model, box, hessian);
+    this.#scales = model.vector(), this.#direction = model.vector();
+  }
+
+  restart(radius: number): void {
+    this.#radius = radius;
+    this.#firstSlope = 0;
+  }
+
+  /** Chooses the variables that may move, and tells whether those inside the box have more to give. */
+  chooseFace(point: Point): boolean {
+    const x = point.x.data, g = point.gradient.data, scales = this.#scales.data, { box } = this;
+    let inside = 0, whole = 0;
+    for (let i = 0; i < x.length; i++) {
+      const size = this.model.sizeOf(i, x[i]);
+      scales[i] = box.blocks(i, x[i], -g[i], size) ? 0 : Math.max(1, size);
+      const square = (scales[i] * g[i]) ** 2;
+      whole += square;
+      if (!box.blocks(i, x[i], g[i], size)) inside += square;
+    }
+    this.#slope = Math.sqrt(whole);
+    this.#firstSlope ||= this.#slope;
+    return inside >= LEAVE_FACE ** 2 * whole;
+  }
+
+  /** One successful step, after as many refused ones as it takes. False means that none will do. */
+  *take(point: Point): Waiting<boolean> {
+    const { move, model } = this, step = this.#step;
+    // Inexact solves tighten as the gradient falls, which keeps the convergence superlinear.
+    const accuracy = Math.max(1e-6, Math.min(0.1, Math.sqrt(this.#slope / this.#firstSlope)));
+    for (;;) {
+      this.hessian.at(point);
+      step.compute(point, this.#scales, this.#radius, accuracy);
+      const { predicted } = step, length = this.#lengthOf(step.step);
+      if (!(predicted < 0) || !(yield* move.try(point, 1, step.step))) return false;
+      const share = model.relativeLength(step.step, point.x);
+      const corrects = this.#taken >= LONG_SOLVE && share > SHORTEST_CORRECTED;
+      const ratio = (corrects ? yield* this.#correct(predicted, length, accuracy) : move.change) /
+        predicted;
+      if (!(ratio >= POOR)) {
+        this.#radius = Math.min(this.#radius, length) * (ratio > 0 ? 0.5 : 0.25);
+      } else if (ratio >= GOOD) this.#radius = Math.max(this.#radius, 2 * length);
+      if (ratio >= ACCEPT) {
+        this.#taken++;
+        move.accept(point);
+        return true;
+      }
+      if (share <= NEGLIGIBLE_STEP) return false;
+    }
+  }
+
+  /**
+   * A straight step leaves the floor of a curved valley. Short Newton steps from the trial bring it
+   * back, so that the long step can stand. Returns the change over them all.
+   */
+  *#correct(predicted: number, length: number, accuracy: number): Waiting<number> {
+    const { trial } = this.move, corrector = this.#corrector, step = this.#step;
+    let { change } = this.move;
+    for (let k = 0; k < CORRECTORS && change > GOOD * predicted; k++) {
+      this.hessian.at(trial);
+      step.compute(trial, this.#scales, CORRECTOR_RADIUS * length, accuracy);
+      if (!(change + step.predicted < 0) || !(yield* corrector.try(trial, 1, step.step))) break;
+      if (!(corrector.change < 0)) break;
+      change += corrector.change;
+      corrector.accept(trial);
+    }
+    return change;
+  }
+
+  /**
+   * Leaves a stationary point that is not a minimum, along a direction whose curvature is negative
+   * or nil. Both signs are tried, since a bound or a cubic term may favour either.
+   */
+  *escape(point: Point): Waiting<boolean> {
+    const { move, model } = this, direction = this.#direction;
+    this.chooseFace(point);
+    this.hessian.at(point);
+    if (!this.hessian.flatDirection(this.#scales, direction)) return false;
+    for (const length of PROBES) {
+      for (const t of [length, -length]) {
+        if (!(yield* move.try(point, t, direction))) continue;
+        // Only a fall that the values themselves show counts, and not the slope that is left.
+        const fall = point.value - move.trial.value, noise = 1e-13 * Math.abs(point.value);
+        if (!(fall > noise + 2 * Math.abs(move.slope) + 1e-15 * Math.abs(model.firstObjective))) {
+          continue;
+        }
+        this.restart(length);
+        return move.accept(point), true;
+      }
+    }
+    return false;
+  }
+
+  #lengthOf(step: Vector): number {
+    const d = step.data, scales = this.#scales.data;
+    let sum = 0;
+    for (let i = 0; i < d.length; i++) if (scales[i] > 0) sum += (d[i] / scales[i]) ** 2;
+    return Math.sqrt(sum);
+  }
+}

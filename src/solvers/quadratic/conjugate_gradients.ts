@@ -1,0 +1,84 @@
+/** Truncated conjugate gradients (Steihaug, 1983): the subproblem by products alone. */
+import type { Vector } from "../../linalg/heap.ts";
+import { combine, dot, fillIrregular, multiply, norm, scale } from "../../linalg/vectors.ts";
+import type { SmoothModel } from "../../model/smooth_model.ts";
+import type { HessianOperator } from "./operator.ts";
+import {
+  distanceToBoundary,
+  type StepKind,
+  type Subproblem,
+  type SubproblemSolver,
+} from "./subproblem.ts";
+
+/** How many products go into the search for negative curvature at a stationary point. */
+const SEARCH_STEPS = 30;
+
+export class ConjugateGradients implements SubproblemSolver {
+  /** The most products that one solve may take. */
+  limit: number;
+  readonly #residual: Vector;
+  readonly #direction: Vector;
+  readonly #unscaled: Vector;
+  readonly #product: Vector;
+  #foundFlat = false;
+
+  constructor(model: SmoothModel, private readonly operator: HessianOperator) {
+    this.limit = 2 * model.n + 20;
+    this.#residual = model.vector(), this.#direction = model.vector();
+    this.#unscaled = model.vector(), this.#product = model.vector();
+  }
+
+  times(v: Vector, out: Vector): void {
+    this.operator.times(v, out);
+  }
+
+  solve({ gradient, scales, radius, accuracy }: Subproblem, out: Vector): StepKind {
+    multiply(this.#residual, gradient, scales);
+    const kind = this.#iterate(scales, radius, accuracy, this.limit, out);
+    multiply(out, out, scales);
+    return kind;
+  }
+
+  /** Conjugate gradients from an irregular right-hand side meet negative curvature as Lanczos does. */
+  flatDirection(scales: Vector, out: Vector): boolean {
+    const r = this.#residual;
+    fillIrregular(r, 0);
+    for (let i = 0; i < r.length; i++) if (scales.data[i] === 0) r.data[i] = 0;
+    this.#iterate(scales, Infinity, 1e-2 / Math.sqrt(r.length), SEARCH_STEPS, out);
+    if (this.#foundFlat) scale(out, 1 / norm(this.#direction), this.#unscaled);
+    return this.#foundFlat;
+  }
+
+  /** Works in the scaled variables, from the gradient in `#residual`. */
+  #iterate(scales: Vector, radius: number, accuracy: number, limit: number, p: Vector): StepKind {
+    const r = this.#residual, d = this.#direction, Hd = this.#product;
+    let rr = dot(r, r), pp = 0, pd = 0, dd = rr;
+    const target = accuracy * accuracy * rr;
+    this.#foundFlat = false;
+    p.data.fill(0);
+    scale(d, -1, r);
+    for (let k = 0; rr > target; k++) {
+      if (k >= limit) return "unfinished";
+      multiply(this.#unscaled, d, scales);
+      this.operator.times(this.#unscaled, Hd);
+      multiply(Hd, Hd, scales);
+      const curvature = dot(d, Hd), alpha = rr / curvature;
+      this.#foundFlat = curvature <= 0;
+      if (!Number.isFinite(curvature)) return "unfinished";
+      if (curvature <= 0 || pp + alpha * (2 * pd + alpha * dd) >= radius * radius) {
+        if (radius < Infinity) combine(p, 1, p, distanceToBoundary(pp, pd, dd, radius), d);
+        return "boundary";
+      }
+      combine(p, 1, p, alpha, d);
+      combine(r, 1, r, alpha, Hd);
+      const next = dot(r, r), beta = next / rr;
+      combine(d, beta, d, -1, r);
+      // The norms follow from conjugacy, with no pass over the vectors.
+      pp += alpha * (2 * pd + alpha * dd);
+      pd = beta * (pd + alpha * dd);
+      dd = next + beta * beta * dd;
+      rr = next;
+    }
+    return "interior";
+  }
+}

@@ -1,0 +1,93 @@
+/** The scaled Hessian on the free variables, and factorisations of it with a shift. */
+import { factorise, solveLower, solveUpper } from "../../linalg/cholesky.ts";
+import type { Vector } from "../../linalg/heap.ts";
+import type { SmoothModel } from "../../model/smooth_model.ts";
+import type { HessianMatrix } from "./matrix.ts";
+
+export class FaceMatrix {
+  order = 0;
+  readonly first: Int32Array;
+  readonly start: Int32Array;
+  /** No eigenvalue is larger in magnitude than `norm`, and the least is at most `leastDiagonal`. */
+  norm = 0;
+  leastDiagonal = 0;
+  /** The row of the whole matrix for each row of this one, and its scale. */
+  readonly #rows: Int32Array;
+  readonly #scales: Float64Array;
+  readonly #rowSums: Float64Array;
+  readonly #entries: Vector;
+  readonly #factor: Vector;
+  #used = 0;
+
+  constructor(model: SmoothModel, private readonly matrix: HessianMatrix) {
+    const { order, entries } = matrix.structure;
+    [this.first, this.start, this.#rows] = [0, 1, 2].map(() => new Int32Array(order));
+    this.#scales = new Float64Array(order), this.#rowSums = new Float64Array(order);
+    this.#entries = model.vector(entries), this.#factor = model.vector(entries);
+  }
+
+  /** Takes the rows and columns whose scale is not zero, and trims each row's leading zeros. */
+  restrict(scales: Vector): void {
+    const { structure, entries: { data: whole } } = this.matrix, entries = this.#entries.data;
+    const rows = this.#rows, own = this.#scales, sums = this.#rowSums;
+    let order = 0, used = 0;
+    this.leastDiagonal = Infinity;
+    for (let row = 0; row < structure.order; row++) {
+      const scale = scales.data[structure.variables[row]], from = structure.start[row];
+      if (scale === 0) continue;
+      const i = order++;
+      rows[i] = row, own[i] = scale, sums[i] = 0;
+      let left = i;
+      while (left > 0 && rows[left - 1] >= structure.first[row]) left--;
+      while (left < i && whole[from + rows[left]] === 0) left++;
+      this.first[i] = left, this.start[i] = used - left;
+      for (let j = left; j <= i; j++) {
+        const entry = entries[used++] = whole[from + rows[j]] * scale * own[j];
+        sums[i] += Math.abs(entry);
+        if (j < i) sums[j] += Math.abs(entry);
+      }
+      this.leastDiagonal = Math.min(this.leastDiagonal, entries[used - 1]);
+    }
+    this.order = order, this.#used = used, this.norm = 0;
+    for (let i = 0; i < order; i++) this.norm = Math.max(this.norm, sums[i]);
+  }
+
+  /** Factorises A + shift·I + share·diag(A), and tells whether that is positive definite. */
+  factorise(shift: number, share = 0): boolean {
+    const factor = this.#factor.data, entries = this.#entries.data;
+    for (let k = 0; k < this.#used; k++) factor[k] = entries[k];
+    for (let i = 0; i < this.order; i++) {
+      factor[this.start[i] + i] += shift + share * entries[this.start[i] + i];
+    }
+    return factorise(this, this.#factor);
+  }
+
+  /** b ← L⁻¹b */
+  solveLower(b: Vector): void {
+    solveLower(this, this.#factor, b);
+  }
+
+  /** b ← (LLᵀ)⁻¹b */
+  solve(b: Vector): void {
+    solveLower(this, this.#factor, b);
+    solveUpper(this, this.#factor, b);
+  }
+
+  /** A gradient in this matrix's variables, with zeros after them. */
+  gather(gradient: Vector, out: Vector): void {
+    const { variables } = this.matrix.structure;
+    out.data.fill(0, this.order);
+    for (let i = 0; i < this.order; i++) {
+      out.data[i] = gradient.data[variables[this.#rows[i]]] * this.#scales[i];
+    }
+  }
+
+  /** A step in the problem's variables. */
+  scatter(step: Vector, out: Vector): void {
+    const { variables } = this.matrix.structure;
+    out.data.fill(0);
+    for (let i = 0; i < this.order; i++) {
+      out.data[variables[this.#rows[i]]] = step.data[i] * this.#scales[i];
+    }
+  }
+}

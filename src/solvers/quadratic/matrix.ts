@@ -1,0 +1,66 @@
+/** The Hessian as a stored matrix, put together from products. */
+import { type Envelope, symmetricProduct } from "../../linalg/cholesky.ts";
+import type { Vector } from "../../linalg/heap.ts";
+import type { SmoothModel } from "../../model/smooth_model.ts";
+import type { HessianOperator } from "./operator.ts";
+
+/** Where a matrix has entries, and how products reveal them. */
+export interface Structure extends Envelope {
+  /** The variable of each row of the envelope. */
+  readonly variables: Int32Array;
+  /** How many entries the envelope holds. */
+  readonly entries: number;
+  /** Sets of rows whose columns never meet, so that one product gives them all. */
+  readonly groups: readonly ArrayLike<number>[];
+  /** The columns up to i in which row i can have an entry. Without it, all of the envelope. */
+  readonly columnsOf?: (i: number) => ArrayLike<number>;
+}
+
+export function denseStructure(order: number): Structure {
+  const variables = new Int32Array(order).map((_, i) => i);
+  return {
+    order,
+    variables,
+    first: new Int32Array(order),
+    start: variables.map((i) => i * (i + 1) / 2),
+    entries: order * (order + 1) / 2,
+    groups: Array.from(variables, (i) => [i]),
+  };
+}
+
+export class HessianMatrix {
+  readonly entries: Vector;
+  readonly #in: Vector;
+  readonly #out: Vector;
+
+  constructor(model: SmoothModel, readonly structure: Structure) {
+    this.entries = model.vector(structure.entries);
+    this.#in = model.vector(), this.#out = model.vector();
+  }
+
+  /** An entry that is not finite, such as that of x^1.5 at 0, is left as zero. */
+  assemble(operator: HessianOperator): void {
+    const { groups, variables, start, columnsOf } = this.structure, seed = this.#in;
+    seed.data.fill(0);
+    for (const group of groups) {
+      for (let k = 0; k < group.length; k++) seed.data[variables[group[k]]] = 1;
+      operator.times(seed, this.#out);
+      const entries = this.entries.data, product = this.#out.data;
+      for (let k = 0; k < group.length; k++) {
+        const i = group[k], columns = columnsOf?.(i), count = columns ? columns.length : i + 1;
+        seed.data[variables[i]] = 0;
+        for (let c = 0; c < count; c++) {
+          const j = columns ? columns[c] : c, entry = product[variables[j]];
+          entries[start[i] + j] = Number.isFinite(entry) ? entry : 0;
+        }
+      }
+    }
+  }
+
+  times(v: Vector, out: Vector): void {
+    const { variables, order } = this.structure;
+    for (let i = 0; i < order; i++) this.#in.data[i] = v.data[variables[i]];
+    symmetricProduct(this.structure, this.entries, this.#in, this.#out);
+    for (let i = 0; i < order; i++) out.data[variables[i]] = this.#out.data[i];
+  }
+}

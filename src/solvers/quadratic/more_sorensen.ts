@@ -1,0 +1,132 @@
+/** The subproblem by Cholesky factorisations (Moré and Sorensen, 1983). */
+import type { Vector } from "../../linalg/heap.ts";
+import { combine, copy, dot, fillIrregular, norm, scale } from "../../linalg/vectors.ts";
+import type { SmoothModel } from "../../model/smooth_model.ts";
+import { FaceMatrix } from "./face_matrix.ts";
+import type { HessianMatrix } from "./matrix.ts";
+import {
+  distanceToBoundary,
+  type StepKind,
+  type Subproblem,
+  type SubproblemSolver,
+} from "./subproblem.ts";
+
+/** A step whose length is within this share of the radius is on the boundary. */
+const SLACK = 0.1;
+/** A matrix that this share of its own diagonal makes definite is singular only by rounding. */
+const ROUNDING = 1e-14;
+/** Curvature above this share of the diagonal is clearly positive. */
+const CLEARLY_POSITIVE = 1e-10;
+const MAX_FACTORISATIONS = 60, INVERSE_ITERATIONS = 4;
+
+/** Finds the λ ≥ 0 at which p = −(H + λI)⁻¹g has the length of the radius, or is inside at λ = 0. */
+export class MoreSorensen implements SubproblemSolver {
+  readonly #face: FaceMatrix;
+  readonly #g: Vector;
+  readonly #p: Vector;
+  readonly #z: Vector;
+  /** λ / (‖g‖ / radius) of the last solve, which is the best guess for the next. */
+  #lastShare = 0.5;
+
+  constructor(model: SmoothModel, readonly matrix: HessianMatrix) {
+    this.#face = new FaceMatrix(model, matrix);
+    this.#g = model.vector(), this.#p = model.vector(), this.#z = model.vector();
+  }
+
+  times(v: Vector, out: Vector): void {
+    this.matrix.times(v, out);
+  }
+
+  solve({ gradient, scales, radius, damping }: Subproblem, out: Vector): StepKind {
+    const face = this.#face;
+    face.restrict(scales);
+    face.gather(gradient, this.#g);
+    const kind = this.#newtonStepFits(radius, damping || ROUNDING)
+      ? "interior"
+      : this.#findShift(radius);
+    face.scatter(this.#p, out);
+    return kind;
+  }
+
+  flatDirection(scales: Vector, out: Vector): boolean {
+    const face = this.#face;
+    face.restrict(scales);
+    if (face.order === 0 || face.factorise(0, -CLEARLY_POSITIVE)) return false;
+    // Inverse iteration needs a shift not far above the most negative eigenvalue.
+    let shift = Math.max(-face.leastDiagonal, CLEARLY_POSITIVE * face.norm) || 1;
+    while (!face.factorise(shift) && shift < Infinity) shift *= 2;
+    this.#leastEigenvalue(10 * INVERSE_ITERATIONS);
+    face.scatter(this.#z, out);
+    return true;
+  }
+
+  /** Solves (H + λI)p = −g with the current factor, and returns ‖p‖. */
+  #step(): number {
+    scale(this.#p, -1, this.#g);
+    this.#face.solve(this.#p);
+    return norm(this.#p);
+  }
+
+  #newtonStepFits(radius: number, damping: number): boolean {
+    const face = this.#face;
+    if (norm(this.#g) === 0) return this.#p.data.fill(0), true;
+    if (face.leastDiagonal < 0) return false;
+    // The tiny shift gives a variable on which nothing depends a pivot, and a step of zero.
+    const isDefinite = face.factorise(0) || face.factorise(1e-100 * norm(this.#g), damping);
+    return isDefinite && this.#step() <= (1 + SLACK) * radius;
+  }
+
+  #findShift(radius: number): StepKind {
+    const face = this.#face, p = this.#p, z = this.#z, pull = norm(this.#g) / radius;
+    let low = Math.max(0, -face.leastDiagonal, pull - face.norm), high = 1.001 * (pull + face.norm);
+    const between = () => Math.max(Math.sqrt(low * high), low + 1e-3 * (high - low));
+    let shift = low + this.#lastShare * pull;
+    p.data.fill(0);
+    for (let k = 0; k < MAX_FACTORISATIONS && high - low > 1e-12 * high; k++) {
+      if (!(shift > low && shift < high)) shift = between();
+      if (!face.factorise(shift)) {
+        low = shift;
+        continue;
+      }
+      const length = this.#step();
+      if (Math.abs(length - radius) <= SLACK * radius) {
+        this.#lastShare = Math.min(1, shift / pull);
+        return "boundary";
+      }
+      if (length > radius) low = shift;
+      else {
+        // The hard case: g has almost no part along the direction z of least curvature.
+        const least = this.#leastEigenvalue(INVERSE_ITERATIONS), along = dot(p, z);
+        const tau = distanceToBoundary(length * length, Math.abs(along), 1, radius);
+        const gain = shift * radius * radius - dot(this.#g, p);
+        if (least < shift && tau * tau * least <= 2 * SLACK * gain) {
+          combine(p, 1, p, along < 0 ? -tau : tau, z);
+          return "boundary";
+        }
+        high = shift;
+        low = Math.max(low, shift - least);
+      }
+      // Newton's method on 1/‖p(λ)‖ = 1/radius, which is nearly linear in λ.
+      copy(z, p);
+      face.solveLower(z);
+      shift += length * length / dot(z, z) * (length - radius) / radius;
+    }
+    scale(p, Math.min(1, radius / norm(p)), p);
+    return "unfinished";
+  }
+
+  /** The least eigenvalue of the factorised matrix, from above, with its vector in `#z`. */
+  #leastEigenvalue(iterations: number): number {
+    const z = this.#z;
+    fillIrregular(z, 0);
+    z.data.fill(0, this.#face.order);
+    let growth = norm(z);
+    for (let k = 0; k < iterations; k++) {
+      scale(z, 1 / growth, z);
+      this.#face.solve(z);
+      growth = norm(z);
+    }
+    scale(z, 1 / growth, z);
+    return 1 / growth;
+  }
+}

@@ -1,0 +1,33 @@
+/** The trust-region subproblem, which two solvers serve: one by factorising, and one by products. */
+import type { Vector } from "../../linalg/heap.ts";
+
+/** Minimise gᵀd + ½ dᵀHd subject to ‖d / scales‖₂ ≤ radius. A scale of zero fixes its variable. */
+export interface Subproblem {
+  readonly gradient: Vector;
+  readonly scales: Vector;
+  readonly radius: number;
+  /** The share of the gradient that an iterative solver may leave. */
+  readonly accuracy: number;
+  /** The share of its own diagonal that a factorisation may add to make H definite. */
+  readonly damping?: number;
+}
+
+/** `interior`: the Newton step fits. `boundary`: the radius binds. `unfinished`: neither is known. */
+export type StepKind = "interior" | "boundary" | "unfinished";
+
+export interface SubproblemSolver {
+  /** out = Hv */
+  times(v: Vector, out: Vector): void;
+  solve(problem: Subproblem, out: Vector): StepKind;
+  /**
+   * Looks for a direction of length 1 in the scaled norm along which the curvature is not clearly
+   * positive, and tells whether it found one.
+   */
+  flatDirection(scales: Vector, out: Vector): boolean;
+}
+
+/** The τ ≥ 0 at which ‖p + τd‖ = radius, from pᵀp, pᵀd and dᵀd. */
+export function distanceToBoundary(pp: number, pd: number, dd: number, radius: number): number {
+  const room = Math.max(0, radius * radius - pp), root = Math.sqrt(pd * pd + dd * room);
+  return pd > 0 ? room / (pd + root) : (root - pd) / dd;
+}

@@ -1,0 +1,45 @@
+/** What every method is: a generator of iterations, run by the driver. */
+import type { Point } from "../model/point.ts";
+import type { Pause } from "../model/simulation.ts";
+import type { SmoothModel } from "../model/smooth_model.ts";
+import type { Hessian } from "./quadratic/hessian.ts";
+
+/** The endings that a method finds for itself. The driver adds the limits. */
+export type Ending = "converged" | "stalled" | "infeasible" | "unbounded" | "diverged";
+
+/** A method yields its point after each iteration, and pauses in between. */
+export type Iterations<P = Point> = Generator<P | Pause, Ending, void>;
+
+/** When to stop: the final check at the top, and something looser in a subproblem. */
+export interface Goal {
+  reached(point: Point): boolean;
+}
+
+export interface FinalGoal extends Goal {
+  /** The same test with more room for rounding, for a point that a method cannot improve. */
+  settled(point: Point): boolean;
+}
+
+/** What a gradient-based method is handed. It moves `point`, which has been evaluated. */
+export interface Footing {
+  readonly model: SmoothModel;
+  readonly point: Point;
+  readonly goal: FinalGoal;
+  readonly hessian: Hessian;
+  /** The augmented Lagrangian's scaled penalty: from a warm start, and for the next one. */
+  readonly carry: { penalty: number | undefined; readonly isWarm: boolean };
+}
+
+/** Runs a method as one step of another: its iterations become pauses, and are capped. */
+export function* asSubproblem<P>(
+  iterations: Iterations<P>,
+  cap: number,
+): Generator<Pause, Ending | "capped", void> {
+  for (let count = 0; count < cap;) {
+    const { done, value } = iterations.next();
+    if (done) return value;
+    if (value === undefined || value instanceof Promise) yield value as Pause;
+    else count++, yield undefined;
+  }
+  return "capped";
+}
