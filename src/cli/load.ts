@@ -1,0 +1,41 @@
+/** Finds and imports the problem that the command line names. */
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { isRecord, refuse, suggest } from "../model/complaints.ts";
+import type { Problem } from "../model/types.ts";
+import { EXAMPLES } from "./examples.ts";
+import { UsageError } from "./flags.ts";
+
+/** A path as the user meant it: `deno task` moves to the project, and notes where it came from. */
+export function fromCaller(path: string): string {
+  const variable = "INIT_CWD", { state } = Deno.permissions.querySync({ name: "env", variable });
+  return resolve(state === "granted" && Deno.env.get(variable) || ".", path);
+}
+
+function isFile(path: string): boolean {
+  try {
+    return Deno.statSync(path).isFile;
+  } catch (error) {
+    if (error instanceof Deno.errors.NotCapable) throw error;
+    return false;
+  }
+}
+
+function importTarget(target: string): Promise<object> {
+  if (Object.hasOwn(EXAMPLES, target)) return EXAMPLES[target].load();
+  const path = fromCaller(target);
+  if (isFile(path)) return import(pathToFileURL(path).href);
+  if (/[./\\]/.test(target)) throw new UsageError(`There is no file ${path}.`);
+  throw new UsageError(
+    `There is no example "${target}". ${suggest(target, Object.keys(EXAMPLES))}`,
+  );
+}
+
+export async function load(target: string): Promise<{ problem: Problem; options: object }> {
+  const { default: problem, options = {} } = await importTarget(target) as Record<string, unknown>;
+  if (!isRecord(problem)) {
+    refuse(`The default export of ${target}`, problem, "Export a problem: { x0, objective, ... }.");
+  }
+  if (!isRecord(options)) refuse(`The options of ${target}`, options, "Export an object.");
+  return { problem: problem as unknown as Problem, options };
+}

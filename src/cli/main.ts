@@ -1,0 +1,72 @@
+/**
+ * The command line: `deno task solve --help`.
+ *
+ * @module
+ */
+import { BlackBoxError } from "../driver/black_box_error.ts";
+import { minimizeAsync } from "../driver/minimize.ts";
+import type { Options } from "../driver/options.ts";
+import type { Iteration, Result } from "../driver/types.ts";
+import { resultJson, resultText } from "../report/text.ts";
+import { EXAMPLES } from "./examples.ts";
+import { type Flags, HELP, parseFlags, UsageError } from "./flags.ts";
+import { load } from "./load.ts";
+import { ProgressTable } from "./progress.ts";
+
+const EXIT = { converged: 0, notConverged: 1, badInput: 2 };
+
+const print = console.log;
+
+function show(result: Result, { json }: Flags): void {
+  print(json ? resultJson(result) : resultText(result, !Deno.noColor && Deno.stdout.isTerminal()));
+}
+
+/** The first Ctrl-C stops the solve. The listener then goes, so that a second ends the process. */
+function interruption(): AbortSignal {
+  const controller = new AbortController();
+  Deno.addSignalListener("SIGINT", function stop() {
+    Deno.removeSignalListener("SIGINT", stop);
+    controller.abort();
+  });
+  return controller.signal;
+}
+
+async function solve(flags: Flags): Promise<number> {
+  // What the problem's own code prints must not spoil the JSON.
+  if (flags.json) console.log = console.info = console.debug = console.error;
+  Deno.permissions.revokeSync({ name: "write" });
+  const { problem, options } = await load(flags.target), own = options as Options;
+  const table = flags.json || flags.quiet ? undefined : new ProgressTable();
+  const onIteration = (
+    iteration: Iteration,
+  ) => (table?.add(iteration), own.onIteration?.(iteration));
+  const signal = AbortSignal.any([interruption(), ...own.signal ? [own.signal] : []]);
+  try {
+    const result = await minimizeAsync(problem, { ...own, ...flags.options, onIteration, signal })
+      .finally(() => table?.flush());
+    if (table && result.iterations) print();
+    show(result, flags);
+    return result.success ? EXIT.converged : EXIT.notConverged;
+  } catch (error) {
+    if (!(error instanceof BlackBoxError) || !error.result) throw error;
+    show(error.result, flags);
+    console.error(`error: ${error.message}`);
+    return EXIT.notConverged;
+  }
+}
+
+async function main(args: string[]): Promise<number> {
+  try {
+    const flags = parseFlags(args);
+    if (!flags.help && !flags.list) return await solve(flags);
+    const examples = Object.entries(EXAMPLES).map(([name, { about }]) => name.padEnd(16) + about);
+    print(flags.help ? HELP : examples.join("\n"));
+    return EXIT.converged;
+  } catch (error) {
+    const hint = error instanceof UsageError ? " See --help." : "";
+    console.error(`error: ${error instanceof Error ? error.message : error}${hint}`);
+    return EXIT.badInput;
+  }
+}
+
+if (import.meta.main) Deno.exit(await main(Deno.args));

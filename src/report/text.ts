@@ -1,0 +1,50 @@
+/** A result as text for a person, and as JSON for a program. */
+import type { Result } from "../driver/types.ts";
+import { Form } from "../model/form.ts";
+import { product } from "../tape/layout.ts";
+import { elementsOf, isTensor } from "../tensor/tensors.ts";
+
+/** A longer list is cut. */
+const SHOWN = 8;
+
+function list(numbers: Float64Array): string {
+  const shown = Array.from(numbers.subarray(0, SHOWN), (value) => Number(value.toPrecision(9)));
+  return shown.join(", ") + (numbers.length > SHOWN ? `, … (${numbers.length} in all)` : "");
+}
+
+export function resultText(result: Result, colour: boolean): string {
+  const { evaluations, multipliers, vector } = result;
+  const status = colour
+    ? `\x1b[1;${result.success ? 32 : 33}m${result.status}\x1b[0m`
+    : result.status;
+  const rows = [
+    ["status", `${status} (${result.method})`],
+    ["value", String(Number(result.value.toPrecision(12)))],
+    ...new Form("x", result.x).blocks.map(({ key, shape, offset }) => [
+      key || "x",
+      list(vector.subarray(offset, offset + product(shape))),
+    ]),
+    ["violation", result.violation.toExponential(2)],
+    ["optimality", result.optimality.toExponential(2)],
+    ...Object.entries(multipliers ?? {}).filter(([, values]) => values.some(Boolean))
+      .map(([name, values], k) => [k ? "" : "multipliers", `${name}: ${list(values)}`]),
+    [
+      "work",
+      `${result.iterations} iterations, ${evaluations.objective} values, ${evaluations.gradient} ` +
+      `gradients, ${evaluations.hessian} Hessian products, ${result.seconds.toFixed(3)} s`,
+    ],
+    ...result.warnings.map((warning) => ["warning", warning]),
+  ];
+  const width = Math.max(...rows.map(([label]) => label.length)) + 2;
+  return [...rows.map(([label, text]) => label.padEnd(width) + text), "", result.message].join(
+    "\n",
+  );
+}
+
+/** Typed arrays and tensors become arrays. A number that is not finite becomes null. */
+export function resultJson(result: Result): string {
+  return JSON.stringify(result, (_, value) => {
+    if (isTensor(value)) return Array.from(elementsOf(value));
+    return value instanceof Float64Array ? Array.from(value) : value;
+  });
+}
