@@ -1,0 +1,156 @@
+import * as fc from "fast-check";
+import { differentiate, tf } from "../mod.ts";
+import { createProgram, interpretProgram } from "../src/compile/program.ts";
+import { Heap } from "../src/linalg/heap.ts";
+import { curvatureSignatures, phrSignatures } from "../src/model/lagrangian.ts";
+import { checkProblem } from "../src/model/problem.ts";
+import { recordProblem } from "../src/model/recording.ts";
+import { assert, near } from "./support/assert.ts";
+import { slope, wave } from "./support/functions.ts";
+
+/** `b`, cut or repeated to the shape of `a`. */
+function like(a, b) {
+  if (b.size === 0 || a.size === 0) return tf.ones(a.shape);
+  return b.flatten().tile([Math.ceil(a.size / b.size)]).slice(0, a.size).reshape(a.shape);
+}
+
+const axisOf = (a, k) => k % a.rank;
+const along = (a, k, value, rest) => a.shape.map((_, axis) => axis === axisOf(a, k) ? value : rest);
+const lengthOf = (a, k) => a.shape[axisOf(a, k)];
+const picks = (a, k) => Array.from({ length: 1 + k % 11 }, (_, i) => (i * i + k) % lengthOf(a, k));
+
+/** Steps from two matrices or 3-D tensors and an integer to another. Each keeps values moderate. */
+const STEPS = [
+  (a) => a.tanh().exp(),
+  (a) => a.square().add(1).log(),
+  (a) => a.sin().softplus().sqrt(),
+  (a) => a.atan().cos().sigmoid(),
+  (a, b) => a.add(like(a, b)),
+  (a, b) => a.mul(like(a, b).sin()),
+  (a, b) => a.div(like(a, b).square().add(2)),
+  (a, b) => tf.where(a.less(0.123), a.square(), like(a, b)),
+  (a, _, k) => a.sub(a.sum(axisOf(a, k), true).mul(0.1)),
+  (a, _, k) => a.sum(axisOf(a, k), true),
+  (a, _, k) => a.size ? a.add(tf.tensor(wave(a.size, k), a.shape)).max(axisOf(a, k), true) : a,
+  (a) => a.mul(a.sum().cos()),
+  (a) => a.transpose(),
+  (a, _, k) => a.reverse(axisOf(a, k)),
+  (a) => a.reshape(a.shape.toReversed()),
+  (a, _, k) => a.slice(along(a, k, Math.min(k % 3, lengthOf(a, k)), 0)),
+  (a, _, k) => {
+    const shift = 1 + k % 3, length = lengthOf(a, k) - shift;
+    if (length < 0) return a;
+    return a.slice(along(a, k, shift, 0)).mul(
+      a.slice(along(a, k, 0, 0), along(a, k, length, -1)).cos(),
+    );
+  },
+  (a, _, k) => a.pad(along(a, k, [k % 3, 1], [0, 0])),
+  (a, _, k) => tf.concat([a, a.cos()], axisOf(a, k)),
+  (a, _, k) =>
+    a.rank === 2 && a.size < 200 ? a.expandDims(k % 2).sub(a.expandDims(1 - k % 2).sin()) : a,
+  (a, _, k) => a.rank === 3 ? a.sum(k % 3) : a,
+  (a, _, k) => a.size < 400 ? tf.matMul(a, a.cos(), k % 2 === 0, k % 2 === 1).mul(0.1) : a,
+  (a, _, k) => a.cumsum(axisOf(a, k), k % 2 === 0, k % 3 === 0).mul(0.2),
+  (a, _, k) => a.cos().cumprod(axisOf(a, k), k % 2 === 0, k % 3 === 0),
+  (a, _, k) => a.size ? a.gather(picks(a, k), axisOf(a, k)) : a,
+  (a, _, k) => tf.unsortedSegmentSum(a, tf.range(0, a.shape[0]).mul(k).mod(3).toInt(), 3),
+];
+
+const extent = fc.constantFrom(0, 1, 2, 3, 3, 4, 5, 7, 9, 12, 17);
+const graphs = fc.record({
+  shape: fc.tuple(extent.filter(Boolean), extent.filter(Boolean)),
+  steps: fc.array(fc.tuple(fc.nat(STEPS.length - 1), fc.nat(3), fc.nat(20), fc.nat(60)), {
+    maxLength: 14,
+    size: "max",
+  }),
+});
+
+/** The problem whose objective and constraints are the last few values of a random graph. */
+function problemOf({ shape, steps }) {
+  function build(x, { p }) {
+    const values = [p.exp().mul(tf.ones(shape)), x.reshape(shape)];
+    for (const [step, back, second, k] of steps) {
+      values.push(
+        STEPS[step](values.at(-1 - back % values.length), values[second % values.length], k),
+      );
+    }
+    return values;
+  }
+  return {
+    x0: wave(shape[0] * shape[1]),
+    parameters: { p: wave(shape[1], 3) },
+    objective: (x, p) => tf.addN(build(x, p).slice(-3).map((value) => value.sin().sum())),
+    inequalities: (x, p) => build(x, p).slice(-2),
+  };
+}
+
+/** Every output of every stage. Each stage runs twice, to show that the first run spoils nothing. */
+function outputsOf(program, heap, signatures) {
+  return signatures.flatMap(({ inputs, outputs }, k) => {
+    const vectors = [...inputs, ...outputs].map((node) => heap.vector(node.size));
+    for (const phase of [7, 0]) {
+      vectors.forEach(({ data }, i) =>
+        data.set(wave(data.length, phase + i).map((v) => i === 2 ? v + 2 : v))
+      );
+      program.run(k + 1, vectors);
+    }
+    return vectors.slice(inputs.length).flatMap(({ data }) => [...data]);
+  });
+}
+
+Deno.test("the compiler agrees with the interpreter on random graphs", () => {
+  return fc.assert(
+    fc.property(graphs, (graph) => {
+      const problem = checkProblem(problemOf(graph), 1), heap = Heap.acquire();
+      const recording = recordProblem(problem, problem.x0, problem.parameters);
+      assert(heap.memory, "Wasm is available");
+      for (const signatures of [phrSignatures(recording), curvatureSignatures(recording)]) {
+        const want = outputsOf(interpretProgram(signatures), heap, signatures);
+        near(outputsOf(createProgram(heap, signatures), heap, signatures), want, 1e-8);
+      }
+      heap.release();
+    }),
+    { seed: Number(Deno.env.get("SEED") ?? 1), numRuns: Number(Deno.env.get("RUNS") ?? 400) },
+  );
+});
+
+Deno.test("a maximum finds its winners when loops and scalar code both read it", () => {
+  const x = wave(9), rows = (x) => tf.concat([x, x.cos()]).reshape([6, 3]).tanh().exp();
+  for (const extreme of ["max", "min"]) {
+    const f = (x) => rows(x)[extreme](0).sum(), { value } = differentiate(f, x);
+    const moved = (i, by) => value(x.with(i, x[i] + by));
+    near(slope(f, x), x.map((_, i) => (moved(i, 1e-6) - moved(i, -1e-6)) / 2e-6), 1e-8);
+  }
+});
+
+Deno.test("a chain of 100,000 scalar ops overflows no stack", () => {
+  const chain = (x) => {
+    let y = x.sum();
+    for (let k = 0; k < 100_000; k++) y = y.add(1e-3);
+    return y.square();
+  };
+  near(slope(chain, [1]), 202, 1e-9);
+});
+
+Deno.test("a long chain of vector steps compiles", () => {
+  const steps = 600, rate = 1 / steps;
+  const decay = (x) => {
+    for (let k = 0; k < steps; k++) x = x.sub(x.square().mul(rate));
+    return x.sum();
+  };
+  const x = wave(21).map(Math.abs);
+  const want = x.map((value) => {
+    let derivative = 1;
+    for (let k = 0; k < steps; k++) {
+      derivative *= 1 - 2 * rate * value, value -= rate * value * value;
+    }
+    return derivative;
+  });
+  near(slope(decay, x), want, 1e-12);
+});
+
+Deno.test("a fused tensor far larger than the memory limit is never stored", () => {
+  const n = 20_000,
+    f = differentiate((x) => x.expandDims(0).sub(x.expandDims(1)).abs().sum(), wave(n));
+  near(f.value(new Float64Array(n).map((_, i) => i % 2)), n * n / 2, 0);
+});

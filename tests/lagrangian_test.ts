@@ -1,0 +1,89 @@
+import { sets } from "../mod.ts";
+import { assert, ends, near, solves } from "./support/assert.ts";
+import { distanceTo, of } from "./support/functions.ts";
+import { HOCK_SCHITTKOWSKI } from "./support/hock_schittkowski.ts";
+
+for (const inner of ["newton", "spg"]) {
+  const options = { method: "augmented-lagrangian", inner };
+
+  for (const [number, [least, problem]] of Object.entries(HOCK_SCHITTKOWSKI)) {
+    Deno.test(`Hock–Schittkowski ${number}, with ${inner} inside`, () => {
+      const result = ends("converged", problem, options);
+      near(result.value, least);
+      assert(result.violation <= 1e-8 && result.optimality <= 1e-8);
+    });
+  }
+
+  Deno.test(`multipliers have their signs, with ${inner} inside`, () => {
+    const { multipliers } = solves(
+      {
+        x0: Array(7).fill(0),
+        objective: distanceTo([3, 3, 3, -3, 3, -3, 0]),
+        equalities: of((a) => a.sub(4)),
+        inequalities: of((a, b) => [b.sub(2), a.sub(9)]),
+        linear: {
+          A: [{ columns: [2], values: [2] }, { columns: [3], values: [1] }],
+          lower: -2,
+          upper: 2,
+        },
+        bounds: { lower: [-9, -9, -9, -9, -9, -1, -9], upper: [9, 9, 9, 9, 0, 9, 9] },
+      },
+      [4, 2, 1, -2, 0, -1, 0],
+      options,
+    );
+    near(Object.values(multipliers).flatMap((list) => [...list]), [
+      -2,
+      2,
+      0,
+      2,
+      -2,
+      0,
+      0,
+      0,
+      0,
+      6,
+      -4,
+      0,
+    ]);
+  });
+
+  Deno.test(`infeasible names the constraints, with ${inner} inside`, () => {
+    const inequalities = (x) => ({
+      disc: x.square().sum().sub(1),
+      idle: x.sub(50),
+      far: x.sum().neg().add(4),
+    });
+    const { message } = ends("infeasible", {
+      x0: [0, 0],
+      objective: distanceTo([0, 1]),
+      inequalities,
+    }, options);
+    assert.match(message, /inequalities\.(far|disc) by/);
+    assert.doesNotMatch(message, /idle/);
+  });
+}
+
+Deno.test("a set serves as the easy constraints", () => {
+  const problem = {
+    x0: [1, 0, 0],
+    objective: distanceTo([1, 0, 0]),
+    set: sets.simplex(),
+    equalities: of((a, b) => a.sub(b)),
+  };
+  solves(problem, [0.5, 0.5, 0]);
+});
+
+Deno.test("with the multipliers held at zero, it is the penalty method and takes longer", () => {
+  const problem = { x0: [0], objective: distanceTo([3]), equalities: (x) => x.sub(1) };
+  const options = {
+    method: "augmented-lagrangian",
+    inner: "spg",
+    feasibilityTolerance: 1e-6,
+    tolerance: 1e-6,
+    firstPenalty: 100,
+  };
+  const iterations = (more) => solves(problem, [1], { ...options, ...more }, 1e-5).iterations;
+  const held = { minMultiplier: 0, maxMultiplier: 0 };
+  assert(iterations({}) < iterations(held));
+  assert(iterations(held) < iterations({ ...held, penaltyGrowth: 2 }));
+});
