@@ -1,5 +1,6 @@
 /** For each status: why the solve ended, and what to try. */
 import { nameOfRow, type Recording } from "../model/recording.ts";
+import { excess } from "../model/rows.ts";
 import type { Outcome } from "./session.ts";
 import type { Settings } from "./settings.ts";
 
@@ -9,9 +10,9 @@ const brief = (value: number) => Number(value.toPrecision(3)).toString();
 
 /** The worst of the violated constraints, by name. */
 function violated(recording: Recording, { constraints }: Outcome, tolerance: number): string {
-  const { lower, upper } = recording, rows: { row: number; by: number }[] = [];
+  const rows: { row: number; by: number }[] = [];
   constraints.forEach((c, row) => {
-    const by = Math.max(lower[row] - c, c - upper[row]);
+    const by = Math.abs(excess(recording, row, c));
     if (by > tolerance) rows.push({ row, by });
   });
   const named = rows.sort((a, b) => b.by - a.by).slice(0, NAMED_ROWS)
@@ -31,7 +32,9 @@ export function messageFor(
     `Reached ${name}, ${settings[name]}. ${best} Raise the limit, or start again from this point.`;
   switch (outcome.status) {
     case "converged":
-      return "Converged: the point is feasible, stationary and complementary within the tolerances.";
+      return !outcome.multipliers
+        ? "Converged: the point is feasible, and no step as short as the tolerance improves it."
+        : "Converged: the point is feasible, stationary and complementary within the tolerances.";
     case "infeasible":
       return `No nearby point satisfies the constraints. ${best} ` +
         "Check them for a conflict or a wrong sign, or try another x0.";

@@ -4,9 +4,11 @@ import type { Recording } from "../model/recording.ts";
 import { gradientDescent } from "../solvers/gradient_descent.ts";
 import { augmentedLagrangian } from "../solvers/lagrangian/augmented_lagrangian.ts";
 import { Newton } from "../solvers/newton/newton.ts";
+import type { Footing, Iterations } from "../solvers/solver.ts";
 import { SpectralSteps, spg } from "../solvers/spg.ts";
 import * as rules from "./rules.ts";
 import type { Context, Session } from "./session.ts";
+import { SearchSession } from "./search_session.ts";
 import { SmoothSession } from "./smooth_session.ts";
 import type { Method } from "./types.ts";
 
@@ -17,73 +19,61 @@ export interface Features {
   readonly noGradient: boolean;
 }
 
-export interface MethodEntry<Settings = never> {
+export interface MethodEntry {
   /** Its own options, and the common ones whose default it changes. */
   readonly rules: Readonly<Record<string, rules.Rule<unknown>>>;
   readonly refuses: readonly (keyof Features)[];
-  start(context: Context, settings: Settings): Session;
+  start(context: Context, settings: never): Session;
 }
 
-function entry<Own>(
+const SEARCH = { ...rules.PATTERN, ...rules.PENALTY, maxEvaluations: rules.limit(100_000, 1) };
+
+const LAGRANGIAN = {
+  ...rules.SPG,
+  ...rules.NEWTON,
+  ...rules.PENALTY,
+  inner: rules.choice<"spg" | "newton" | undefined>(undefined, ["spg", "newton"]),
+  maxIterations: rules.limit(500, 0),
+};
+
+/** A method that runs on a `SmoothSession`. */
+function smooth<Own>(
   own: rules.Rules<Own>,
   refuses: readonly (keyof Features)[],
-  start: (context: Context, settings: Own & rules.CommonSettings) => Session,
+  method: (footing: Footing, settings: Own & rules.CommonSettings) => Iterations,
 ): MethodEntry {
-  return { rules: own as MethodEntry["rules"], refuses, start };
+  const start = (context: Context, settings: Own & rules.CommonSettings) =>
+    new SmoothSession(context, settings, (footing) => method(footing, settings));
+  return { rules: own as MethodEntry["rules"], refuses: [...refuses, "noGradient"], start };
 }
 
 export const METHODS: Readonly<Record<Method, MethodEntry>> = {
-  "spg": entry(
+  "spg": smooth(
     rules.SPG,
-    ["constraints", "noGradient"],
-    (context, settings) =>
-      new SmoothSession(
-        context,
-        settings,
-        ({ model, point, goal }) => spg(model, point, goal, new SpectralSteps(model, settings)),
-      ),
+    ["constraints"],
+    ({ model, point, goal }, settings) =>
+      spg(model, point, goal, new SpectralSteps(model, settings)),
   ),
-
-  "newton": entry(
+  "newton": smooth(
     rules.NEWTON,
-    ["constraints", "set", "noGradient"],
-    (context, settings) =>
-      new SmoothSession(
-        context,
-        settings,
-        ({ model, point, goal, hessian }) => new Newton(model, hessian, settings).run(point, goal),
-      ),
+    ["constraints", "set"],
+    ({ model, point, goal, hessian }, settings) =>
+      new Newton(model, hessian, settings).run(point, goal),
   ),
-
-  "gradient-descent": entry(
+  "gradient-descent": smooth(
     rules.GRADIENT_DESCENT,
-    ["constraints", "noGradient"],
-    (context, settings) =>
-      new SmoothSession(
-        context,
-        settings,
-        ({ model, point, goal }) => gradientDescent(model, point, goal, settings),
-      ),
+    ["constraints"],
+    ({ model, point, goal }, settings) => gradientDescent(model, point, goal, settings),
   ),
-
-  "augmented-lagrangian": entry(
-    {
-      ...rules.SPG,
-      ...rules.NEWTON,
-      ...rules.PENALTY,
-      inner: rules.choice<"spg" | "newton" | undefined>(undefined, ["spg", "newton"]),
-      maxIterations: rules.limit(500, 0),
-    },
-    ["noGradient"],
-    (context, settings) => {
-      const inner = settings.inner ?? (context.machine.problem.set ? "spg" : "newton");
-      return new SmoothSession(
-        context,
-        settings,
-        (footing) => augmentedLagrangian(footing, { ...settings, inner }),
-      );
-    },
-  ),
+  "augmented-lagrangian": smooth(LAGRANGIAN, [], (footing, settings) => {
+    const inner = settings.inner ?? (footing.model.machine.problem.set ? "spg" : "newton");
+    return augmentedLagrangian(footing, { ...settings, inner });
+  }),
+  "pattern-search": {
+    rules: SEARCH,
+    refuses: ["set"],
+    start: (context, settings) => new SearchSession(context, settings),
+  },
 };
 
 export function featuresOf({ set, blackBox }: CheckedProblem, recording: Recording): Features {
@@ -96,7 +86,8 @@ export function featuresOf({ set, blackBox }: CheckedProblem, recording: Recordi
 }
 
 /** What `"auto"` runs. */
-export function chooseMethod({ constraints, set }: Features): Method {
+export function chooseMethod({ constraints, set, noGradient }: Features): Method {
+  if (noGradient) return "pattern-search";
   if (constraints) return "augmented-lagrangian";
   return set ? "spg" : "newton";
 }

@@ -3,6 +3,7 @@ import type { Parameters, ValuesOf, Variables } from "../model/types.ts";
 import type { GradientDescentSettings } from "../solvers/gradient_descent.ts";
 import type { PenaltySettings } from "../solvers/lagrangian/schedule.ts";
 import type { NewtonSettings } from "../solvers/newton/newton.ts";
+import type { PatternSettings } from "../solvers/pattern/pattern_search.ts";
 import type { SpgSettings } from "../solvers/spg.ts";
 import type { Iteration, Result } from "./types.ts";
 
@@ -45,6 +46,7 @@ export type Options<X extends Variables = Variables> =
     | { method: "newton" } & Partial<NewtonSettings>
     | { method: "gradient-descent" } & Partial<GradientDescentSettings>
     | { method: "augmented-lagrangian" } & LagrangianOptions
+    | { method: "pattern-search" } & Partial<PatternSettings & PenaltySettings>
   );
 
 /** The options of a compiled problem's solves. */

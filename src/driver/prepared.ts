@@ -4,6 +4,7 @@ import { Budget } from "../model/budget.ts";
 import { Machine } from "../model/machine.ts";
 import { type CheckedProblem, checkParameters, checkProblem } from "../model/problem.ts";
 import { type Recording, recordProblem } from "../model/recording.ts";
+import { clamped } from "../model/rows.ts";
 import { featuresOf } from "./methods.ts";
 import { type Run, run } from "./run.ts";
 import { checkOptions, type Settings } from "./settings.ts";
@@ -22,10 +23,9 @@ export class Prepared {
   /** A problem that is not `reusable` gives its memory back when its one solve ends. */
   constructor(problem: unknown, sign: 1 | -1, private readonly reusable: boolean) {
     this.problem = checkProblem(problem, sign);
-    const { x0, lower, upper, parameters } = this.problem;
+    const { x0, parameters } = this.problem;
     // A function that reads x must not see it outside the bounds, even while it is recorded.
-    const inside = x0.map((x, i) => Math.min(Math.max(x, lower[i]), upper[i]));
-    this.recording = recordProblem(this.problem, inside, parameters);
+    this.recording = recordProblem(this.problem, clamped(this.problem, x0), parameters);
   }
 
   /** Checks the options now. The solve itself starts when the run is first advanced. */

@@ -4,6 +4,7 @@ import type { GradientDescentSettings } from "../solvers/gradient_descent.ts";
 import type { PenaltySettings } from "../solvers/lagrangian/schedule.ts";
 import type { LineSearchSettings } from "../solvers/line_search.ts";
 import type { NewtonSettings } from "../solvers/newton/newton.ts";
+import type { PatternSettings } from "../solvers/pattern/pattern_search.ts";
 import type { SpgSettings } from "../solvers/spg.ts";
 import type { Iteration } from "./types.ts";
 
@@ -120,9 +121,18 @@ export const PENALTY: Rules<PenaltySettings> = {
   maxInequalityMultiplier: number(1e100, "a number above 0", (value) => value > 0),
 };
 
+export const PATTERN: Rules<PatternSettings> = {
+  plain: flag(false),
+  initialStep: positive(0.5),
+  maxStep: positive(1000),
+  expansion: number(2, "a number, 1 or more", (value) => value >= 1 && value < Infinity),
+  contraction: share(0.5),
+};
+
 /** The pairs of options of which the first must not exceed the second. */
 export const ORDERED_PAIRS = [
   ["minShrink", "maxShrink"],
   ["minSpectralStep", "maxSpectralStep"],
+  ["initialStep", "maxStep"],
   ["minMultiplier", "maxMultiplier"],
 ] as const;

@@ -27,7 +27,9 @@ export function checkOptions(
   if (!isRecord(options)) refuse("options", options, "Give an object, or nothing.");
   const asked = options.method ?? "auto";
   METHOD.check("options.method", asked);
-  const method = asked === "auto" ? chooseMethod(features) : asked as Method;
+  // Without a gradient, the augmented Lagrangian is the one that pattern search runs for itself.
+  const isOpen = asked === "auto" || asked === "augmented-lagrangian" && features.noGradient;
+  const method = isOpen ? chooseMethod(features) : asked as Method;
   checkFit(method, options.inner, features);
 
   const rules: Record<string, { default: unknown; check(name: string, value: unknown): void }> = {

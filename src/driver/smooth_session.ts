@@ -1,6 +1,7 @@
 /** A gradient-based method under way, from its start to its final check. */
 import { combine } from "../linalg/vectors.ts";
 import type { Point } from "../model/point.ts";
+import { clamped } from "../model/rows.ts";
 import type { Waiting } from "../model/simulation.ts";
 import { SmoothModel } from "../model/smooth_model.ts";
 import { startingPoint } from "../model/start.ts";
@@ -40,6 +41,7 @@ export class SmoothSession implements Session {
   *begin(): Waiting {
     const { x0, warmth } = this.context;
     if (warmth) this.#model.current.multipliers.data.set(warmth.multipliers);
+    this.#watch.best.x.data.set(clamped(this.#model.machine.problem, x0));
     this.#point = yield* startingPoint(this.#model, x0);
   }
 
@@ -67,7 +69,7 @@ export class SmoothSession implements Session {
     const isNearly = status === "stalled" && last.objective < best.objective &&
       last.violation <= NEARLY_FEASIBLE * this.settings.feasibilityTolerance;
     const chosen = status === "converged" || isNearly ? last : best;
-    const point = canDifferentiate ? this.#check.examine(chosen) : chosen;
+    const point = canDifferentiate && !isNaN(chosen.value) ? this.#check.examine(chosen) : chosen;
 
     const model = this.#model, { equalities, inequalities } = model.machine.recording;
     const sizes = model.vector(), normal = model.vector();

@@ -3,7 +3,12 @@ import type { Evaluations } from "../model/budget.ts";
 import type { ValuesOf, Variables } from "../model/types.ts";
 
 /** The methods. `"auto"` in the options chooses one of them. */
-export type Method = "spg" | "newton" | "augmented-lagrangian" | "gradient-descent";
+export type Method =
+  | "spg"
+  | "newton"
+  | "augmented-lagrangian"
+  | "gradient-descent"
+  | "pattern-search";
 
 /** Why a solve ended. Only `"converged"` is success. */
 export type Status =

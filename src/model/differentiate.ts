@@ -5,7 +5,7 @@ import { Stage } from "../tape/node.ts";
 import { gradientOf } from "../tape/reverse.ts";
 import type { Tensor } from "../tensor/tensors.ts";
 import { isList, refuse } from "./complaints.ts";
-import { curvatureSignatures } from "./lagrangian.ts";
+import { curvatureSignatures, valueSignatures } from "./lagrangian.ts";
 import { type Builder, Machine } from "./machine.ts";
 import { checkProblem } from "./problem.ts";
 import { recordProblem } from "./recording.ts";
@@ -22,11 +22,6 @@ export interface Differentiated {
   /** What recording noticed, such as data that had lost digits. Usually empty. */
   readonly warnings: readonly string[];
 }
-
-const valueSignatures: Builder = ({ x, parameters, objective }) => [
-  { inputs: [parameters], outputs: [] },
-  { inputs: [x], outputs: [objective] },
-];
 
 const gradientSignatures: Builder = ({ tape, x, parameters, objective }) => [
   { inputs: [parameters], outputs: [] },

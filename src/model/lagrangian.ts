@@ -5,8 +5,13 @@ import { type Node, Stage } from "../tape/node.ts";
 import { pullBack } from "../tape/reverse.ts";
 import type { Recording } from "./recording.ts";
 
+/** Point stage: x → f. */
+export function valueSignatures({ x, parameters, objective }: Recording): Signatures {
+  return [{ inputs: [parameters], outputs: [] }, { inputs: [x], outputs: [objective] }];
+}
+
 /** ∇f + Jᵀy */
-export function lagrangianGradient({ tape, x, objective, constraints }: Recording, y: Node): Node {
+function lagrangianGradient({ tape, x, objective, constraints }: Recording, y: Node): Node {
   return pullBack(tape, [[objective, tape.fill(1)], [constraints, y]], [x])[0];
 }
 

@@ -98,7 +98,9 @@ export class Simulation {
 
   /** The driver also resumes on an abort or at the time limit, so a hung call cannot hold it. */
   *#wait(flying: Set<Promise<void>>): Waiting {
-    yield Promise.race(flying);
+    const count = flying.size;
     if (this.budget.evaluations.objective > 1) this.budget.check();
+    yield Promise.race(flying);
+    if (flying.size === count) this.budget.check();
   }
 }

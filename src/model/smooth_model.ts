@@ -9,6 +9,7 @@ import { phrSignatures } from "./lagrangian.ts";
 import type { Machine } from "./machine.ts";
 import { Point, type Weights } from "./point.ts";
 import { Box, ProjectedSet, type Region } from "./region.ts";
+import { violationOf } from "./rows.ts";
 import { Simulation, type Waiting } from "./simulation.ts";
 
 /** A start below this says nothing of a variable's size. */
@@ -92,11 +93,6 @@ export class SmoothModel {
     return most;
   }
 
-  /** How far constraint j lies outside its limits: positive above, negative below. */
-  excess(j: number, value: number): number {
-    return value - Math.max(this.lower[j], Math.min(this.upper[j], value));
-  }
-
   /** Fills in a point from its x. Its value is NaN wherever anything is not finite. */
   *evaluate(point: Point, weights = this.current): Waiting {
     let simulated = 0;
@@ -119,12 +115,7 @@ export class SmoothModel {
     this.budget.spend("gradient");
     program.run(Stage.point, operands);
     this.#simulation?.addGradient(point.x.data, point.gradient.data);
-    const c = point.constraints.data;
-    let violation = 0;
-    for (let j = 0; j < c.length; j++) {
-      violation = Math.max(violation, Math.abs(this.excess(j, c[j])));
-    }
-    point.violation = violation;
+    point.violation = violationOf(this, point.constraints.data);
     this.restamp(point);
   }
 

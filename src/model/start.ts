@@ -7,7 +7,7 @@ import type { Waiting } from "./simulation.ts";
 import type { SmoothModel } from "./smooth_model.ts";
 
 /** How far a start that is not finite is moved off the boundary, as a share of its size. */
-const MARGINS = [1e-2, 1e-6];
+export const MARGINS = [1e-2, 1e-6];
 
 /** Sets `out` to x, with every variable at least `margin` of its size or range inside its bounds. */
 export function moveInside(

@@ -4,6 +4,7 @@ import { combine, copy, maxAbs } from "../../linalg/vectors.ts";
 import type { Point, Weights } from "../../model/point.ts";
 import type { Box } from "../../model/region.ts";
 import type { Waiting } from "../../model/simulation.ts";
+import { excess } from "../../model/rows.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import type { Hessian } from "../quadratic/hessian.ts";
 import type { FinalGoal } from "../solver.ts";
@@ -79,9 +80,9 @@ export class KktNewton {
     const stiffness = this.hessian.isFactorised ? Math.max(STIFFNESS, penalty.rho) : penalty.rho;
     let error = penalty.stationarity(point);
     for (let j = 0; j < c.length; j++) {
-      const excess = model.excess(j, c[j]), scale = penalty.rowScales.data[j];
-      if (excess !== 0 && isNaN(targets[j])) {
-        targets[j] = excess > 0 ? model.upper[j] : model.lower[j];
+      const outside = excess(model, j, c[j]), scale = penalty.rowScales.data[j];
+      if (outside !== 0 && isNaN(targets[j])) {
+        targets[j] = outside > 0 ? model.upper[j] : model.lower[j];
       }
       const isHeld = !isNaN(targets[j]);
       point.penalties.data[j] = isHeld ? stiffness * penalty.objectiveScale / scale ** 2 : 0;

@@ -2,18 +2,15 @@
 import type { Vector } from "../../linalg/heap.ts";
 import { copy, maxAbs, multiply } from "../../linalg/vectors.ts";
 import type { Point, Weights } from "../../model/point.ts";
+import { excess } from "../../model/rows.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import type { Hessian } from "../quadratic/hessian.ts";
-import { shortfall } from "./schedule.ts";
+import { FIRST_PENALTY, rowScale, shortfall } from "./schedule.ts";
 
 /** Near a minimum of f alone its slope says nothing of its scale, so this share of its bend does. */
 const BEND_SHARE = 0.01;
-/** Likewise, a constraint with no slope is scaled by this share of its distance from its limit. */
-const GAP_SHARE = 0.1;
 /** The most that one measurement changes a row's scale, lest a vanishing slope blow up its penalty. */
 const MAX_RESCALING = 100;
-/** The first ρ when the scaled violation is about 1. */
-const FIRST_PENALTY = 10;
 
 export class Penalty {
   /** ρ on the scaled problem: row j gets ρ · objectiveScale / rowScales[j]². */
@@ -49,8 +46,7 @@ export class Penalty {
 
     const scales = this.rowScales.data, c = plain.constraints.data;
     for (let j = 0; j < model.m; j++) {
-      const gap = Math.min(Math.abs(c[j] - model.lower[j]), Math.abs(c[j] - model.upper[j]));
-      const scale = Math.max(this.#rows.data[j], gap < Infinity ? GAP_SHARE * gap : 0);
+      const scale = rowScale(model, j, c[j], this.#rows.data[j]);
       if (afresh) scales[j] = scale || 1;
       else {scales[j] = Math.max(
           scales[j] / MAX_RESCALING,
@@ -64,7 +60,7 @@ export class Penalty {
     const { model } = this;
     let mean = 0;
     point.constraints.data.forEach((c, j) => {
-      mean += (model.excess(j, c) / this.rowScales.data[j]) ** 2 / model.m;
+      mean += (excess(model, j, c) / this.rowScales.data[j]) ** 2 / model.m;
     });
     return FIRST_PENALTY / Math.max(1, mean / 2);
   }
@@ -93,7 +89,7 @@ export class Penalty {
     const c = point.constraints.data, scales = this.rowScales.data;
     let most = 0;
     for (let j = 0; j < c.length; j++) {
-      most = Math.max(most, Math.abs(this.model.excess(j, c[j])) / scales[j]);
+      most = Math.max(most, Math.abs(excess(this.model, j, c[j])) / scales[j]);
     }
     return most;
   }

@@ -1,4 +1,5 @@
 /** The updates between subproblems: multipliers, and the penalty. */
+import type { Rows } from "../../model/rows.ts";
 
 /** The constants of the outer iteration of the augmented Lagrangian. */
 export interface PenaltySettings {
@@ -16,10 +17,15 @@ export interface PenaltySettings {
   maxInequalityMultiplier: number;
 }
 
-/** The limits on the constraints: lower ≤ c ≤ upper. */
-export interface Rows {
-  readonly lower: Float64Array;
-  readonly upper: Float64Array;
+/** The first ρ, on the scaled problem, when the scaled violation is about 1. */
+export const FIRST_PENALTY = 10;
+/** A constraint with no slope is scaled by this share of its distance from its limit. */
+const GAP_SHARE = 0.1;
+
+/** How much row j, now at `c`, changes when x changes by its size, given its slope over that. */
+export function rowScale({ lower, upper }: Rows, j: number, c: number, slope: number): number {
+  const gap = Math.min(Math.abs(c - lower[j]), Math.abs(c - upper[j]));
+  return Math.max(slope, gap < Infinity ? GAP_SHARE * gap : 0);
 }
 
 /** The first-order estimate y of multiplier j, held within its safeguards. */

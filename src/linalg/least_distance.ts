@@ -1,0 +1,66 @@
+/** The nearest point of a polyhedron, by the dual active-set method of Goldfarb and Idnani (1983). */
+import { inner, moved } from "./arrays.ts";
+import { DEPENDENT, Span } from "./span.ts";
+
+/** normal · s ≤ room, give or take `rounding`. The normal has length 1. */
+export interface HalfSpace {
+  readonly normal: Float64Array;
+  readonly room: number;
+  readonly rounding: number;
+}
+
+export interface Nearest {
+  /** The nearest point, or for an empty polyhedron the point at which the conflict showed. */
+  readonly point: Float64Array;
+  /** The half-spaces that hold it there. */
+  readonly active: HalfSpace[];
+  readonly isEmpty: boolean;
+}
+
+/** A dependent row that is violated by under this many roundings is redundant, not in conflict. */
+const FORGIVEN = 1e4;
+
+export function nearestPoint(target: Float64Array, halfSpaces: readonly HalfSpace[]): Nearest {
+  const active: HalfSpace[] = [], multipliers: number[] = [], forgiven = new Set<HalfSpace>();
+  let point = target, span = new Span(target.length);
+  const excess = ({ normal, room }: HalfSpace) => inner(normal, point) - room;
+
+  for (let turns = 0; turns < 10 * halfSpaces.length; turns++) {
+    let worst: HalfSpace | undefined, most = 0;
+    for (const row of halfSpaces) {
+      const by = excess(row);
+      if (by > row.rounding && by > most && !active.includes(row) && !forgiven.has(row)) {
+        worst = row, most = by;
+      }
+    }
+    if (!worst) break;
+
+    // Raise the row's multiplier until it holds, and drop each row whose own falls to zero.
+    for (let multiplier = 0;;) {
+      const { along, rest, distance } = span.split(worst.normal), weights = span.weights(along);
+      const full = distance > DEPENDENT ? excess(worst) / distance ** 2 : Infinity;
+      let step = full, dropped = -1;
+      weights.forEach((weight, k) => {
+        if (weight > DEPENDENT && multipliers[k] / weight < step) {
+          step = multipliers[k] / weight, dropped = k;
+        }
+      });
+      if (step === Infinity) {
+        if (excess(worst) > FORGIVEN * worst.rounding) return { point, active, isEmpty: true };
+        forgiven.add(worst);
+        break;
+      }
+      if (full < Infinity) point = moved(point, -step, rest);
+      weights.forEach((weight, k) => multipliers[k] -= step * weight);
+      multiplier += step;
+      if (dropped < 0) {
+        span.add(worst.normal, 0), active.push(worst), multipliers.push(multiplier);
+        break;
+      }
+      active.splice(dropped, 1), multipliers.splice(dropped, 1);
+      span = new Span(target.length);
+      for (const { normal } of active) span.add(normal, 0);
+    }
+  }
+  return { point, active, isEmpty: false };
+}

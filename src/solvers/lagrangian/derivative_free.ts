@@ -1,0 +1,82 @@
+/** The augmented Lagrangian for a black box: pattern search inside, and linear rows kept feasible. */
+import { unit } from "../../linalg/arrays.ts";
+import { excess } from "../../model/rows.ts";
+import type { Sample, SampledModel } from "../../model/sampled_model.ts";
+import type { PatternSearch } from "../pattern/pattern_search.ts";
+import { asSubproblem, type Iterations } from "../solver.ts";
+import {
+  FIRST_PENALTY,
+  nextAccuracy,
+  type PenaltySettings,
+  rowScale,
+  safeguarded,
+  shortfall,
+  Trend,
+} from "./schedule.ts";
+
+interface Settings extends PenaltySettings {
+  tolerance: number;
+  feasibilityTolerance: number;
+}
+
+/** The step at which the first subproblem ends, and the most iterations of any. */
+const FIRST_STEP = 1e-2, CAP = 2000;
+
+export function* derivativeFreeLagrangian(
+  model: SampledModel,
+  search: PatternSearch,
+  settings: Settings,
+): Iterations<Sample> {
+  const { incumbent } = search, { nonlinear, multipliers: lambda, penalties } = model;
+  const trend = new Trend(settings), scales = rowScales(model, search);
+  // The first poll tells how much the objective varies.
+  yield* search.survey();
+  const objectiveScale = incumbent.greatestChange / search.step || 1;
+
+  for (let rho = settings.firstPenalty ?? FIRST_PENALTY, finest = FIRST_STEP;;) {
+    nonlinear.forEach((j) => penalties.data[j] = rho * objectiveScale / scales[j] ** 2);
+    const lastStep = Math.max(finest, settings.tolerance);
+    const inner = yield* asSubproblem(search.run(lastStep), CAP);
+    yield incumbent.sample;
+
+    const point = model.penaltyAt(incumbent.x), c = point.constraints.data;
+    const worst = (gap: (j: number) => number) =>
+      nonlinear.reduce((most, j) => Math.max(most, Math.abs(gap(j)) / scales[j]), 0);
+    const standing = {
+      infeasibility: worst((j) => shortfall(model, j, c[j], lambda.data[j], penalties.data[j])),
+      violation: worst((j) => excess(model, j, c[j])),
+      stationarity: lastStep,
+      isFeasible: point.violation <= settings.feasibilityTolerance,
+      isSolved: inner === "converged",
+    };
+    const isFinest = lastStep === settings.tolerance && standing.isSolved;
+    const isComplementary =
+      standing.infeasibility <= Math.max(settings.feasibilityTolerance, lastStep);
+    if (isFinest && standing.isFeasible && isComplementary) return "converged";
+    const verdict = trend.verdict(standing, rho);
+    if (verdict) return verdict;
+
+    nonlinear.forEach((j) =>
+      lambda.data[j] = safeguarded(model, j, point.multipliers.data[j], settings)
+    );
+    rho *= trend.growth(standing);
+    trend.remember(standing.infeasibility, standing.violation);
+    // New multipliers move the minimiser by about the infeasibility.
+    search.restart(Math.min(FIRST_STEP, Math.max(lastStep, standing.infeasibility)));
+    finest = nextAccuracy(finest, standing.infeasibility);
+  }
+}
+
+function rowScales(
+  model: SampledModel,
+  { incumbent: { x }, polyhedron: { scales } }: PatternSearch,
+): Float64Array {
+  const columns = model.products(
+    x,
+    Array.from(scales, (scale, i) => unit(x.length, i).fill(scale, i, i + 1)),
+  );
+  return model.penaltyAt(x).constraints.data.map((c, j) => {
+    const slope = Math.hypot(...columns.map(({ rows }) => rows[j]));
+    return rowScale(model, j, c, Number.isFinite(slope) ? slope : 0) || 1;
+  });
+}
