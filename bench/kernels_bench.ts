@@ -8,7 +8,7 @@ import { toJax, WORKLOADS } from "./workloads.ts";
 await init("wasm");
 defaultDevice("wasm");
 
-for (const { name: group, x, expression, byHand, jax, jaxData } of WORKLOADS) {
+for (const { name: group, x, expression, byHand, jax, jaxData, skipsEager } of WORKLOADS) {
   const out = new Float64Array(x.length),
     want = new Float64Array(x.length),
     value = byHand(x, want);
@@ -24,6 +24,7 @@ for (const { name: group, x, expression, byHand, jax, jaxData } of WORKLOADS) {
   const compiled = differentiate(expression, x);
   bench("by hand", 0, () => byHand(x, out));
   bench("Thalweg", 1e-10, () => compiled.gradient(x, out));
+  if (skipsEager) continue;
   bench("eager tfjs", 1e-2, () =>
     eager.tidy(() => {
       const { value, grad } = eager.valueAndGrad(expression)(eager.tensor1d(new Float32Array(x)));

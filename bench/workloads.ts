@@ -163,6 +163,8 @@ function springs(nodes, edges) {
     name: `spring graph ${edges} edges`,
     elements: edges,
     dataLength: edges,
+    // The gradient of an eager gather takes time in nodes × edges.
+    skipsEager: true,
     x: wave(nodes),
     expression: (x) => x.gather(from).squaredDifference(x.gather(to)).add(1).sqrt().sum(),
     byHand(x, g) {
