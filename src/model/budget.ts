@@ -40,7 +40,7 @@ export class Budget {
 
   /** Counts one piece of work, unless a limit forbids it. The start is always evaluated. */
   spend(kind: keyof Evaluations): void {
-    if (this.evaluations.objective > 0) this.check();
+    if (this.evaluations[kind] > 0) this.check();
     if (kind === "objective" && this.remaining <= 0) throw new Interrupt("max-evaluations");
     this.evaluations[kind]++;
   }

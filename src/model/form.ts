@@ -1,7 +1,7 @@
 /** The form of a user's variables or parameters, and its translation to and from a flat vector. */
 import { checkBytes } from "../limits.ts";
 import { product, rowMajorStrides, sameItems } from "../tape/layout.ts";
-import { elementsOf, isTensor, tensorOf } from "../tensor/tensors.ts";
+import { elementsOf, isReal, isTensor, tensorOf } from "../tensor/tensors.ts";
 import { ProblemError } from "../problem_error.ts";
 import { checkFields, isList, isRecord, refuse } from "./complaints.ts";
 
@@ -80,7 +80,8 @@ export class Form {
     this.#isRecord = isRecord(like);
     for (const [key, value] of isRecord(like) ? Object.entries(like) : [["", like] as const]) {
       const name = this.#isRecord ? `.${key}` : "", shape = shapeOf(value);
-      const isNumbers = typeof value === "number" || isList(value) || isTensor(value);
+      const isNumbers = typeof value === "number" || isList(value) ||
+        isTensor(value) && isReal(value);
       if (!isNumbers) refuse(field + name, value, NUMBERS);
       this.blocks.push({ key, name, shape, offset: this.size, holder: holderOf(value) });
       this.size += product(shape);

@@ -50,8 +50,13 @@ export function recordProblem(
   const recorder = new Recorder(tape, new Map([[x, point], [parameters, parameterValues]]));
   const tensors = (of: Form, flat: Node) =>
     of.build(({ shape, offset }, size) => recorder.tensor(tape.slice(flat, offset, size), shape));
-  const call = (field: "objective" | "equalities" | "inequalities") =>
-    problem[field]!(tensors(form, x), tensors(parameterForm, parameters));
+  function call(field: "objective" | "equalities" | "inequalities"): unknown {
+    try {
+      return problem[field]!(tensors(form, x), tensors(parameterForm, parameters));
+    } catch (cause) {
+      throw cause instanceof ProblemError ? cause : explainThrow(field, cause);
+    }
+  }
 
   const pieces: Piece[] = [];
   let rows = 0;
@@ -112,6 +117,16 @@ export function checkSameRows(first: Recording, later: Recording): Recording {
     );
   }
   return later;
+}
+
+function explainThrow(field: string, cause: unknown): ProblemError {
+  const reason = String(cause instanceof Error ? cause.message : cause).replace(/\.$/, "");
+  const plain = field === "objective" ? " For a function of plain numbers, use blackBox(fn)." : "";
+  // Destructuring, indexing or mapping a tensor as if it were an array ends in a TypeError.
+  const hint = cause instanceof TypeError
+    ? ` Its arguments are tensors: tf.unstack(x) lists the elements.${plain}`
+    : "";
+  return new ProblemError(`${field} threw while it was recorded: ${reason}.${hint}`, { cause });
 }
 
 function namedValues(name: string, value: unknown): [string, unknown][] {

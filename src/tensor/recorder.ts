@@ -18,6 +18,7 @@ import {
 import { doublesOf, keepingDoubles } from "./doubles.ts";
 import { type CustomCall, internals, onBackend, runningOp } from "./engine.ts";
 import { LOWERINGS } from "./lowerings/mod.ts";
+import { isReal } from "./tensors.ts";
 import type { Value } from "./value.ts";
 
 /**
@@ -25,8 +26,6 @@ import type { Value } from "./value.ts";
  * their own rules gain nothing, and that of `softmaxCrossEntropy` is wrong for the labels.
  */
 const BUILT_IN_RULES = new Set(["logSigmoid", "logSoftmax", "softmaxCrossEntropy", "fusedMatMul"]);
-
-const isReal = ({ dtype }: core.TensorInfo) => dtype !== "string" && dtype !== "complex64";
 
 export class Recorder implements Listener {
   /** The latest stage of any value that the function has read, as `dataSync` does. */

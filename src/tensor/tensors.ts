@@ -9,6 +9,10 @@ export function isTensor(value: unknown): value is Tensor {
   return value instanceof core.Tensor;
 }
 
+export function isReal({ dtype }: core.TensorInfo): boolean {
+  return dtype !== "string" && dtype !== "complex64";
+}
+
 /** A tensor's elements, with the doubles that were noted for it. The caller must not change them. */
 export function elementsOf(source: Tensor): Float64Array {
   return doublesOf(source.dataSync()).doubles;

@@ -27,6 +27,7 @@ export function* augmentedLagrangian(footing: Footing, settings: LagrangianSetti
     for (let accuracy = FIRST_ACCURACY;;) {
       const inner = yield* subproblems.solve(point, accuracy, { reached });
       if (inner === "diverged") return "stalled";
+      if (inner === "infeasible") return inner;
       const isDone = reached(point) || kkt && (yield* kkt.finish(point, goal)) ||
         inner === "stalled" && holdsScaled(point) && goal.settled(point);
       carry.penalty = penalty.rho;

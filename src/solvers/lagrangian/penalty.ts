@@ -30,14 +30,28 @@ export class Penalty {
     this.#sizes = model.vector(), this.#slopes = model.vector();
   }
 
-  /** Measures the scales at a point. With `afresh`, earlier measurements do not restrain them. */
-  measure(point: Point, afresh = false): void {
-    const { model } = this, plain = this.#plain, sizes = this.#sizes, slopes = this.#slopes;
+  /** Leaves how much the slopes of f, and the rows, change over the size of x in `#slopes` and `#rows`. */
+  #probe(point: Point): void {
+    const { model } = this, plain = this.#plain, sizes = this.#sizes;
     copy(plain.x, point.x);
     model.differentiate(plain, this.#zero);
     for (let i = 0; i < model.n; i++) sizes.data[i] = Math.max(1, Math.abs(plain.x.data[i]));
     this.hessian.at(plain);
-    this.hessian.operator.sensitivities(sizes, slopes, this.#rows);
+    this.hessian.operator.sensitivities(sizes, this.#slopes, this.#rows);
+  }
+
+  /** Whether rounding alone explains the violation, as it does far out on a feasible ray. */
+  isRounding(point: Point): boolean {
+    this.#probe(point);
+    return point.constraints.data.every((c, j) =>
+      Math.abs(excess(this.model, j, c)) <= 1e-10 * this.#rows.data[j]
+    );
+  }
+
+  /** Measures the scales at a point. With `afresh`, earlier measurements do not restrain them. */
+  measure(point: Point, afresh = false): void {
+    const { model } = this, plain = this.#plain, sizes = this.#sizes, slopes = this.#slopes;
+    this.#probe(point);
     multiply(slopes, slopes, sizes);
     const bend = maxAbs(slopes);
     multiply(slopes, plain.gradient, sizes);

@@ -1,5 +1,4 @@
 /** Minimises the augmented Lagrangian over the easy constraints, and recovers when it has no minimum. */
-import { maxAbs } from "../../linalg/vectors.ts";
 import { Interrupt } from "../../model/budget.ts";
 import type { Point } from "../../model/point.ts";
 import type { Waiting } from "../../model/simulation.ts";
@@ -62,9 +61,11 @@ export class Subproblems {
         if (!(error instanceof Interrupt) || !["unbounded", "diverged"].includes(error.status)) {
           throw error;
         }
-        // Far out, rounding alone violates the constraints. No more than that is a true escape.
-        if (point.violation <= settings.feasibilityTolerance + 1e-12 * maxAbs(point.x)) throw error;
-        if (!canRetry) return "diverged";
+        if (point.violation <= settings.feasibilityTolerance || penalty.isRounding(point)) {
+          throw error;
+        }
+        // So large a ρ has minimised the violation alone, all the way out.
+        if (!canRetry) return "infeasible";
       }
     }
   }

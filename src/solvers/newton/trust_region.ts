@@ -22,6 +22,8 @@ const LONG_SOLVE = 30;
 const CORRECTORS = 3, CORRECTOR_RADIUS = 0.25;
 /** A step shorter than this, relative to x, fails by rounding and not by curvature. */
 const SHORTEST_CORRECTED = 1e-9;
+/** Curvature below this share of the fall in f so far counts as none, as at the inflection of x³. */
+const FLAT = 1e-6;
 /** The lengths, relative to x, at which a direction of no curvature is tried. */
 const PROBES = [1, 1e-1, 1e-2, 1e-3, 1e-4];
 
@@ -121,7 +123,8 @@ export class TrustRegion {
     const { move, model } = this, direction = this.#direction;
     this.chooseFace(point);
     this.hessian.at(point);
-    if (!this.hessian.flatDirection(this.#scales, direction)) return false;
+    const flat = FLAT * Math.abs(model.firstObjective - point.objective);
+    if (!this.hessian.flatDirection(this.#scales, flat, direction)) return false;
     for (const length of PROBES) {
       for (const t of [length, -length]) {
         if (!(yield* move.try(point, t, direction))) continue;

@@ -40,7 +40,7 @@ export class ConjugateGradients implements SubproblemSolver {
   }
 
   /** Conjugate gradients from an irregular right-hand side meet negative curvature as Lanczos does. */
-  flatDirection(scales: Vector, out: Vector): boolean {
+  flatDirection(scales: Vector, _flat: number, out: Vector): boolean {
     const r = this.#residual;
     fillIrregular(r, 0);
     for (let i = 0; i < r.length; i++) if (scales.data[i] === 0) r.data[i] = 0;

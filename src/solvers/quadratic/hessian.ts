@@ -45,8 +45,8 @@ export class Hessian implements SubproblemSolver {
     return this.#solver().solve(problem, out);
   }
 
-  flatDirection(scales: Vector, out: Vector): boolean {
-    return this.#solver().flatDirection(scales, out);
+  flatDirection(scales: Vector, flat: number, out: Vector): boolean {
+    return this.#solver().flatDirection(scales, flat, out);
   }
 
   #store(): void {

@@ -48,10 +48,10 @@ export class MoreSorensen implements SubproblemSolver {
     return kind;
   }
 
-  flatDirection(scales: Vector, out: Vector): boolean {
+  flatDirection(scales: Vector, flat: number, out: Vector): boolean {
     const face = this.#face;
     face.restrict(scales);
-    if (face.order === 0 || face.factorise(0, -CLEARLY_POSITIVE)) return false;
+    if (face.order === 0 || face.factorise(-flat, -CLEARLY_POSITIVE)) return false;
     // Inverse iteration needs a shift not far above the most negative eigenvalue.
     let shift = Math.max(-face.leastDiagonal, CLEARLY_POSITIVE * face.norm) || 1;
     while (!face.factorise(shift) && shift < Infinity) shift *= 2;

@@ -21,9 +21,9 @@ export interface SubproblemSolver {
   solve(problem: Subproblem, out: Vector): StepKind;
   /**
    * Looks for a direction of length 1 in the scaled norm along which the curvature is not clearly
-   * positive, and tells whether it found one.
+   * above `flat`, and tells whether it found one.
    */
-  flatDirection(scales: Vector, out: Vector): boolean;
+  flatDirection(scales: Vector, flat: number, out: Vector): boolean;
 }
 
 /** The τ ≥ 0 at which ‖p + τd‖ = radius, from pᵀp, pᵀd and dᵀd. */

@@ -1,0 +1,12 @@
+/** Draws with Observable Plot, where there is no browser. */
+import * as Plot from "@observablehq/plot";
+import { parseHTML } from "linkedom";
+
+/** A plot as SVG markup. It must ask for no legend or title, which would make it HTML. */
+export function svgOf(options: Plot.PlotOptions): string {
+  const { document } = parseHTML("<html></html>");
+  const style = { background: "white", color: "#1c2430", fontSize: "12px" };
+  const svg = Plot.plot({ document, style, ...options });
+  svg.setAttribute("xmlns", "http://www.w3.org/2000/svg");
+  return String(svg);
+}
