@@ -1,0 +1,128 @@
+/**
+ * Solves a folder of test problems, prints a table against the recorded peers, and draws a
+ * Dolan–Moré performance profile.
+ *
+ *   deno task bench:problems FOLDER PICTURE.svg [--black-box]
+ *
+ * FOLDER holds cutest/*.json and peers.json.
+ */
+import * as Plot from "@observablehq/plot";
+import { blackBox, minimize } from "../mod.ts";
+import { svgOf } from "../src/report/svg.ts";
+import { passes, plainObjective, problemOf } from "./graph_problem.ts";
+
+const [folder, picture] = Deno.args.filter((arg) => !arg.startsWith("--"));
+const isBlackBox = Deno.args.includes("--black-box");
+if (!picture) {
+  console.error("Usage: deno task bench:problems FOLDER PICTURE.svg [--black-box]");
+  Deno.exit(2);
+}
+
+const read = (path) => JSON.parse(Deno.readTextFileSync(`${folder}/${path}`));
+const graphs = [...Deno.readDirSync(`${folder}/cutest`)].filter(({ name }) =>
+  name.endsWith(".json")
+)
+  .map(({ name }) => read(`cutest/${name}`))
+  .filter(({ n, kind }) => !isBlackBox || n <= 20 && ["box", "linear"].includes(kind));
+const recorded = read("peers.json");
+
+// A solver is a function from a problem to its evaluations, which are Infinity if it failed.
+function withDerivatives(graph) {
+  const { value, violation, evaluations } = minimize(problemOf(graph), { timeLimit: 10 });
+  return passes(graph, value, violation) ? evaluations.objective : Infinity;
+}
+
+const bySearch = (plain) => (graph) => {
+  const f = plainObjective(graph), values = [];
+  const objective = blackBox((x) => values[values.push(f(x)) - 1]);
+  const { value, violation } = minimize({ ...problemOf(graph), objective }, {
+    method: "pattern-search",
+    plain,
+    timeLimit: 10,
+  });
+  return passes(graph, value, violation)
+    ? 1 + values.findIndex((seen) => passes(graph, seen, 0))
+    : Infinity;
+};
+
+const peer = (name) => (graph) => {
+  const run = recorded[graph.name]?.[name];
+  return run?.solved ? run.evaluationsToSolve ?? run.evaluations : Infinity;
+};
+
+const peers = (...names) => Object.fromEntries(names.map((name) => [name, peer(name)]));
+const solvers = isBlackBox
+  ? {
+    "Thalweg": bySearch(false),
+    "Thalweg, plain": bySearch(true),
+    ...peers("hopspack", "cobyqa", "cobyla"),
+  }
+  : {
+    "Thalweg": withDerivatives,
+    ...peers("ipopt", "algencan", "trust-constr", "slsqp", "nlopt-auglag"),
+  };
+const costs = Object.entries(solvers).map(([name, solve]) => ({ name, costs: graphs.map(solve) }));
+
+const kinds = [...Map.groupBy(graphs, ({ kind }) => kind)].sort();
+console.log(
+  `| Solver | ${
+    kinds.map(([kind, list]) => `${kind} (${list.length})`).join(" | ")
+  } | all (${graphs.length}) | median evaluations |`,
+);
+console.log(`| --- |${" --: |".repeat(kinds.length + 2)}`);
+for (const { name, costs: own } of costs) {
+  const solved = own.filter(Number.isFinite).sort((a, b) => a - b);
+  const counts = kinds.map(([kind]) =>
+    own.filter((cost, k) => cost < Infinity && graphs[k].kind === kind).length
+  );
+  console.log(
+    `| ${name} | ${counts.join(" | ")} | ${solved.length} | ${solved[solved.length >> 1]} |`,
+  );
+}
+
+const least = graphs.map((_, k) =>
+  Math.max(1, Math.min(...costs.map((solver) => solver.costs[k])))
+);
+const curves = costs.flatMap(({ name, costs: own }) =>
+  Array.from({ length: 81 }, (_, step) => 2 ** (step / 8)).map((factor) => ({
+    name,
+    factor,
+    share: own.filter((cost, k) => cost < Infinity && cost <= factor * least[k]).length /
+      graphs.length,
+  }))
+);
+Deno.writeTextFileSync(
+  picture,
+  svgOf({
+    width: 720,
+    height: 400,
+    marginLeft: 50,
+    marginBottom: 40,
+    x: {
+      type: "log",
+      base: 2,
+      tickFormat: "d",
+      label: "evaluations, as a multiple of the fewest that any solver took",
+    },
+    y: { domain: [0, 100], percent: true, grid: true, label: "problems solved (%)" },
+    color: { domain: Object.keys(solvers) },
+    marks: [
+      Plot.line(curves, {
+        x: "factor",
+        y: "share",
+        stroke: "name",
+        strokeWidth: 2,
+        curve: "step-after",
+      }),
+      Plot.text(costs, {
+        x: 200,
+        y: (_, k) => 0.45 - 0.065 * k,
+        text: "name",
+        fill: "name",
+        fontWeight: 700,
+        fontSize: 14,
+        textAnchor: "start",
+      }),
+    ],
+  }),
+);
