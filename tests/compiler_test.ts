@@ -98,7 +98,7 @@ function outputsOf(program, heap, signatures) {
   });
 }
 
-Deno.test("the compiler agrees with the interpreter on random graphs", () => {
+Deno.test("Wasm and bytecode agree with the interpreter on random graphs", () => {
   return fc.assert(
     fc.property(graphs, (graph) => {
       const problem = checkProblem(problemOf(graph), 1), heap = Heap.acquire();
@@ -106,7 +106,9 @@ Deno.test("the compiler agrees with the interpreter on random graphs", () => {
       assert(heap.memory, "Wasm is available");
       for (const signatures of [phrSignatures(recording), curvatureSignatures(recording)]) {
         const want = outputsOf(interpretProgram(signatures), heap, signatures);
-        near(outputsOf(createProgram(heap, signatures), heap, signatures), want, 1e-8);
+        for (const isBrief of [false, true]) {
+          near(outputsOf(createProgram(heap, signatures, isBrief), heap, signatures), want, 1e-8);
+        }
       }
       heap.release();
     }),

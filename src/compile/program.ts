@@ -1,90 +1,67 @@
-/** A tape made runnable on a heap's vectors: compiled to Wasm, or interpreted where that is forbidden. */
+/** Chooses how a tape is run: as Wasm, as bytecode until Wasm pays, or by the interpreter. */
 import type { Heap, Vector } from "../linalg/heap.ts";
 import { Interpreter } from "../tape/interpreter.ts";
-import { type Node, Stage } from "../tape/node.ts";
-import { type Operation, OPERATIONS } from "../tape/operations.ts";
-import { Code } from "../wasm/code.ts";
-import { encodeModule } from "../wasm/module.ts";
-import { Control } from "../wasm/opcodes.ts";
-import { blockLoop } from "./blocking.ts";
-import { emitLoop } from "./emit_loop.ts";
-import { emitScalars } from "./emit_scalars.ts";
-import { Expressions } from "./expression.ts";
-import { fuseLoops } from "./fuse.ts";
-import { Linker } from "./linker.ts";
-import { lower, type Port } from "./lower.ts";
-import { schedule } from "./schedule.ts";
+import { ancestors, type Node, Stage } from "../tape/node.ts";
+import { Bytecode, instructionsFor } from "./bytecode.ts";
+import type { Program, Signatures } from "./signature.ts";
+import { compileProgram } from "./wasm_program.ts";
 
-/** What one stage reads and writes. */
-export interface Signature {
-  readonly inputs: readonly Node[];
-  readonly outputs: readonly Node[];
-}
+/** What compiling costs, in bytecode instructions run: for a module, and for each node. */
+const COMPILING = { module: 100_000, node: 1500 };
+/** Bytecode is worth making if it can run this many times for the cost of compiling. */
+const LEAST_RUNS = 200;
 
-/** The signatures of the parameter stage, the point stage and, if any, the direction stage. */
-export type Signatures = readonly Signature[];
+/**
+ * With `isBrief`, a small program starts as bytecode. It is compiled once it has run for as long as
+ * compiling takes, so that the wait is never more than twice the least possible.
+ */
+export function createProgram(heap: Heap, signatures: Signatures, isBrief = false): Program {
+  if (heap.memory && !isBrief) return compileProgram(heap, signatures);
+  const nodes = ancestors(signatures.flatMap(({ outputs }) => outputs));
+  const instructions = nodes.reduce((sum, node) => sum + instructionsFor(node), 1);
+  let runsLeft = (COMPILING.module + COMPILING.node * nodes.length) / instructions;
+  if (runsLeft < LEAST_RUNS) {
+    return heap.memory ? compileProgram(heap, signatures) : interpretProgram(signatures);
+  }
 
-export interface Program {
-  /**
-   * Runs one stage on its inputs, then its outputs. The earlier stages must have run, and their
-   * inputs must not have changed since.
-   */
-  run(stage: Stage, vectors: readonly Vector[]): void;
-}
-
-export function createProgram(heap: Heap, signatures: Signatures): Program {
-  return heap.memory ? compileProgram(heap, signatures) : interpretProgram(signatures);
-}
-
-export function interpretProgram(signatures: Signatures): Program {
-  const interpreter = new Interpreter(signatures.flatMap(({ outputs }) => outputs));
+  let program = hosted(new Bytecode(nodes), signatures);
+  if (!heap.memory) return program;
+  const latest: (readonly Vector[])[] = [];
   return {
     run(stage, vectors) {
-      const { inputs, outputs } = signatures[stage - Stage.parameter];
-      for (let k = 0; k < inputs.length; k++) interpreter.write(inputs[k], vectors[k].data);
-      interpreter.run(stage);
-      for (let k = 0; k < outputs.length; k++) {
-        interpreter.read(outputs[k], vectors[inputs.length + k].data);
+      latest[stage] = vectors;
+      if (runsLeft-- < 0) {
+        program = compileProgram(heap, signatures);
+        runsLeft = Infinity;
+        for (let earlier: number = Stage.parameter; earlier < stage; earlier++) {
+          program.run(earlier as Stage, latest[earlier]);
+        }
       }
+      program.run(stage, vectors);
     },
   };
 }
 
-function compileProgram(heap: Heap, signatures: Signatures): Program {
-  const inputs: Port[] = [], outputs: Port[] = [], firstSlots: number[] = [];
-  let slot = 0;
-  signatures.forEach((signature, k) => {
-    const stage = k + Stage.parameter as Stage;
-    firstSlots[stage] = slot;
-    for (const node of signature.inputs) inputs.push({ node, stage, slot: slot++ });
-    for (const node of signature.outputs) outputs.push({ node, stage, slot: slot++ });
-  });
+export function interpretProgram(signatures: Signatures): Program {
+  return hosted(new Interpreter(signatures.flatMap(({ outputs }) => outputs)), signatures);
+}
 
-  const e = new Expressions(), loops = fuseLoops(e, lower(e, inputs, outputs));
-  const plan = schedule(loops.flatMap((loop) => blockLoop(e, loop)));
-  const table = heap.reserve(slot), linker = new Linker(heap, plan, table);
-  const functions = plan.routines.map(({ loop, tasks }) =>
-    loop ? emitLoop(linker, loop) : emitScalars(linker, tasks)
-  );
-  const entries: Record<string, number> = {};
-  firstSlots.forEach((_, stage) => {
-    const entry = new Code();
-    plan.routines.forEach((routine, k) => {
-      if (routine.stage === stage) entry.emit(Control.call, linker.imports.length + k);
-    });
-    entries[stage] = functions.push(entry) - 1;
-  });
+/** What runs in JavaScript, on memory of its own. */
+interface Host {
+  write(input: Node, values: Float64Array): void;
+  run(stage: Stage): void;
+  read(node: Node, out: Float64Array): void;
+}
 
-  const host: WebAssembly.ModuleImports = { memory: heap.memory! };
-  for (const { name } of linker.imports) host[name] = OPERATIONS[name as Operation];
-  const module = new WebAssembly.Module(encodeModule(linker.imports, functions, entries));
-  const { exports } = new WebAssembly.Instance(module, { host });
-  const stages = firstSlots.map((_, stage) => exports[stage] as () => void);
+function hosted(host: Host, signatures: Signatures): Program {
   return {
     run(stage, vectors) {
-      const first = table / 4 + firstSlots[stage], { words } = heap;
-      for (let k = 0; k < vectors.length; k++) words[first + k] = vectors[k].address;
-      stages[stage]();
+      const { inputs, outputs } = signatures[stage - Stage.parameter];
+      for (let k = 0; k < inputs.length; k++) host.write(inputs[k], vectors[k].data);
+      host.run(stage);
+      for (let k = 0; k < outputs.length; k++) {
+        host.read(outputs[k], vectors[inputs.length + k].data);
+      }
     },
   };
 }

@@ -2,7 +2,7 @@
 import type { CheckedProblem } from "../model/problem.ts";
 import type { Recording } from "../model/recording.ts";
 import { gradientDescent } from "../solvers/gradient_descent.ts";
-import { augmentedLagrangian } from "../solvers/lagrangian/augmented_lagrangian.ts";
+import { AugmentedLagrangian } from "../solvers/lagrangian/augmented_lagrangian.ts";
 import { Newton } from "../solvers/newton/newton.ts";
 import type { Footing, Iterations } from "../solvers/solver.ts";
 import { SpectralSteps, spg } from "../solvers/spg.ts";
@@ -52,7 +52,7 @@ export const METHODS: Readonly<Record<Method, MethodEntry>> = {
     rules.SPG,
     ["constraints"],
     ({ model, point, goal }, settings) =>
-      spg(model, point, goal, new SpectralSteps(model, settings)),
+      spg(model, point, goal, new SpectralSteps(model, settings, settings.memory)),
   ),
   "newton": smooth(
     rules.NEWTON,
@@ -65,10 +65,11 @@ export const METHODS: Readonly<Record<Method, MethodEntry>> = {
     ["constraints"],
     ({ model, point, goal }, settings) => gradientDescent(model, point, goal, settings),
   ),
-  "augmented-lagrangian": smooth(LAGRANGIAN, [], (footing, settings) => {
-    const inner = settings.inner ?? (footing.model.machine.problem.set ? "spg" : "newton");
-    return augmentedLagrangian(footing, { ...settings, inner });
-  }),
+  "augmented-lagrangian": smooth(
+    LAGRANGIAN,
+    [],
+    (footing, settings) => new AugmentedLagrangian(footing, settings).run(),
+  ),
   "pattern-search": {
     rules: SEARCH,
     refuses: ["set"],

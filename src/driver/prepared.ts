@@ -6,7 +6,8 @@ import { type CheckedProblem, checkParameters, checkProblem } from "../model/pro
 import { type Recording, recordProblem } from "../model/recording.ts";
 import { clamped } from "../model/rows.ts";
 import { featuresOf } from "./methods.ts";
-import { type Run, run } from "./run.ts";
+import { Driver, type Run } from "./run.ts";
+import type { Context } from "./session.ts";
 import { checkOptions, type Settings } from "./settings.ts";
 import { checkWarmStart } from "./warm_start.ts";
 
@@ -44,25 +45,31 @@ export class Prepared {
     const x0 = given.x0 === undefined
       ? warmth?.x0 ?? problem.x0
       : problem.form.flattenFinite("options.x0", given.x0);
-    const parameters = checkParameters(
+    const parameters = given.parameters === undefined ? problem.parameters : checkParameters(
       problem.parameterForm,
-      given.parameters ?? {},
+      given.parameters,
       problem.parameters,
     );
 
-    const idle = this.#idle;
-    function* solve(): Run {
-      const machine = idle.pop() ?? new Machine(problem, recording),
-        workspace = new Workspace(machine.heap);
-      try {
-        machine.setParameters(parameters, x0);
-        const budget = new Budget(settings, started);
-        return yield* run({ machine, workspace, budget, x0, warmth }, settings, stepwise);
-      } finally {
-        if (reusable) workspace.release(), idle.push(machine);
-        else machine.heap.release();
-      }
+    const budget = new Budget(settings, started);
+    return { run: this.#solve({ budget, x0, warmth }, parameters, settings, stepwise), settings };
+  }
+
+  *#solve(
+    given: Omit<Context, "machine" | "workspace">,
+    parameters: Float64Array,
+    settings: Settings,
+    stepwise: boolean,
+  ): Run {
+    const machine = this.#idle.pop() ?? new Machine(this.problem, this.recording, !this.reusable);
+    const workspace = new Workspace(machine.heap), { budget, x0, warmth } = given;
+    try {
+      machine.setParameters(parameters, x0);
+      return yield* new Driver({ machine, workspace, budget, x0, warmth }, settings, stepwise)
+        .run();
+    } finally {
+      if (this.reusable) workspace.release(), this.#idle.push(machine);
+      else machine.heap.release();
     }
-    return { run: solve(), settings };
   }
 }

@@ -13,74 +13,96 @@ import { rememberPenalty } from "./warm_start.ts";
 /** A solve under way. It yields iterations only when `stepwise`, and pauses otherwise. */
 export type Run = Generator<Iteration | Pause, Result, void>;
 
-export function* run(context: Context, settings: Settings, stepwise: boolean): Run {
-  const { budget, machine } = context, { form, sign } = machine.problem;
-  const { method, onIteration, verbose, maxIterations } = settings;
-  const session: Session = METHODS[method].start(context, settings as never);
-  const history: Iteration[] | undefined = settings.history ? [] : undefined;
-  let iterations = 0;
+export class Driver {
+  readonly #session: Session;
+  readonly #history: Iteration[] | undefined;
+  #iterations = 0;
 
-  function observe(): Iteration {
-    const { vector, value, violation, optimality } = session.snapshot();
-    const state = { iteration: iterations, vector, value: sign * value, violation, optimality };
-    // Lazily, since a tensor that nobody asked for would never be disposed.
-    let x: unknown;
-    const get = () => x ??= form.restore(vector);
-    return Object.defineProperty(state, "x", { get, enumerable: true }) as Iteration;
+  constructor(private context: Context, private settings: Settings, private stepwise: boolean) {
+    this.#session = METHODS[settings.method].start(context, settings as never);
+    this.#history = settings.history ? [] : undefined;
   }
 
-  function* iterate(): Generator<Iteration | Pause, Status, void> {
-    yield* session.begin();
+  *run(): Run {
+    const session = this.#session;
+    try {
+      return this.#resultOf(session.conclude(yield* this.#iterate(), true));
+    } catch (error) {
+      this.context.budget.lift();
+      if (error instanceof Interrupt) return this.#resultOf(session.conclude(error.status, true));
+      if (!(error instanceof Failure)) throw error;
+      const outcome = session.conclude("stopped", false);
+      throw new BlackBoxError(
+        error.cause,
+        isNaN(outcome.value) ? undefined : this.#resultOf(outcome),
+      );
+    }
+  }
+
+  *#iterate(): Generator<Iteration | Pause, Status, void> {
+    const { onIteration, verbose, history, maxIterations } = this.settings;
+    const isObserved = this.stepwise || onIteration || history || verbose;
+    yield* this.#session.begin();
     if (verbose) console.error(TABLE_HEADER);
-    for (const steps = session.iterate(); iterations < maxIterations;) {
+    for (const steps = this.#session.iterate(); this.#iterations < maxIterations;) {
       const { done, value } = steps.next();
       if (done) return value;
       if (value === undefined || value instanceof Promise) {
         yield value;
         continue;
       }
-      iterations++;
-      const iteration = stepwise || onIteration || history || verbose ? observe() : undefined;
-      history?.push(iteration!);
-      if (verbose && deservesRow(iterations)) console.error(tableRow(iteration!));
+      this.#iterations++;
+      const iteration = isObserved ? this.#observe() : undefined;
+      this.#history?.push(iteration!);
+      if (verbose && deservesRow(this.#iterations)) console.error(tableRow(iteration!));
       if (onIteration?.(iteration!) === "stop") return "stopped";
-      yield stepwise ? iteration : undefined;
-      budget.check();
+      yield this.stepwise ? iteration : undefined;
+      this.context.budget.check();
     }
     return "max-iterations";
   }
 
-  function resultOf(outcome: Outcome): Result {
-    const { status, vector, value, violation, optimality, multipliers, penalty } = outcome;
-    const result: Result = {
-      status,
-      success: status === "converged",
-      message: messageFor(outcome, settings, machine.recording, sign),
-      method,
-      x: form.restore(vector) as Result["x"],
+  #observe(): Iteration {
+    const { form, sign } = this.context.machine.problem;
+    const { vector, value, violation, optimality } = this.#session.snapshot();
+    const state = {
+      iteration: this.#iterations,
       vector,
       value: sign * value + 0,
       violation,
       optimality,
-      ...multipliers && { multipliers },
-      iterations,
-      evaluations: { ...budget.evaluations },
-      seconds: budget.seconds,
-      warnings: [...machine.recording.warnings],
-      ...history && { history },
     };
-    rememberPenalty(result, penalty);
-    if (verbose) console.error(result.message);
-    return result;
+    if (!form.hasTensors) return { ...state, x: form.restore(vector) } as Iteration;
+    // Lazily, since a tensor that nobody asked for would never be disposed.
+    let x: unknown;
+    return Object.defineProperty(state, "x", {
+      get: () => x ??= form.restore(vector),
+      enumerable: true,
+    }) as Iteration;
   }
 
-  try {
-    return resultOf(session.conclude(yield* iterate(), true));
-  } catch (error) {
-    budget.lift();
-    if (error instanceof Interrupt) return resultOf(session.conclude(error.status, true));
-    if (!(error instanceof Failure)) throw error;
-    const outcome = session.conclude("stopped", false);
-    throw new BlackBoxError(error.cause, isNaN(outcome.value) ? undefined : resultOf(outcome));
+  #resultOf(outcome: Outcome): Result {
+    const { settings, context: { budget, machine: { problem, recording } } } = this;
+    const { status, vector, value, violation, optimality, multipliers, penalty } = outcome;
+    const result: { -readonly [Field in keyof Result]: Result[Field] } = {
+      status,
+      success: status === "converged",
+      message: messageFor(outcome, settings, recording, problem.sign),
+      method: settings.method,
+      x: problem.form.restore(vector) as Result["x"],
+      vector,
+      value: problem.sign * value + 0,
+      violation,
+      optimality,
+      iterations: this.#iterations,
+      evaluations: { ...budget.evaluations },
+      seconds: budget.seconds,
+      warnings: [...recording.warnings],
+    };
+    if (multipliers) result.multipliers = multipliers;
+    if (this.#history) result.history = this.#history;
+    rememberPenalty(result, penalty);
+    if (settings.verbose) console.error(result.message);
+    return result;
   }
 }

@@ -31,6 +31,7 @@ export interface Snapshot {
 
 export interface Outcome extends Snapshot {
   readonly status: Status;
+  /** Valid only until the solve has ended. */
   readonly constraints: Float64Array;
   readonly multipliers?: Multipliers;
   readonly penalty?: number;

@@ -1,7 +1,7 @@
 /** Checks a solve's options against its method, and fills in the defaults. */
 import { describe, isRecord, refuse, suggest } from "../model/complaints.ts";
 import { ProblemError } from "../problem_error.ts";
-import { chooseMethod, type Features, METHODS } from "./methods.ts";
+import { chooseMethod, type Features, type MethodEntry, METHODS } from "./methods.ts";
 import { choice, COMMON, type CommonSettings, ORDERED_PAIRS } from "./rules.ts";
 import type { Method } from "./types.ts";
 
@@ -11,6 +11,16 @@ export interface Settings extends CommonSettings {
 
 const NAMES = Object.keys(METHODS) as Method[];
 const METHOD = choice("auto", ["auto", ...NAMES]);
+
+const byMethod = <T>(make: (method: Method) => T) =>
+  Object.fromEntries(NAMES.map((method) => [method, make(method)])) as Record<Method, T>;
+const RULES = byMethod((method): MethodEntry["rules"] => ({ ...COMMON, ...METHODS[method].rules }));
+const DEFAULTS = byMethod((method): Record<string, unknown> =>
+  Object.fromEntries([
+    ["method", method],
+    ...Object.entries(RULES[method]).map(([name, rule]) => [name, rule.default]),
+  ])
+);
 
 const REFUSALS: Record<keyof Features, string> = {
   constraints: "cannot honour equalities, inequalities or linear constraints",
@@ -32,12 +42,7 @@ export function checkOptions(
   const method = isOpen ? chooseMethod(features) : asked as Method;
   checkFit(method, options.inner, features);
 
-  const rules: Record<string, { default: unknown; check(name: string, value: unknown): void }> = {
-    ...COMMON,
-    ...METHODS[method].rules,
-  };
-  const settings: Record<string, unknown> = { method };
-  for (const name in rules) settings[name] = rules[name].default;
+  const rules = RULES[method], settings = { ...DEFAULTS[method] };
   for (const [name, value] of Object.entries(options)) {
     if (name === "method" || extra.includes(name)) continue;
     if (!Object.hasOwn(rules, name)) throw unknownOption(name, method, extra);
@@ -78,7 +83,7 @@ function unknownOption(name: string, method: Method, extra: readonly string[]): 
         `Remove it, or set method to ${owners.map((owner) => `"${owner}"`).join(" or ")}.`,
     );
   }
-  const known = ["method", ...extra, ...Object.keys({ ...COMMON, ...METHODS[method].rules })];
+  const known = ["method", ...extra, ...Object.keys(RULES[method])];
   const advice = ["x0", "parameters", "warmStart"].includes(name)
     ? "It is an option of compile(problem).solve."
     : suggest(name, known);

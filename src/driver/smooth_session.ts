@@ -1,7 +1,6 @@
 /** A gradient-based method under way, from its start to its final check. */
 import { combine } from "../linalg/vectors.ts";
 import type { Point } from "../model/point.ts";
-import { clamped } from "../model/rows.ts";
 import type { Waiting } from "../model/simulation.ts";
 import { SmoothModel } from "../model/smooth_model.ts";
 import { startingPoint } from "../model/start.ts";
@@ -41,8 +40,10 @@ export class SmoothSession implements Session {
   *begin(): Waiting {
     const { x0, warmth } = this.context;
     if (warmth) this.#model.current.multipliers.data.set(warmth.multipliers);
-    this.#watch.best.x.data.set(clamped(this.#model.machine.problem, x0));
-    this.#point = yield* startingPoint(this.#model, x0);
+    const { x } = this.#watch.best;
+    x.data.set(x0);
+    this.#model.region.step(x, x, 0, x);
+    this.#point = yield* startingPoint(this.#model, x);
   }
 
   iterate(): Iterations {
@@ -76,11 +77,15 @@ export class SmoothSession implements Session {
     model.sizes(sizes, point.x);
     model.region.residual(normal, point, sizes);
     combine(normal, 1, normal, -1, point.gradient);
-    const y = point.multipliers.data.slice(), rows = equalities + inequalities;
+    const y = point.multipliers.data, rows = equalities + inequalities;
+    const { vector, value, violation, optimality } = this.snapshot(point);
     return {
-      ...this.snapshot(point),
+      vector,
+      value,
+      violation,
+      optimality,
       status,
-      constraints: point.constraints.data.slice(),
+      constraints: point.constraints.data,
       multipliers: {
         equalities: y.slice(0, equalities),
         inequalities: y.slice(equalities, rows),

@@ -9,8 +9,8 @@ import { addRun, dotOfRuns } from "./vectors.ts";
  */
 export interface Envelope {
   readonly order: number;
-  readonly first: Int32Array;
-  readonly start: Int32Array;
+  readonly first: ArrayLike<number>;
+  readonly start: ArrayLike<number>;
 }
 
 /** Overwrites A with the L of A = LLᵀ, whose diagonal holds reciprocals. False if A is not definite. */

@@ -9,7 +9,8 @@ function kernelsOf({ heap, length }: Vector) {
 }
 
 export function copy(out: Vector, source: Vector): void {
-  out.data.set(source.data);
+  if (out.length >= SHORT) return out.data.set(source.data);
+  for (let i = 0; i < out.length; i++) out.data[i] = source.data[i];
 }
 
 /** The dot product of `n` elements of a from i on, and of b from j on. */

@@ -1,5 +1,5 @@
 /** Second derivatives of the Lagrangian, as products with vectors. */
-import type { Program } from "../compile/program.ts";
+import type { Program } from "../compile/signature.ts";
 import type { Vector } from "../linalg/heap.ts";
 import { combine, copy } from "../linalg/vectors.ts";
 import type { Workspace } from "../linalg/workspace.ts";

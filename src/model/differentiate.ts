@@ -1,5 +1,5 @@
 /** Autodiff without a solver. */
-import type { Program } from "../compile/program.ts";
+import type { Program } from "../compile/signature.ts";
 import { sameItems } from "../tape/layout.ts";
 import { Stage } from "../tape/node.ts";
 import { gradientOf } from "../tape/reverse.ts";

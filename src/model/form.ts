@@ -89,6 +89,10 @@ export class Form {
     checkBytes(8 * this.size);
   }
 
+  get hasTensors(): boolean {
+    return this.blocks.some(({ holder }) => holder === "tensor");
+  }
+
   /** Applies `make` to each block, and returns the results as the record or the one block. */
   build<T>(make: (block: Block, size: number) => T): T | Record<string, T> {
     const values = this.blocks.map((block) => make(block, product(block.shape)));
@@ -105,16 +109,18 @@ export class Form {
   }
 
   /**
-   * Flattens values in this form. With `defaults`, a record may leave names out, and with `spread`
-   * one number may stand for many.
+   * Flattens values in this form. With `defaults`, a record may leave names out. If that is one
+   * number for all, then one number may also stand for many.
    */
-  flatten(field: string, values: unknown, defaults?: Float64Array, spread = false): Float64Array {
-    const out = defaults?.slice() ?? new Float64Array(this.size);
+  flatten(field: string, values: unknown, defaults?: Float64Array | number): Float64Array {
+    const out = new Float64Array(this.size), spread = typeof defaults === "number";
+    if (spread) out.fill(defaults);
+    else if (defaults) out.set(defaults);
     if (spread && typeof values === "number") return out.fill(values);
     if (this.#isRecord) checkFields(field, values, this.blocks.map(({ key }) => key));
     for (const { key, name, shape, offset } of this.blocks) {
       const value = this.#isRecord ? (values as Record<string, unknown>)[key] : values;
-      if (value === undefined && defaults) continue;
+      if (value === undefined && defaults !== undefined) continue;
       if (spread && typeof value === "number") out.fill(value, offset, offset + product(shape));
       else if (!isList(value) && !isTensor(value) && typeof value !== "number") {
         refuse(field + name, value, NUMBERS);

@@ -1,5 +1,5 @@
 /** Builds the augmented Lagrangian and its derivatives on a problem's tape. */
-import type { Signatures } from "../compile/program.ts";
+import type { Signatures } from "../compile/signature.ts";
 import { pushForward } from "../tape/forward.ts";
 import { type Node, Stage } from "../tape/node.ts";
 import { pullBack } from "../tape/reverse.ts";

@@ -13,11 +13,14 @@ export interface Linear {
   readonly upper: Float64Array;
 }
 
+const EMPTY = new Float64Array(0);
+const NONE: Linear = { rows: [], columns: [], values: [], lower: EMPTY, upper: EMPTY };
+
 /** With more than this share of its entries filled, A multiplies faster as a dense matrix. */
 const DENSE_SHARE = 0.25;
 
 export function checkLinear(linear: unknown, n: number): Linear {
-  linear ??= { A: [] };
+  if (linear === undefined || linear === null) return NONE;
   checkFields("linear", linear, ["A", "lower", "upper"]);
   const { A } = linear, rows: number[] = [], columns: number[] = [], values: number[] = [];
   if (!Array.isArray(A)) refuse("linear.A", A, "Give a list of rows.");
@@ -38,9 +41,9 @@ export function checkLinear(linear: unknown, n: number): Linear {
       rows.push(i), columns.push(column), values.push(value);
     }
   });
-  const none = new Float64Array(A.length), form = new Form("linear", none);
-  const lower = form.flatten("linear.lower", linear.lower ?? -Infinity, none, true);
-  const upper = form.flatten("linear.upper", linear.upper ?? Infinity, none, true);
+  const form = new Form("linear", new Array(A.length));
+  const lower = form.flatten("linear.lower", linear.lower ?? -Infinity, -Infinity);
+  const upper = form.flatten("linear.upper", linear.upper ?? Infinity, Infinity);
   checkLimits("linear", lower, upper, (i) => `[${i}]`);
   return { rows, columns, values, lower, upper };
 }
@@ -61,7 +64,7 @@ function entriesOf(field: string, row: unknown, n: number) {
   return { columns, values };
 }
 
-export function denseMatrix({ rows, columns, values, lower }: Linear, n: number): Float64Array {
+function denseMatrix({ rows, columns, values, lower }: Linear, n: number): Float64Array {
   const matrix = new Float64Array(lower.length * n);
   values.forEach((value, k) => matrix[rows[k] * n + columns[k]] += value);
   return matrix;
@@ -70,11 +73,11 @@ export function denseMatrix({ rows, columns, values, lower }: Linear, n: number)
 /** A x, on the tape. */
 export function linearProduct(t: Tape, linear: Linear, x: Node): Node {
   const m = linear.lower.length,
-    n = x.size,
-    data = (list: number[]) => t.data(new Float64Array(list));
+    n = x.size;
+  if (linear.values.length === 0) return t.fill(0, m);
   if (linear.values.length <= DENSE_SHARE * m * n) {
-    const terms = t.mul(data(linear.values), t.gather(x, data(linear.columns)));
-    return t.scatter(m, terms, data(linear.rows));
+    const terms = t.mul(t.data(linear.values), t.gather(x, t.data(linear.columns)));
+    return t.scatter(m, terms, t.data(linear.rows));
   }
   const layout = (...strides: number[]) => ({ dims: [m, n], strides, offset: 0 });
   return t.contract(m, t.data(denseMatrix(linear, n)), x, [

@@ -1,10 +1,6 @@
 /** A recorded problem that can run: a heap, and the programs that are compiled into it on demand. */
-import {
-  createProgram,
-  interpretProgram,
-  type Program,
-  type Signatures,
-} from "../compile/program.ts";
+import { createProgram, interpretProgram } from "../compile/program.ts";
+import type { Program, Signatures } from "../compile/signature.ts";
 import { Heap, type Vector } from "../linalg/heap.ts";
 import { sameItems } from "../tape/layout.ts";
 import { Stage } from "../tape/node.ts";
@@ -19,7 +15,12 @@ export class Machine {
   readonly #parameters: Vector;
   readonly #programs = new Map<Builder, Program>();
 
-  constructor(readonly problem: CheckedProblem, public recording: Recording) {
+  /** `isBrief` says that it serves one solve, so that compiling may not pay. */
+  constructor(
+    readonly problem: CheckedProblem,
+    public recording: Recording,
+    private readonly isBrief = false,
+  ) {
     this.#parameters = this.heap.vector(problem.parameters.length);
     this.#parameters.data.set(problem.parameters);
   }
@@ -56,7 +57,10 @@ export class Machine {
     if (program) return program;
     // A tape that serves one point is not worth compiling.
     if (this.rerecords) program = interpretProgram(build(this.recordAt(x.data)));
-    else this.#programs.set(build, program = createProgram(this.heap, build(this.recording)));
+    else {this.#programs.set(
+        build,
+        program = createProgram(this.heap, build(this.recording), this.isBrief),
+      );}
     program.run(Stage.parameter, [this.#parameters]);
     return program;
   }

@@ -9,9 +9,6 @@ export interface Weights {
   readonly penalties: Vector;
 }
 
-const VECTORS = ["x", "gradient", "constraints", "multipliers", "penalties"] as const;
-const NUMBERS = ["value", "objective", "violation", "evaluation"] as const;
-
 export class Point {
   x: Vector;
   /** The value of what is being minimised: the objective, plus the penalty if there is one. */
@@ -37,13 +34,36 @@ export class Point {
   }
 
   copyFrom(other: Point): void {
-    for (const name of VECTORS) if (this[name].length) copy(this[name], other[name]);
-    for (const name of NUMBERS) this[name] = other[name];
+    copy(this.x, other.x);
+    copy(this.gradient, other.gradient);
+    copy(this.constraints, other.constraints);
+    copy(this.multipliers, other.multipliers);
+    copy(this.penalties, other.penalties);
+    this.value = other.value, this.objective = other.objective;
+    this.violation = other.violation, this.evaluation = other.evaluation;
   }
 
   /** Trades contents, and copies nothing. */
   swap(other: Point): void {
-    for (const name of VECTORS) [this[name], other[name]] = [other[name], this[name]];
-    for (const name of NUMBERS) [this[name], other[name]] = [other[name], this[name]];
+    const {
+      x,
+      gradient,
+      constraints,
+      multipliers,
+      penalties,
+      value,
+      objective,
+      violation,
+      evaluation,
+    } = this;
+    this.x = other.x, other.x = x;
+    this.gradient = other.gradient, other.gradient = gradient;
+    this.constraints = other.constraints, other.constraints = constraints;
+    this.multipliers = other.multipliers, other.multipliers = multipliers;
+    this.penalties = other.penalties, other.penalties = penalties;
+    this.value = other.value, other.value = value;
+    this.objective = other.objective, other.objective = objective;
+    this.violation = other.violation, other.violation = violation;
+    this.evaluation = other.evaluation, other.evaluation = evaluation;
   }
 }

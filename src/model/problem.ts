@@ -83,13 +83,8 @@ function checkFunction(field: string, value: unknown): TensorFunction | undefine
 function checkBounds(bounds: unknown, form: Form): Pick<CheckedProblem, "lower" | "upper"> {
   bounds ??= {};
   checkFields("bounds", bounds, ["lower", "upper"]);
-  const side = (name: string, none: number) => {
-    const open = new Float64Array(form.size).fill(none);
-    return bounds[name] === undefined
-      ? open
-      : form.flatten(`bounds.${name}`, bounds[name], open, true);
-  };
-  const lower = side("lower", -Infinity), upper = side("upper", Infinity);
+  const lower = form.flatten("bounds.lower", bounds.lower ?? -Infinity, -Infinity);
+  const upper = form.flatten("bounds.upper", bounds.upper ?? Infinity, Infinity);
   checkLimits("bounds", lower, upper, (i) => positionIn(form.blocks, i));
   return { lower, upper };
 }

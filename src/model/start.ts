@@ -1,4 +1,5 @@
 /** Finds the point from which a gradient-based solve starts. */
+import type { Vector } from "../linalg/heap.ts";
 import { combine, copy } from "../linalg/vectors.ts";
 import { explainBadStart } from "./diagnosis.ts";
 import type { Point } from "./point.ts";
@@ -22,11 +23,10 @@ export function moveInside(
   }
 }
 
-/** x0 projected on the region, and moved off its boundary if something is not finite there. */
-export function* startingPoint(model: SmoothModel, x0: Float64Array): Waiting<Point> {
+/** A start within the region, moved off its boundary if something is not finite there. */
+export function* startingPoint(model: SmoothModel, start: Vector): Waiting<Point> {
   const { region, machine } = model, point = model.point(), projected = model.vector();
-  projected.data.set(x0);
-  region.step(projected, projected, 0, projected);
+  copy(projected, start);
   copy(point.x, projected);
   yield* model.evaluate(point);
 

@@ -1,4 +1,5 @@
 /** Gradient descent, x ← P(x − c∇f), with three rules for the step c. */
+import type { Vector } from "../linalg/heap.ts";
 import { copy, dot, maxAbs, scale } from "../linalg/vectors.ts";
 import type { Point } from "../model/point.ts";
 import { Box } from "../model/region.ts";
@@ -49,6 +50,16 @@ function* fixed(model: SmoothModel, point: Point, goal: Goal, step: number): Ite
   return "converged";
 }
 
+function* parabolicStep(
+  move: Move,
+  point: Point,
+  direction: Vector,
+  trial: number,
+): Waiting<number> {
+  if (!(yield* move.try(point, trial, direction))) return NaN;
+  return -trial * move.slope / (2 * (move.change - move.slope));
+}
+
 function* optimal(
   model: SmoothModel,
   point: Point,
@@ -58,10 +69,6 @@ function* optimal(
   const search = new LineSearch(model, settings), progress = new Progress(model, PATIENCE);
   const [direction, product, sizes] = [0, 1, 2].map(() => model.vector()), none = model.vector(0);
 
-  function* parabolicStep(move: Move, trial: number): Waiting<number> {
-    if (!(yield* move.try(point, trial, direction))) return NaN;
-    return -trial * move.slope / (2 * (move.change - move.slope));
-  }
   function exactStep(): number {
     model.curvature.at(point.x, none);
     model.curvature.times(direction, none, none, product, none);
@@ -76,7 +83,9 @@ function* optimal(
     else copy(direction, point.gradient);
     scale(direction, -1, direction);
 
-    const best = settings.step === "exact" ? exactStep() : yield* parabolicStep(search.move, last);
+    const best = settings.step === "exact"
+      ? exactStep()
+      : yield* parabolicStep(search.move, point, direction, last);
     // Where the model is not convex it has no minimiser: backtrack from a longer step than before.
     const first = best > 0 && best < Infinity ? best : 2 * last;
     if (!(yield* search.along(point, direction, first))) return "stalled";

@@ -28,25 +28,26 @@ const PATIENT_TRIES = 8;
 export class LineSearch {
   readonly move: Move;
   /** How far each recent value lies above the current one. Differences keep their digits. */
-  readonly #heights: Float64Array;
+  readonly #heights: Vector;
   #count = 0;
 
   constructor(private model: SmoothModel, private settings: LineSearchSettings, memory = 1) {
     this.move = new Move(model);
-    this.#heights = new Float64Array(memory);
+    this.#heights = model.vector(memory);
   }
 
   forget(): void {
-    this.#heights.fill(0);
+    this.#heights.data.fill(0);
   }
 
   /** Moves the point along a descent direction, from step α down. False means no step would do. */
   *along(point: Point, direction: Vector, alpha = 1): Waiting<boolean> {
-    const { move, model, settings } = this, heights = this.#heights;
+    const { move, model, settings } = this;
     let slack = 0;
-    for (const height of heights) slack = Math.max(slack, height);
+    for (let k = 0; k < this.#heights.length; k++) slack = Math.max(slack, this.#heights.data[k]);
     for (let tries = 1; yield* move.try(point, alpha, direction); tries++) {
       if (move.slope < 0 && move.change <= slack + settings.sufficientDecrease * move.slope) {
+        const heights = this.#heights.data;
         for (let k = 0; k < heights.length; k++) heights[k] -= move.change;
         heights[this.#count++ % heights.length] = 0;
         move.accept(point);

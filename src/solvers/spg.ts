@@ -55,8 +55,12 @@ export class SpectralSteps {
   readonly #direction: Vector;
   #lambda = 1;
 
-  constructor(private readonly model: SmoothModel, private readonly settings: SpgSettings) {
-    this.#search = new LineSearch(model, settings, settings.memory);
+  constructor(
+    private readonly model: SmoothModel,
+    private readonly settings: Omit<SpgSettings, "memory">,
+    memory: number,
+  ) {
+    this.#search = new LineSearch(model, settings, memory);
     this.#direction = model.vector();
   }
 

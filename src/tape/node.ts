@@ -80,12 +80,19 @@ let traversals = 0;
 /** The nodes from position `first` on that `outputs` need, themselves included, in tape order. */
 export function ancestors(outputs: readonly Node[], first = 0): Node[] {
   const visit = ++traversals, found: Node[] = [];
-  const meet = (node: Node) => {
-    if (node.visit === visit || node.id < first) return;
-    node.visit = visit;
-    found.push(node);
-  };
-  outputs.forEach(meet);
-  for (let k = 0; k < found.length; k++) found[k].args.forEach(meet);
-  return found.sort((a, b) => a.id - b.id);
+  let last = first;
+  for (let k = -1; k < found.length; k++) {
+    for (const node of k < 0 ? outputs : found[k].args) {
+      if (node.visit === visit || node.id < first) continue;
+      node.visit = visit;
+      found.push(node);
+      last = Math.max(last, node.id);
+    }
+  }
+  // Ids are distinct, so where they are dense, placing each node by its id sorts them.
+  if (last - first > 16 * found.length) return found.sort((a, b) => a.id - b.id);
+  const placed: (Node | undefined)[] = new Array(last - first + 1);
+  for (const node of found) placed[node.id - first] = node;
+  for (let k = 0, count = 0; count < found.length; k++) if (placed[k]) found[count++] = placed[k]!;
+  return found;
 }

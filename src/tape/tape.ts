@@ -53,11 +53,12 @@ export class Tape {
   }
 
   /** The tape keeps `values`, which must not change afterwards. */
-  data(values: Float64Array): Node {
+  data(values: ArrayLike<number>): Node {
     let same = 1;
     while (same < values.length && values[same] === values[0]) same++;
     if (same >= values.length) return this.fill(values[0] ?? 0, values.length);
-    return this.#append(this.#make("data", values, [], values.length, Stage.constant));
+    const doubles = values instanceof Float64Array ? values : new Float64Array(values);
+    return this.#append(this.#make("data", doubles, [], values.length, Stage.constant));
   }
 
   /** An elementwise operation on vectors of one size. A number stands for a vector full of it. */
@@ -101,7 +102,7 @@ export class Tape {
     layout = simplify(layout);
     if (isIdentity(layout, source.size)) return source;
     if (source.kind === "data" && size <= FOLDED_SIZE) {
-      return this.data(new Float64Array(size).map((_, i) => source.attr[indexAt(layout, i)]));
+      return this.data(Array.from({ length: size }, (_, i) => source.attr[indexAt(layout, i)]));
     }
     if (source.kind === "view") {
       const direct = compose(source.attr, refine(layout, source.attr.dims));

@@ -46,14 +46,13 @@ export function keepingDoubles<T>(action: () => T): T {
  * The best doubles for an array, which the caller must not change, and whether digits seem lost.
  * A noted double is trusted only while it still rounds to the stored float.
  */
-export function doublesOf(values: ArrayLike<number>): { doubles: Float64Array; lossy: boolean } {
-  if (!(values instanceof Floats)) return { doubles: new Float64Array(values), lossy: false };
+export function doublesOf(
+  values: ArrayLike<number>,
+): { doubles: ArrayLike<number>; lossy: boolean } {
+  if (!(values instanceof Floats)) return { doubles: values, lossy: false };
   const source = noted.get(values);
-  if (source && roundsTo(source, values)) {
-    const doubles = source instanceof Float64Array ? source : new Float64Array(source);
-    return { doubles, lossy: false };
-  }
-  return { doubles: new Float64Array(values), lossy: values.some(looksRounded) };
+  if (source && roundsTo(source, values)) return { doubles: source, lossy: false };
+  return { doubles: values, lossy: values.some(looksRounded) };
 }
 
 function roundsTo(doubles: ArrayLike<number>, floats: Float32Array): boolean {

@@ -14,7 +14,7 @@ export function isReal({ dtype }: core.TensorInfo): boolean {
 }
 
 /** A tensor's elements, with the doubles that were noted for it. The caller must not change them. */
-export function elementsOf(source: Tensor): Float64Array {
+export function elementsOf(source: Tensor): ArrayLike<number> {
   return doublesOf(source.dataSync()).doubles;
 }
 

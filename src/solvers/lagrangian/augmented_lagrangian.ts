@@ -12,23 +12,51 @@ const FEASIBILITY_FIRST = 1e4;
 /** How far inside its bounds the second attempt starts, since slopes often vanish on them. */
 const MARGIN = 0.01;
 
-export function* augmentedLagrangian(footing: Footing, settings: LagrangianSettings): Iterations {
-  const { model, point, goal, hessian, carry } = footing, lambda = model.current.multipliers;
-  const penalty = new Penalty(model, hessian);
-  const subproblems = new Subproblems(model, hessian, penalty, settings);
-  const kkt = settings.inner === "newton" ? new KktNewton(model, hessian, penalty) : undefined;
-  const isFeasible = (p: Point) => p.violation <= settings.feasibilityTolerance;
-  // A row in tiny units is feasible almost anywhere, so the scaled rows must hold too.
-  const holdsScaled = (p: Point) => penalty.infeasibility(p) <= settings.feasibilityTolerance;
-  const reached = (p: Point) => goal.reached(p) && holdsScaled(p);
+export class AugmentedLagrangian {
+  readonly #penalty: Penalty;
+  readonly #subproblems: Subproblems;
+  readonly #kkt: KktNewton | undefined;
 
-  function* outerIterations(): Iterations {
-    const trend = new Trend(settings);
+  constructor(private readonly footing: Footing, private readonly settings: LagrangianSettings) {
+    const { model, hessian } = footing, penalty = this.#penalty = new Penalty(model, hessian);
+    this.#subproblems = new Subproblems(model, hessian, penalty, settings);
+    this.#kkt = this.#subproblems.isNewton ? new KktNewton(model, hessian, penalty) : undefined;
+  }
+
+  *run(): Iterations {
+    const { model, point, goal, carry } = this.footing, penalty = this.#penalty;
+    const start = point.x.data.slice();
+    penalty.measure(point, true);
+    penalty.rho = this.settings.firstPenalty ??
+      Math.min(FEASIBILITY_FIRST, carry.penalty ?? penalty.balanced(point));
+    if (carry.isWarm && this.#kkt && (yield* this.#kkt.finish(point, goal))) return "converged";
+    const ending = yield* this.#outerIterations();
+    if (ending === "converged" || point.violation <= this.settings.feasibilityTolerance) {
+      return ending;
+    }
+
+    // A small ρ can let f draw x into a trap of the constraints, which x0 may have been clear of.
+    moveInside(point.x.data, start, model.machine.problem, MARGIN);
+    model.current.multipliers.data.fill(0);
+    yield* model.evaluate(point);
+    if (isNaN(point.value)) return ending;
+    penalty.measure(point, true);
+    penalty.rho = FEASIBILITY_FIRST;
+    return yield* this.#outerIterations();
+  }
+
+  *#outerIterations(): Iterations {
+    const { settings, footing: { model, point, goal, carry } } = this, penalty = this.#penalty;
+    const lambda = model.current.multipliers, trend = new Trend(settings);
+    // A row in tiny units is feasible almost anywhere, so the scaled rows must hold too.
+    const holdsScaled = (p: Point) => penalty.infeasibility(p) <= settings.feasibilityTolerance;
+    const reached = (p: Point) => goal.reached(p) && holdsScaled(p);
+
     for (let accuracy = FIRST_ACCURACY;;) {
-      const inner = yield* subproblems.solve(point, accuracy, { reached });
-      if (inner === "diverged") return "stalled";
+      const inner = yield* this.#subproblems.solve(point, accuracy, { reached });
       if (inner === "infeasible") return inner;
-      const isDone = reached(point) || kkt && (yield* kkt.finish(point, goal)) ||
+      if (inner === "diverged") return "stalled";
+      const isDone = reached(point) || this.#kkt && (yield* this.#kkt.finish(point, goal)) ||
         inner === "stalled" && holdsScaled(point) && goal.settled(point);
       carry.penalty = penalty.rho;
       yield point;
@@ -38,7 +66,7 @@ export function* augmentedLagrangian(footing: Footing, settings: LagrangianSetti
         infeasibility: penalty.infeasibility(point),
         violation: penalty.violation(point),
         stationarity: penalty.stationarity(point),
-        isFeasible: isFeasible(point),
+        isFeasible: point.violation <= settings.feasibilityTolerance,
         isSolved: inner !== "capped",
       };
       const verdict = trend.verdict(standing, penalty.rho);
@@ -50,21 +78,4 @@ export function* augmentedLagrangian(footing: Footing, settings: LagrangianSetti
       trend.remember(standing.infeasibility, penalty.violation(point));
     }
   }
-
-  const start = point.x.data.slice();
-  penalty.measure(point, true);
-  penalty.rho = settings.firstPenalty ??
-    Math.min(FEASIBILITY_FIRST, carry.penalty ?? penalty.balanced(point));
-  if (carry.isWarm && kkt && (yield* kkt.finish(point, goal))) return "converged";
-  const ending = yield* outerIterations();
-  if (ending === "converged" || isFeasible(point)) return ending;
-
-  // A small ρ can let f draw x into a trap of the constraints, which x0 may have been clear of.
-  moveInside(point.x.data, start, model.machine.problem, MARGIN);
-  lambda.data.fill(0);
-  yield* model.evaluate(point);
-  if (isNaN(point.value)) return ending;
-  penalty.measure(point, true);
-  penalty.rho = FEASIBILITY_FIRST;
-  return yield* outerIterations();
 }

@@ -28,7 +28,7 @@ export class KktNewton {
   readonly #trial: Point;
   readonly #weights: Weights;
   /** The limit at which each row is held, or NaN for a row that is free. */
-  readonly #targets: Float64Array;
+  readonly #targets: number[];
   readonly #problem: { gradient: Vector; scales: Vector; radius: number; accuracy: number };
   readonly #step: Vector;
   readonly #correction: Vector;
@@ -37,7 +37,7 @@ export class KktNewton {
 
   constructor(private model: SmoothModel, private hessian: Hessian, private penalty: Penalty) {
     this.#trial = model.point(), this.#weights = model.weights();
-    this.#targets = new Float64Array(model.m);
+    this.#targets = new Array(model.m).fill(NaN);
     const radius = REACH * Math.sqrt(model.n);
     this.#problem = { gradient: model.vector(), scales: model.vector(), radius, accuracy: 1e-6 };
     this.#step = model.vector(), this.#correction = model.vector();

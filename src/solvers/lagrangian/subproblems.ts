@@ -11,7 +11,7 @@ import type { Penalty } from "./penalty.ts";
 import type { PenaltySettings } from "./schedule.ts";
 
 export interface LagrangianSettings extends PenaltySettings, SpgSettings, NewtonSettings {
-  inner: "spg" | "newton";
+  inner: "spg" | "newton" | undefined;
   feasibilityTolerance: number;
 }
 
@@ -23,6 +23,7 @@ const RUNAWAY = 1e3;
 const LAST_RESORT = 1e12;
 
 export class Subproblems {
+  readonly isNewton: boolean;
   readonly #anchor: Point;
   readonly #inner: (point: Point, goal: Goal) => Iterations;
 
@@ -33,11 +34,12 @@ export class Subproblems {
     private readonly settings: LagrangianSettings,
   ) {
     this.#anchor = model.point();
-    if (settings.inner === "newton") {
+    this.isNewton = settings.inner ? settings.inner === "newton" : !model.machine.problem.set;
+    if (this.isNewton) {
       const newton = new Newton(model, hessian, settings);
       this.#inner = (point, goal) => newton.run(point, goal);
     } else {
-      const steps = new SpectralSteps(model, settings);
+      const steps = new SpectralSteps(model, settings, settings.memory);
       this.#inner = (point, goal) => spg(model, point, goal, steps);
     }
   }
@@ -55,7 +57,10 @@ export class Subproblems {
       const reached = (p: Point) =>
         penalty.violation(p) > limit || goal.reached(p) || penalty.stationarity(p) <= accuracy;
       try {
-        const ending = yield* asSubproblem(this.#inner(point, { reached }), CAP[settings.inner]);
+        const ending = yield* asSubproblem(
+          this.#inner(point, { reached }),
+          CAP[this.isNewton ? "newton" : "spg"],
+        );
         if (penalty.violation(point) <= limit) return ending;
       } catch (error) {
         if (!(error instanceof Interrupt) || !["unbounded", "diverged"].includes(error.status)) {

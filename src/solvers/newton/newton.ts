@@ -23,7 +23,7 @@ export class Newton {
 
   constructor(private model: SmoothModel, hessian: Hessian, private settings: NewtonSettings) {
     this.#region = new TrustRegion(model, model.region as Box, hessian);
-    this.#spectral = new SpectralSteps(model, { ...settings, memory: 1 });
+    this.#spectral = new SpectralSteps(model, settings, 1);
   }
 
   *run(point: Point, goal: Goal): Iterations {

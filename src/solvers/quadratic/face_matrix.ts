@@ -6,30 +6,30 @@ import type { HessianMatrix } from "./matrix.ts";
 
 export class FaceMatrix {
   order = 0;
-  readonly first: Int32Array;
-  readonly start: Int32Array;
+  readonly first: number[];
+  readonly start: number[];
   /** No eigenvalue is larger in magnitude than `norm`, and the least is at most `leastDiagonal`. */
   norm = 0;
   leastDiagonal = 0;
   /** The row of the whole matrix for each row of this one, and its scale. */
-  readonly #rows: Int32Array;
-  readonly #scales: Float64Array;
-  readonly #rowSums: Float64Array;
+  readonly #rows: number[];
+  readonly #scales: Vector;
+  readonly #rowSums: Vector;
   readonly #entries: Vector;
   readonly #factor: Vector;
   #used = 0;
 
   constructor(model: SmoothModel, private readonly matrix: HessianMatrix) {
     const { order, entries } = matrix.structure;
-    [this.first, this.start, this.#rows] = [0, 1, 2].map(() => new Int32Array(order));
-    this.#scales = new Float64Array(order), this.#rowSums = new Float64Array(order);
+    [this.first, this.start, this.#rows] = [0, 1, 2].map(() => new Array(order).fill(0));
+    this.#scales = model.vector(), this.#rowSums = model.vector();
     this.#entries = model.vector(entries), this.#factor = model.vector(entries);
   }
 
   /** Takes the rows and columns whose scale is not zero, and trims each row's leading zeros. */
   restrict(scales: Vector): void {
     const { structure, entries: { data: whole } } = this.matrix, entries = this.#entries.data;
-    const rows = this.#rows, own = this.#scales, sums = this.#rowSums;
+    const rows = this.#rows, own = this.#scales.data, sums = this.#rowSums.data;
     let order = 0, used = 0;
     this.leastDiagonal = Infinity;
     for (let row = 0; row < structure.order; row++) {
@@ -78,7 +78,7 @@ export class FaceMatrix {
     const { variables } = this.matrix.structure;
     out.data.fill(0, this.order);
     for (let i = 0; i < this.order; i++) {
-      out.data[i] = gradient.data[variables[this.#rows[i]]] * this.#scales[i];
+      out.data[i] = gradient.data[variables[this.#rows[i]]] * this.#scales.data[i];
     }
   }
 
@@ -87,7 +87,7 @@ export class FaceMatrix {
     const { variables } = this.matrix.structure;
     out.data.fill(0);
     for (let i = 0; i < this.order; i++) {
-      out.data[variables[this.#rows[i]]] = step.data[i] * this.#scales[i];
+      out.data[variables[this.#rows[i]]] = step.data[i] * this.#scales.data[i];
     }
   }
 }

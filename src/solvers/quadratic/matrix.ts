@@ -7,7 +7,7 @@ import type { HessianOperator } from "./operator.ts";
 /** Where a matrix has entries, and how products reveal them. */
 export interface Structure extends Envelope {
   /** The variable of each row of the envelope. */
-  readonly variables: Int32Array;
+  readonly variables: ArrayLike<number>;
   /** How many entries the envelope holds. */
   readonly entries: number;
   /** Sets of rows whose columns never meet, so that one product gives them all. */
@@ -17,14 +17,14 @@ export interface Structure extends Envelope {
 }
 
 export function denseStructure(order: number): Structure {
-  const variables = new Int32Array(order).map((_, i) => i);
+  const variables = [...new Array(order).keys()];
   return {
     order,
     variables,
-    first: new Int32Array(order),
+    first: variables.map(() => 0),
     start: variables.map((i) => i * (i + 1) / 2),
     entries: order * (order + 1) / 2,
-    groups: Array.from(variables, (i) => [i]),
+    groups: variables.map((i) => [i]),
   };
 }
 

@@ -1,0 +1,157 @@
+/**
+ * A tape as a flat list of scalar instructions. It runs a few times slower than Wasm, but is ready
+ * in a twentieth of the time, so a small solve is over before the compiler would have finished.
+ */
+import { indexAt, type Layout, product } from "../tape/layout.ts";
+import { type Node, Stage } from "../tape/node.ts";
+import { type Operation, OPERATION_CODES, OPERATIONS } from "../tape/operations.ts";
+import { neighbours } from "../tape/tape.ts";
+
+const FUNCTIONS = Object.values(OPERATIONS);
+
+/** An instruction is five integers: the operation, the result's register, and three operands'. */
+const WIDTH = 5;
+
+/** How many instructions a node takes at most. Infinity stands for one that has none. */
+export function instructionsFor(node: Node): number {
+  switch (node.kind) {
+    case "contract":
+      return 2 * product(node.attr[0].dims);
+    case "gather":
+    case "scatter":
+      return node.args[1].kind === "data" || node.args[1].kind === "fill"
+        ? node.size + node.args[1].size
+        : Infinity;
+    case "assemble":
+    case "maximum":
+      return node.args.reduce((sum, arg) => sum + arg.size, node.size);
+    default:
+      return node.size;
+  }
+}
+
+export class Bytecode {
+  /** Register 0 holds zero. */
+  readonly #registers: number[] = [0.5];
+  /** By a node's id: the register of each element. A view only renames registers. */
+  readonly #places: number[][];
+  readonly #stages: number[][] = [[], [], [], []];
+
+  /** `nodes` are in tape order, and hold all that each of them needs. */
+  constructor(nodes: readonly Node[]) {
+    this.#registers[0] = 0; // Having held a fraction, the array stores raw doubles.
+    this.#places = new Array((nodes.at(-1)?.id ?? -1) + 1);
+    for (const node of nodes) this.#places[node.id] = this.#translate(node);
+    this.run(Stage.constant);
+  }
+
+  write(input: Node, values: Float64Array): void {
+    const places = this.#places[input.id], registers = this.#registers;
+    for (let i = 0; places && i < places.length; i++) registers[places[i]] = values[i];
+  }
+
+  read(node: Node, out: Float64Array): void {
+    const places = this.#places[node.id], registers = this.#registers;
+    for (let i = 0; i < places.length; i++) out[i] = registers[places[i]];
+  }
+
+  /** The cases are the first codes of `OPERATION_CODES`. Literals let the engine use a jump table. */
+  run(stage: Stage): void {
+    const code = this.#stages[stage], r = this.#registers;
+    for (let at = 0; at < code.length; at += WIDTH) {
+      const to = code[at + 1], a = r[code[at + 2]], b = r[code[at + 3]];
+      switch (code[at]) {
+        case 0:
+          r[to] = a + b;
+          break;
+        case 1:
+          r[to] = a - b;
+          break;
+        case 2:
+          r[to] = a * b;
+          break;
+        case 3:
+          r[to] = a / b;
+          break;
+        case 4:
+          r[to] = -a;
+          break;
+        case 5:
+          r[to] = a === 0 || b === 0 ? 0 : a * b;
+          break;
+        case 6:
+          r[to] = a !== 0 ? b : r[code[at + 4]];
+          break;
+        default:
+          r[to] = FUNCTIONS[code[at]](a, b, 0);
+      }
+    }
+  }
+
+  #register(value: number): number {
+    return this.#registers.push(value) - 1;
+  }
+
+  #emit(stage: Stage, operation: Operation, a: number, b = 0, c = 0): number {
+    const to = this.#register(0);
+    this.#stages[stage].push(OPERATION_CODES[operation], to, a, b, c);
+    return to;
+  }
+
+  #translate(node: Node): number[] {
+    const { size, stage, args } = node, places = this.#places, out: number[] = new Array(size);
+    const a = args[0] && places[args[0].id], b = args[1] && places[args[1].id];
+    switch (node.kind) {
+      case "input":
+      case "data":
+        for (let i = 0; i < size; i++) out[i] = this.#register(node.attr?.[i] ?? 0);
+        return out;
+      case "fill":
+        return out.fill(this.#register(node.attr));
+      case "map": {
+        const c = args[2] && places[args[2].id];
+        for (let i = 0; i < size; i++) out[i] = this.#emit(stage, node.attr, a[i], b?.[i], c?.[i]);
+        return out;
+      }
+      case "view":
+        for (let i = 0; i < size; i++) out[i] = a[indexAt(node.attr, i)];
+        return out;
+      case "gather":
+        return b.map((index) => a[this.#registers[index]]);
+      case "custom":
+        return a;
+      default:
+        return this.#accumulate(node, out.fill(0), a, b);
+    }
+  }
+
+  #accumulate(node: Node, out: number[], a: number[], b: number[]): number[] {
+    const { stage } = node,
+      combine = node.kind === "maximum" ? "max" : "add",
+      seen: boolean[] = new Array(out.length);
+    const put = (i: number, term: number) => {
+      out[i] = seen[i] ? this.#emit(stage, combine, out[i], term) : term;
+      seen[i] = true;
+    };
+    const place = (terms: number[], layout: Layout) =>
+      terms.forEach((term, i) => put(indexAt(layout, i), term));
+    if (node.kind === "assemble") {
+      node.args.forEach((arg, k) => place(this.#places[arg.id], node.attr[k]));
+    } else if (node.kind === "maximum") place(a, node.attr);
+    else if (node.kind === "scatter") a.forEach((term, i) => put(this.#registers[b[i]], term));
+    else if (node.kind === "contract") {
+      const [ofA, ofB, ofResult] = node.attr;
+      for (let i = 0, terms = product(ofA.dims); i < terms; i++) {
+        put(indexAt(ofResult, i), this.#emit(stage, "mul", a[indexAt(ofA, i)], b[indexAt(ofB, i)]));
+      }
+    } else if (node.kind === "recurrence") {
+      const [earlier, later] = neighbours(node.attr);
+      b.forEach((term, i) => put(i, term));
+      for (let step = 0; step < a.length; step++) {
+        const k = node.attr.backward ? a.length - 1 - step : step;
+        put(indexAt(later, k), this.#emit(stage, "mul", a[k], out[indexAt(earlier, k)]));
+      }
+    }
+    return out;
+  }
+}
