@@ -1,4 +1,4 @@
-import { differentiate, tf } from "../mod.ts";
+import { differentiate, minimize, tf } from "../mod.ts";
 import { assert, near } from "./support/assert.ts";
 import { dot, wave } from "./support/functions.ts";
 import { OP_TABLE } from "./support/op_table.ts";
@@ -9,12 +9,13 @@ const x = wave(N), moved = (by, direction) => x.map((value, i) => value + by * d
 for (const [name, op] of Object.entries(OP_TABLE)) {
   Deno.test(`op: ${name}`, () => {
     const eager = op(tf.tensor(x, SHAPE)), weights = wave(eager.size, 5);
-    const f = differentiate((input) => {
+    const objective = (input) => {
       const output = op(input.reshape(SHAPE));
       assert.deepEqual([output.shape, output.dtype], [eager.shape, eager.dtype]);
       // The sine gives even a linear op a Hessian.
       return output.flatten().cast("float32").sin().mul(tf.tensor1d(weights)).sum();
-    }, x);
+    };
+    const f = differentiate(objective, x);
     assert.deepEqual(f.warnings, []);
     near(f.value(x), dot(Array.from(eager.dataSync(), Math.sin), weights), 1e-4);
 
@@ -28,6 +29,14 @@ for (const [name, op] of Object.entries(OP_TABLE)) {
       return (f.value(moved(STEP, unit)) - f.value(moved(-STEP, unit))) / (2 * STEP);
     });
     near(gradientAt(x), differences, 1e-6);
+
+    // A single small solve runs on bytecode. With no iterations, it reports the start.
+    const start = minimize({ x0: x, objective }, { method: "spg", maxIterations: 0 });
+    near(
+      [start.value, start.optimality],
+      [f.value(x), Math.max(...gradientAt(x).map(Math.abs))],
+      1e-12,
+    );
 
     const v = wave(N, 9), product = new Float64Array(N), behind = gradientAt(moved(-STEP, v));
     f.hessianVector(x, v, product);

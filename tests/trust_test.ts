@@ -1,5 +1,6 @@
 import * as fc from "fast-check";
 import { blackBox, maximize, minimize, minimizeAsync, sets, tf } from "../mod.ts";
+import { chain } from "../bench/applications.ts";
 import { assert, ends, near, refuses, solves } from "./support/assert.ts";
 import {
   banana,
@@ -357,4 +358,27 @@ Deno.test("limits hold inside subproblems and line searches, and keep the best p
   const { evaluations, value } = ends("time-limit", problem, { timeLimit: 0 });
   assert.deepEqual([evaluations.objective, value], [1, 39 * 404]);
   assert.deepEqual(ends("max-iterations", problem, { maxIterations: 0 }).x, problem.x0);
+});
+
+Deno.test("a long hanging chain, too ill-conditioned for products alone, is factorised as a band", () => {
+  const { value, evaluations } = ends("converged", chain(1500)());
+  // The catenary a·cosh(x / a) has length 2 over a span of 1.
+  let a = 0.2;
+  for (let k = 0; k < 50; k++) a = 0.5 / Math.asinh(1 / a);
+  near(
+    value * 1499 / 1500,
+    a * (0.5 + a * Math.sinh(1 / a) / 2) / 2 - a * Math.cosh(0.5 / a),
+    1e-5,
+  );
+  assert(evaluations.hessian < 10_000);
+});
+
+Deno.test("thousands of badly scaled variables, all tied to one more", () => {
+  const n = 4000, weights = wave(n).map((value) => 10 ** (5 * value)), target = wave(n, 1);
+  const objective = ({ x, shared }) =>
+    x.sub(shared).sub(target).square().dot(weights).add(shared.sub(2).square());
+  solves({ x0: { shared: 0, x: new Float64Array(n) }, objective }, [
+    2,
+    ...target.map((value) => value + 2),
+  ]);
 });

@@ -3,7 +3,7 @@
  * in a twentieth of the time, so a small solve is over before the compiler would have finished.
  */
 import { indexAt, type Layout, product } from "../tape/layout.ts";
-import { type Node, Stage } from "../tape/node.ts";
+import { type Node, Stage, workOf } from "../tape/node.ts";
 import { type Operation, OPERATION_CODES, OPERATIONS } from "../tape/operations.ts";
 import { neighbours } from "../tape/tape.ts";
 
@@ -14,20 +14,8 @@ const WIDTH = 5;
 
 /** How many instructions a node takes at most. Infinity stands for one that has none. */
 export function instructionsFor(node: Node): number {
-  switch (node.kind) {
-    case "contract":
-      return 2 * product(node.attr[0].dims);
-    case "gather":
-    case "scatter":
-      return node.args[1].kind === "data" || node.args[1].kind === "fill"
-        ? node.size + node.args[1].size
-        : Infinity;
-    case "assemble":
-    case "maximum":
-      return node.args.reduce((sum, arg) => sum + arg.size, node.size);
-    default:
-      return node.size;
-  }
+  const index = (node.kind === "gather" || node.kind === "scatter") && node.args[1];
+  return index && index.kind !== "data" && index.kind !== "fill" ? Infinity : workOf(node);
 }
 
 export class Bytecode {

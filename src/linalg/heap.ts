@@ -3,7 +3,7 @@ import { checkBytes, MAX_BYTES } from "../limits.ts";
 import { type Kernels, kernelsFor, supportsWasm } from "./kernels.ts";
 
 const PAGE = 2 ** 16;
-/** Idle heaps up to this size are kept, since a Wasm memory takes gigabytes of address space. */
+/** Idle heaps that have used up to this much are kept, since a Wasm memory takes gigabytes of address space. */
 const POOLED_BYTES = 2 ** 25, POOLED_HEAPS = 4;
 
 /** Doubles in a heap. */
@@ -25,6 +25,8 @@ export class Heap {
   words: Int32Array = new Int32Array(0);
   #doubles: Float64Array = new Float64Array(0);
   #end = 0;
+  /** Below this address, earlier users of the heap have left their numbers. */
+  #dirty = 0;
   #vectors: Vector[] = [];
   readonly #spare = new Map<number, Vector[]>();
   readonly #constants = new Map<Float64Array | number | "-0", number>();
@@ -41,11 +43,12 @@ export class Heap {
   }
 
   release(): void {
+    this.#dirty = Math.max(this.#dirty, this.#end);
     this.#end = 0;
     this.#vectors = [];
     this.#spare.clear();
     this.#constants.clear();
-    const isSmall = this.memory && this.#doubles.byteLength <= POOLED_BYTES;
+    const isSmall = this.memory && this.#dirty <= POOLED_BYTES;
     if (isSmall && Heap.#idle.length < POOLED_HEAPS) Heap.#idle.push(this);
   }
 
@@ -68,7 +71,8 @@ export class Heap {
     const spare = this.#spare.get(length)?.pop();
     const vector = spare ?? new Vector(this, this.reserve(length), length);
     if (!spare) this.#vectors.push(vector);
-    vector.data.fill(0);
+    // Fresh pages are zero already, and cost nothing until they are touched.
+    if (spare || vector.address < this.#dirty) vector.data.fill(0);
     return vector;
   }
 

@@ -51,6 +51,13 @@ export class Machine {
     );
   }
 
+  /** What `build` makes of the recording. It runs once, however many machines share the tape. */
+  signatures(build: Builder): Signatures {
+    const { built } = this.recording;
+    if (!built.has(build)) built.set(build, build(this.recording));
+    return built.get(build)!;
+  }
+
   /** The program for `build` that is valid at x, with its parameter stage done. */
   program(build: Builder, x: Vector): Program {
     let program = this.#programs.get(build);
@@ -59,7 +66,7 @@ export class Machine {
     if (this.rerecords) program = interpretProgram(build(this.recordAt(x.data)));
     else {this.#programs.set(
         build,
-        program = createProgram(this.heap, build(this.recording), this.isBrief),
+        program = createProgram(this.heap, this.signatures(build), this.isBrief),
       );}
     program.run(Stage.parameter, [this.#parameters]);
     return program;

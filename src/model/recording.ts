@@ -1,4 +1,5 @@
 /** Records a problem's functions on one tape. */
+import type { Signatures } from "../compile/signature.ts";
 import { ProblemError } from "../problem_error.ts";
 import { type Node, Stage } from "../tape/node.ts";
 import { Tape } from "../tape/tape.ts";
@@ -26,6 +27,8 @@ export interface Recording {
   /** The tape holds only while the values of this stage, which the functions read, stay the same. */
   readonly latestRead: Stage;
   readonly warnings: readonly string[];
+  /** The functions that have since been built on the tape, by their builders. */
+  readonly built: Map<object, Signatures>;
 }
 
 export interface Piece extends Block {
@@ -99,6 +102,7 @@ export function recordProblem(
     inequalities,
     latestRead,
     warnings,
+    built: new Map(),
   };
 }
 

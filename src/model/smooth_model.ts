@@ -2,10 +2,11 @@
 import type { Vector } from "../linalg/heap.ts";
 import { maxAbs } from "../linalg/vectors.ts";
 import type { Workspace } from "../linalg/workspace.ts";
-import { Stage } from "../tape/node.ts";
+import { ancestors, Stage, workOf } from "../tape/node.ts";
+import { type Lists, sparsityOf } from "../tape/sparsity.ts";
 import type { Budget } from "./budget.ts";
 import { type Curvature, DifferenceCurvature, TapeCurvature } from "./curvature.ts";
-import { phrSignatures } from "./lagrangian.ts";
+import { curvatureSignatures, phrSignatures } from "./lagrangian.ts";
 import type { Machine } from "./machine.ts";
 import { Point, type Weights } from "./point.ts";
 import { Box, ProjectedSet, type Region } from "./region.ts";
@@ -14,6 +15,9 @@ import { Simulation, type Waiting } from "./simulation.ts";
 
 /** A start below this says nothing of a variable's size. */
 const NEGLIGIBLE_START = 1e-8;
+
+/** What a gradient that the tape cannot see into is taken to cost: enough to be worth saving. */
+const OPAQUE_WORK = 2e5;
 
 /** With constraints, the function is the augmented Lagrangian for `current`. */
 export class SmoothModel {
@@ -33,6 +37,7 @@ export class SmoothModel {
   readonly #values: Vector;
   readonly #operands: Vector[] = [];
   #curvature: Curvature | undefined;
+  #productWork: number | undefined;
   #stamps = 0;
 
   constructor(
@@ -57,6 +62,23 @@ export class SmoothModel {
     return this.#curvature ??= this.#simulation || this.machine.rerecords
       ? new DifferenceCurvature(this)
       : new TapeCurvature(this.machine, this.workspace, this.budget);
+  }
+
+  /** The rough work of one Hessian-vector product, in multiplications. */
+  get productWork(): number {
+    const { objective, constraints } = this.machine.recording;
+    if (this.#simulation || this.machine.rerecords) {
+      return this.#productWork ??= OPAQUE_WORK + 10 * this.n;
+    }
+    return this.#productWork ??= ancestors([objective, constraints])
+      .reduce((sum, node) => sum + (node.stage < Stage.point ? 0 : workOf(node)), 10 * this.n);
+  }
+
+  /** Where H + JᵀDJ can have entries, if the tape shows that to be at most `most` places. */
+  hessianSparsity(most: number): Lists | undefined {
+    if (this.#simulation || this.machine.rerecords) return undefined;
+    const { inputs: [v], outputs: [product] } = this.machine.signatures(curvatureSignatures)[2];
+    return sparsityOf(product, v, most);
   }
 
   vector(length = this.n): Vector {

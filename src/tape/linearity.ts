@@ -1,7 +1,7 @@
 /** Which elements of a node are affine functions of an input. */
-import { evaluate } from "./interpreter.ts";
 import { indexAt, product } from "./layout.ts";
-import { ancestors, type Node, type NodeOf, Stage } from "./node.ts";
+import { ancestors, type Node, type NodeOf } from "./node.ts";
+import { visitReads } from "./sparsity.ts";
 
 /** An element's degree in the input: 0, 1, or this for anything else. */
 const NONLINEAR = 2;
@@ -31,12 +31,6 @@ function propagate(node: Node, args: Degrees[], out: Degrees): void {
       return out.forEach((_, i) =>
         raise(i, degreeOfMap(node, a[i], b?.[i] ?? 0, args[2]?.[i] ?? 0))
       );
-    case "view":
-      return out.forEach((_, i) => raise(i, a[indexAt(node.attr, i)]));
-    case "assemble":
-      return args.forEach((part, k) =>
-        part.forEach((degree, i) => raise(indexAt(node.attr[k], i), degree))
-      );
     case "contract": {
       const [ofA, ofB, ofResult] = node.attr;
       for (let i = product(ofA.dims) - 1; i >= 0; i--) {
@@ -44,17 +38,10 @@ function propagate(node: Node, args: Degrees[], out: Degrees): void {
       }
       return;
     }
-    case "gather":
-    case "scatter":
-      if (node.args[1].stage > Stage.constant) {
-        return void out.fill(highest(b) ? NONLINEAR : highest(a));
-      }
-      return evaluate(node.args[1])
-        .forEach((index, i) => node.kind === "gather" ? raise(i, a[index]) : raise(index, a[i]));
     case "recurrence":
       return void out.fill(highest(a) ? NONLINEAR : highest(b));
     default:
-      out.fill(NONLINEAR);
+      if (!visitReads(node, (to, k, from) => raise(to, args[k][from]))) out.fill(NONLINEAR);
   }
 }
 

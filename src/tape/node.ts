@@ -2,7 +2,7 @@
  * The primitives of a tape. A node is a flat vector of doubles: shapes belong to the tensor layer,
  * and reach the tape only as layouts, so that a reshape is free.
  */
-import type { Layout } from "./layout.ts";
+import { type Layout, product } from "./layout.ts";
 import type { Operation } from "./operations.ts";
 
 /** How often a value changes. Work is done at the stage of its latest input, and no more often. */
@@ -73,6 +73,15 @@ export type Node = { [K in Kind]: NodeOf<K> }[Kind];
 
 export function isFill(node: Node, value: number): boolean {
   return node.kind === "fill" && node.attr === value;
+}
+
+/** How many elements or terms a node goes through. */
+export function workOf(node: Node): number {
+  if (node.kind === "contract") return 2 * product(node.attr[0].dims);
+  if (node.kind !== "assemble" && node.kind !== "maximum" && node.kind !== "scatter") {
+    return node.size;
+  }
+  return node.args.reduce((sum, arg) => sum + arg.size, node.size);
 }
 
 let traversals = 0;

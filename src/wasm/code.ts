@@ -129,15 +129,17 @@ export class Code {
     this.emit(Control.end);
   }
 
-  /** The function's entry in the code section. */
-  encode(): number[] {
-    const runs = new Bytes(), types = this.#locals;
+  /** The function's entry in the code section, in pieces, so that its body is not copied. */
+  encode(): (readonly number[])[] {
+    const runs = new Bytes(), types = this.#locals, body = this.#body.list;
     let count = 0;
     for (let start = 0, end = 0; start < types.length; start = end, count++) {
       while (types[end] === types[start]) end++;
       runs.unsigned(end - start).byte(types[start]);
     }
-    return new Bytes().unsigned(count).append(runs.list).append(this.#body.list)
-      .byte(Control.end).list;
+    const locals = new Bytes().unsigned(count).append(runs.list).list;
+    return [new Bytes().unsigned(locals.length + body.length + 1).list, locals, body, [
+      Control.end,
+    ]];
   }
 }

@@ -33,24 +33,34 @@ export function encodeModule(
     imported.ascii("host").ascii(name).byte(0)
       .unsigned(typeOf(new Array(arity).fill(Type.f64), Type.f64));
   }
-  const declared = new Bytes(), bodies = new Bytes(), exported = new Bytes();
+  const declared = new Bytes(), exported = new Bytes();
   for (const code of functions) {
     declared.unsigned(typeOf(code.parameters, code.result));
-    bodies.sized(code.encode());
   }
   for (const [name, index] of Object.entries(exports)) {
     exported.ascii(name).byte(0).unsigned(imports.length + index);
   }
 
-  const module = new Bytes().append(PREAMBLE);
-  function section(id: number, count: number, items: Bytes): void {
-    const head = new Bytes().unsigned(count).list;
-    module.byte(id).unsigned(head.length + items.list.length).append(head).append(items.list);
-  }
-  section(Section.type, signatures.size, types);
-  section(Section.import, imports.length + 1, imported);
-  section(Section.function, functions.length, declared);
-  section(Section.export, Object.keys(exports).length, exported);
-  section(Section.code, functions.length, bodies);
-  return new Uint8Array(module.list);
+  const pieces = [
+    PREAMBLE,
+    ...section(Section.type, signatures.size, [types.list]),
+    ...section(Section.import, imports.length + 1, [imported.list]),
+    ...section(Section.function, functions.length, [declared.list]),
+    ...section(Section.export, Object.keys(exports).length, [exported.list]),
+    ...section(Section.code, functions.length, functions.flatMap((code) => code.encode())),
+  ];
+  const module = new Uint8Array(lengthOf(pieces));
+  pieces.reduce((at, piece) => (module.set(piece, at), at + piece.length), 0);
+  return module;
+}
+
+type Pieces = (readonly number[])[];
+
+function lengthOf(pieces: Pieces): number {
+  return pieces.reduce((sum, piece) => sum + piece.length, 0);
+}
+
+function section(id: number, count: number, items: Pieces): Pieces {
+  const head = new Bytes().unsigned(count).list;
+  return [new Bytes().byte(id).unsigned(head.length + lengthOf(items)).list, head, ...items];
 }

@@ -11,6 +11,8 @@ import { BoxedStep } from "./boxed_step.ts";
 
 /** The shares of the predicted gain at which a step is accepted, is poor, and is good. */
 const ACCEPT = 1e-4, POOR = 0.25, GOOD = 0.75;
+/** Beyond this many variables, the first radius grows with their number. */
+const MANY = 200;
 /** The face is left when its own gradient is below this share of the whole projected gradient. */
 const LEAVE_FACE = 0.1;
 /**
@@ -51,7 +53,8 @@ export class TrustRegion {
   }
 
   restart(radius: number): void {
-    this.#radius = radius;
+    // In many variables, the same step for each is longer.
+    this.#radius = radius * Math.sqrt(Math.max(1, this.model.n / MANY));
     this.#firstSlope = 0;
   }
 

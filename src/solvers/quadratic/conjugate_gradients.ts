@@ -14,16 +14,20 @@ import {
 const SEARCH_STEPS = 30;
 
 export class ConjugateGradients implements SubproblemSolver {
-  /** The most products that one solve may take. */
-  limit: number;
+  /** How many products all its solves have taken. */
+  products = 0;
   readonly #residual: Vector;
   readonly #direction: Vector;
   readonly #unscaled: Vector;
   readonly #product: Vector;
   #foundFlat = false;
 
-  constructor(model: SmoothModel, private readonly operator: HessianOperator) {
-    this.limit = 2 * model.n + 20;
+  /** `limit` is the most products that one solve may take. */
+  constructor(
+    model: SmoothModel,
+    private readonly operator: HessianOperator,
+    public limit: number,
+  ) {
     this.#residual = model.vector(), this.#direction = model.vector();
     this.#unscaled = model.vector(), this.#product = model.vector();
   }
@@ -59,6 +63,7 @@ export class ConjugateGradients implements SubproblemSolver {
     scale(d, -1, r);
     for (let k = 0; rr > target; k++) {
       if (k >= limit) return "unfinished";
+      this.products++;
       multiply(this.#unscaled, d, scales);
       this.operator.times(this.#unscaled, Hd);
       multiply(Hd, Hd, scales);

@@ -4,6 +4,9 @@ import type { Vector } from "../../linalg/heap.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import type { HessianMatrix } from "./matrix.ts";
 
+/** Factorising this many entries takes long enough to be worth a look at the clock. */
+const LARGE = 1000;
+
 export class FaceMatrix {
   order = 0;
   readonly first: number[];
@@ -19,7 +22,7 @@ export class FaceMatrix {
   readonly #factor: Vector;
   #used = 0;
 
-  constructor(model: SmoothModel, private readonly matrix: HessianMatrix) {
+  constructor(private readonly model: SmoothModel, private readonly matrix: HessianMatrix) {
     const { order, entries } = matrix.structure;
     [this.first, this.start, this.#rows] = [0, 1, 2].map(() => new Array(order).fill(0));
     this.#scales = model.vector(), this.#rowSums = model.vector();
@@ -54,6 +57,7 @@ export class FaceMatrix {
 
   /** Factorises A + shift·I + share·diag(A), and tells whether that is positive definite. */
   factorise(shift: number, share = 0): boolean {
+    if (this.#used > LARGE) this.model.budget.check();
     const factor = this.#factor.data, entries = this.#entries.data;
     for (let k = 0; k < this.#used; k++) factor[k] = entries[k];
     for (let i = 0; i < this.order; i++) {

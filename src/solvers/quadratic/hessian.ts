@@ -3,27 +3,41 @@ import type { Vector } from "../../linalg/heap.ts";
 import type { Point } from "../../model/point.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import { ConjugateGradients } from "./conjugate_gradients.ts";
-import { denseStructure, HessianMatrix } from "./matrix.ts";
+import { HessianMatrix } from "./matrix.ts";
 import { MoreSorensen } from "./more_sorensen.ts";
 import { HessianOperator } from "./operator.ts";
+import { denseStructure, sparseStructure, type Structure } from "./structure.ts";
 import type { StepKind, Subproblem, SubproblemSolver } from "./subproblem.ts";
 
-/** Up to this many variables, the matrix is always stored. */
-const SMALL = 200;
-/** Up to this many, it is stored once conjugate gradients have proved to cost more. */
-const STORABLE = 2000;
+/** The matrix is stored from the start if it is tiny, or small and takes little work to fill. */
+const TINY = 30, SMALL = 200, LITTLE_WORK = 1e7;
+/** The most entries of a stored matrix: 2000 variables if dense. Three copies are kept. */
+const MAX_ENTRIES = 2e6, MAX_ENTRIES_PER_VARIABLE = 50;
+/** Finding the sparsity costs about this many products, so conjugate gradients get as many first. */
+const ANALYSIS = 200;
+/** A factorisation that costs up to this many products is worth it for its exact steps. */
+const CHEAP = 50;
+/** The factorisations of a typical subproblem. */
+const FACTORISATIONS = 4;
 
+/**
+ * Conjugate gradients get as many products for one solve as a factorisation would cost. Once that
+ * is not enough, the matrix is stored for the rest of the solve.
+ */
 export class Hessian implements SubproblemSolver {
   readonly operator: HessianOperator;
   #iterative: ConjugateGradients | undefined;
   #direct: MoreSorensen | undefined;
   #isAssembled = false;
+  /** How the matrix would be stored: undefined until that has been looked into, null if it cannot be. */
+  #structure: Structure | null | undefined;
 
   constructor(private readonly model: SmoothModel) {
+    const { n } = model;
     this.operator = new HessianOperator(model);
-    if (model.n <= SMALL) this.#store();
-    else this.#iterative = new ConjugateGradients(model, this.operator);
-    if (this.#iterative && model.n <= STORABLE) this.#iterative.limit = model.n;
+    if (n <= TINY || n <= SMALL && n * model.productWork <= LITTLE_WORK) {
+      this.#store(denseStructure(n));
+    } else this.#iterative = new ConjugateGradients(model, this.operator, Math.min(n, ANALYSIS));
   }
 
   get isFactorised(): boolean {
@@ -39,25 +53,39 @@ export class Hessian implements SubproblemSolver {
   }
 
   solve(problem: Subproblem, out: Vector): StepKind {
-    const kind = this.#solver().solve(problem, out);
-    if (kind !== "unfinished" || this.#direct || this.model.n > STORABLE) return kind;
-    this.#store();
-    return this.#solver().solve(problem, out);
+    if (this.#structure === undefined && this.#iterative!.products >= ANALYSIS) this.#analyse();
+    for (;;) {
+      const kind = this.#solver().solve(problem, out);
+      if (kind !== "unfinished" || this.#direct || this.#structure === null) return kind;
+      if (this.#structure) this.#store(this.#structure);
+      else this.#analyse();
+    }
   }
 
   flatDirection(scales: Vector, flat: number, out: Vector): boolean {
     return this.#solver().flatDirection(scales, flat, out);
   }
 
-  #store(): void {
-    const { model } = this;
-    this.#direct = new MoreSorensen(model, new HessianMatrix(model, denseStructure(model.n)));
+  #analyse(): void {
+    const { model } = this, { n } = model, iterative = this.#iterative!;
+    const most = Math.max(MAX_ENTRIES, MAX_ENTRIES_PER_VARIABLE * n),
+      pattern = model.hessianSparsity(most);
+    const structure = pattern ? sparseStructure(pattern) : n * n / 2 <= most && denseStructure(n);
+    this.#structure = structure && structure.entries <= 1.01 * most ? structure : null;
+    const cost = this.#structure &&
+      this.#structure.groups.length + FACTORISATIONS * this.#structure.work / model.productWork;
+    if (cost !== null && cost <= CHEAP) this.#store(this.#structure!);
+    else iterative.limit = Math.min(cost ?? Infinity, 2 * n);
+  }
+
+  #store(structure: Structure): void {
+    this.#structure = structure;
+    this.#direct = new MoreSorensen(this.model, new HessianMatrix(this.model, structure));
     this.#isAssembled = false;
   }
 
   #solver(): SubproblemSolver {
     if (!this.#direct) return this.#iterative!;
-    this.model.budget.check();
     if (!this.#isAssembled) this.#direct.matrix.assemble(this.operator);
     this.#isAssembled = true;
     return this.#direct;

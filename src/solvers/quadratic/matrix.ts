@@ -1,32 +1,9 @@
 /** The Hessian as a stored matrix, put together from products. */
-import { type Envelope, symmetricProduct } from "../../linalg/cholesky.ts";
+import { symmetricProduct } from "../../linalg/cholesky.ts";
 import type { Vector } from "../../linalg/heap.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import type { HessianOperator } from "./operator.ts";
-
-/** Where a matrix has entries, and how products reveal them. */
-export interface Structure extends Envelope {
-  /** The variable of each row of the envelope. */
-  readonly variables: ArrayLike<number>;
-  /** How many entries the envelope holds. */
-  readonly entries: number;
-  /** Sets of rows whose columns never meet, so that one product gives them all. */
-  readonly groups: readonly ArrayLike<number>[];
-  /** The columns up to i in which row i can have an entry. Without it, all of the envelope. */
-  readonly columnsOf?: (i: number) => ArrayLike<number>;
-}
-
-export function denseStructure(order: number): Structure {
-  const variables = [...new Array(order).keys()];
-  return {
-    order,
-    variables,
-    first: variables.map(() => 0),
-    start: variables.map((i) => i * (i + 1) / 2),
-    entries: order * (order + 1) / 2,
-    groups: variables.map((i) => [i]),
-  };
-}
+import type { Structure } from "./structure.ts";
 
 export class HessianMatrix {
   readonly entries: Vector;
@@ -40,14 +17,14 @@ export class HessianMatrix {
 
   /** An entry that is not finite, such as that of x^1.5 at 0, is left as zero. */
   assemble(operator: HessianOperator): void {
-    const { groups, variables, start, columnsOf } = this.structure, seed = this.#in;
+    const { groups, variables, start, columns: sparse } = this.structure, seed = this.#in;
     seed.data.fill(0);
     for (const group of groups) {
       for (let k = 0; k < group.length; k++) seed.data[variables[group[k]]] = 1;
       operator.times(seed, this.#out);
       const entries = this.entries.data, product = this.#out.data;
       for (let k = 0; k < group.length; k++) {
-        const i = group[k], columns = columnsOf?.(i), count = columns ? columns.length : i + 1;
+        const i = group[k], columns = sparse?.[i], count = columns ? columns.length : i + 1;
         seed.data[variables[i]] = 0;
         for (let c = 0; c < count; c++) {
           const j = columns ? columns[c] : c, entry = product[variables[j]];

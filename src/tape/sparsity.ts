@@ -1,0 +1,116 @@
+/** Which elements of an input each element of a node depends on. */
+import { evaluate } from "./interpreter.ts";
+import { indexAt, product } from "./layout.ts";
+import { ancestors, type Node, Stage } from "./node.ts";
+
+/** Lists of integers, end to end: list i is `items` from `starts[i]` up to `starts[i + 1]`. */
+export interface Lists {
+  readonly starts: Int32Array;
+  readonly items: Int32Array;
+}
+
+/** Element `to` of a node reads element `from` of its argument k. */
+export type Visit = (to: number, k: number, from: number) => void;
+
+/**
+ * Visits all that the elements of a node read. False means that this is not known in advance, or is
+ * all of the earlier elements, and that nothing was visited.
+ */
+export function visitReads(node: Node, visit: Visit): boolean {
+  const each = (count: number, action: (i: number) => void) => {
+    for (let i = 0; i < count; i++) action(i);
+  };
+  switch (node.kind) {
+    case "map":
+      node.args.forEach((_, k) => each(node.size, (i) => visit(i, k, i)));
+      return true;
+    case "view":
+      each(node.size, (i) => visit(i, 0, indexAt(node.attr, i)));
+      return true;
+    case "assemble":
+      node.args.forEach((arg, k) => each(arg.size, (i) => visit(indexAt(node.attr[k], i), k, i)));
+      return true;
+    case "contract":
+      each(
+        2,
+        (k) =>
+          each(
+            product(node.attr[k].dims),
+            (i) => visit(indexAt(node.attr[2], i), k, indexAt(node.attr[k], i)),
+          ),
+      );
+      return true;
+    case "gather":
+    case "scatter":
+      if (node.args[1].stage > Stage.constant) return false;
+      evaluate(node.args[1]).forEach((index, i) =>
+        node.kind === "gather" ? visit(i, 0, index) : visit(index, 0, i)
+      );
+      return true;
+    default:
+      return false;
+  }
+}
+
+/** The pattern of ∂output/∂input, or undefined if some node's would have over `most` entries. */
+export function sparsityOf(output: Node, input: Node, most: number): Lists | undefined {
+  const counting = new Int32Array(input.size + 1).map((_, i) => i),
+    nodes = ancestors([output], input.id);
+  const patterns = new Map<Node, Lists>([[input, { starts: counting, items: counting }]]);
+  const lastReader = new Map(nodes.flatMap((node) => node.args.map((arg) => [arg, node] as const)));
+  const seen = { by: new Int32Array(input.size), lists: 0 };
+  for (const node of nodes) {
+    const args = node.args.map((arg) => patterns.get(arg)),
+      distinct = new Set(args.filter(Boolean));
+    if (distinct.size === 0) continue;
+    if (node.size > most || node.kind === "contract" && product(node.attr[0].dims) > most) {
+      return undefined;
+    }
+    const pattern = node.kind === "map" && distinct.size === 1
+      ? [...distinct][0]
+      : unite(node, args, most, seen);
+    if (!pattern) return undefined;
+    patterns.set(node, pattern);
+    for (const arg of node.args) if (lastReader.get(arg) === node) patterns.delete(arg);
+  }
+  return patterns.get(output) ??
+    { starts: new Int32Array(output.size + 1), items: new Int32Array(0) };
+}
+
+/** Counts the entries of each list, copies them in, and then drops the repeats. */
+function unite(
+  node: Node,
+  args: (Lists | undefined)[],
+  most: number,
+  seen: { by: Int32Array; lists: number },
+) {
+  const starts = new Int32Array(node.size + 1);
+  let total = 0;
+  const isKnown = visitReads(node, (to, k, from) => {
+    const count = args[k] ? args[k].starts[from + 1] - args[k].starts[from] : 0;
+    starts[to + 1] += count;
+    total += count;
+  });
+  if (!isKnown || total > most) return undefined;
+  for (let i = 0; i < node.size; i++) starts[i + 1] += starts[i];
+
+  const items = new Int32Array(total), ends = starts.slice();
+  visitReads(node, (to, k, from) => {
+    const arg = args[k];
+    if (arg) {
+      for (let at = arg.starts[from]; at < arg.starts[from + 1]; at++) {
+        items[ends[to]++] = arg.items[at];
+      }
+    }
+  });
+  let kept = 0;
+  for (let i = 0; i < node.size; i++) {
+    const list = ++seen.lists, from = starts[i];
+    starts[i] = kept;
+    for (let at = from; at < ends[i]; at++) {
+      if (seen.by[items[at]] !== list) seen.by[items[kept++] = items[at]] = list;
+    }
+  }
+  starts[node.size] = kept;
+  return { starts, items };
+}
