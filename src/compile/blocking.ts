@@ -18,7 +18,7 @@ const LOOP_OVERHEAD = 12;
 
 /** Loops with the effect of `loop`, each to be vectorised along its last axis. */
 export function blockLoop(e: Expressions, loop: Loop): Loop[] {
-  if (loop.serial || loop.dims.length === 0) return [loop];
+  if (loop.previous || loop.dims.length === 0) return [loop];
   const body = bodyOf(loop.stores), inner = innermostAxis(loop, body);
   const order = [...loop.dims.keys()].filter((k) => k !== inner).concat(inner);
   let loops = [loop];

@@ -70,7 +70,7 @@ class LoopEmitter {
     const written: Store[] = [];
     for (const store of this.loop.stores.toSorted((a, b) => a.target.offset - b.target.offset)) {
       const { target, combine, index } = store;
-      const pairs = combine === "add" && !index && innerStride(target) === 1 && !this.loop.serial;
+      const pairs = combine === "add" && !index && innerStride(target) === 1;
       const before = pairs &&
         written.find(({ target: other }) =>
           other.buffer === target.buffer && other.offset === target.offset - 1 &&
@@ -99,7 +99,7 @@ class LoopEmitter {
     }
     for (const { carry } of this.#handed.values()) code.get(v.of(0)).set(carry);
 
-    // A recurrence depends on its previous row, so its inner axis is as free as any other.
+    if (this.loop.previous && counters.length === 1) return this.#scan(this.loop.previous, length);
     if (length > 1) code.repeat(length >> 1, () => this.#pair());
     for (const [{ target }, { carry }] of this.#handed) {
       this.#writeLane(this.#cursors.at(target), "add", carry, 1);
@@ -111,6 +111,20 @@ class LoopEmitter {
     for (const [{ target, combine }, total] of this.#totals) {
       this.#writeLane(this.#cursors.at(target), combine, total, 0);
     }
+  }
+
+  /** A recurrence along the inner axis goes a step at a time, with its last value in a register. */
+  #scan(previous: Expression, length: number): void {
+    const { code } = this,
+      [store] = this.loop.stores,
+      rest = this.#perStep.filter((e) => e !== previous);
+    this.#evaluate([previous], 1);
+    code.repeat(length, () => {
+      this.#evaluate(rest, 1);
+      this.#write(store, this.#values.get(store.value)!, 1);
+      code.get(this.#values.get(store.value)!).set(this.#values.get(previous)!);
+      this.#cursors.advance(1);
+    });
   }
 
   #pair(): void {

@@ -72,8 +72,8 @@ export interface Loop {
   readonly dims: readonly number[];
   readonly stores: Store[];
   readonly time: number;
-  /** Whether a step reads what an earlier step wrote, so that their order is fixed. */
-  readonly serial: boolean;
+  /** In a recurrence: the load of what the step before on axis 1 stored. The order is then fixed. */
+  readonly previous: Expression | undefined;
 }
 
 export function operandsOf({ value, index }: Store): Expression[] {
@@ -94,6 +94,9 @@ export function reachable(
 export function bodyOf(stores: readonly Store[]): Expression[] {
   return reachable(stores.flatMap(operandsOf), (expression) => expression.varies !== 0);
 }
+
+/** The powers that are a square root and a few products. */
+const HALF_POWERS = [1.5, 2.5, 3.5, 4.5];
 
 /** Builds each distinct expression once. */
 export class Expressions {
@@ -134,6 +137,12 @@ export class Expressions {
     }
     if (op === "abs" && args[0].op === "neg") return this.apply(op, args[0].args[0]);
     if (op === "add" && args[1].op === "neg") return this.apply("sub", args[0], args[1].args[0]);
+    if (op === "mul" && args[0].op === "constant" && args[0].value === 1) return args[1];
+    if (
+      op === "pow" && args[1].op === "constant" && HALF_POWERS.includes(Math.abs(args[1].value))
+    ) {
+      return this.#halfPower(args[0], args[1].value);
+    }
     let hash = OPERATION_CODES[op];
     for (const arg of args) hash = mix(hash, arg.id);
     return this.#make(hash, op, args, 0, undefined);
@@ -144,6 +153,12 @@ export class Expressions {
     const { op, access } = expression;
     if (op === "constant" || op === "load") return expression;
     return op === "lookup" ? this.lookup(access!.buffer, args[0]) : this.apply(op, ...args);
+  }
+
+  #halfPower(base: Expression, exponent: number): Expression {
+    let power = this.apply("sqrt", base);
+    for (let k = 1; k < Math.abs(exponent); k++) power = this.apply("mul", power, base);
+    return exponent > 0 ? power : this.apply("div", this.constant(1), power);
   }
 
   #expand(op: Composite, a: Expression, b: Expression): Expression {

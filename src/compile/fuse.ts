@@ -19,7 +19,7 @@ const WORTH_SAVING = 12;
 export function fuseLoops(e: Expressions, single: readonly Loop[]): Loop[] {
   const loops: Loop[] = [], open = new Map<string, { loop: Loop; body: Set<Expression> }>();
   for (const loop of single.toSorted((a, b) => a.time - b.time)) {
-    if (loop.serial || loop.dims.length === 0) {
+    if (loop.previous || loop.dims.length === 0) {
       loops.push(loop);
       continue;
     }
@@ -42,7 +42,7 @@ function shareValues(e: Expressions, loops: readonly Loop[]): void {
   const shapes = new Map<string, Map<Expression, () => Expression>>();
   for (const loop of loops) {
     const { dims, stores } = loop;
-    if (loop.serial || dims.length === 0 || product(dims) > LARGEST_CACHE) continue;
+    if (loop.previous || dims.length === 0 || product(dims) > LARGEST_CACHE) continue;
     const key = `${stageAt(loop.time)}:${dims}`, earlier = shapes.get(key) ?? new Map();
     shapes.set(key, earlier);
     const local = new Map<Expression, Expression>();

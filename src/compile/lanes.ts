@@ -5,6 +5,9 @@ import { F64X2, I32, I64X2, Type, V128 } from "../wasm/opcodes.ts";
 import type { Linker } from "./linker.ts";
 
 export class Lanes {
+  /** The argument reductions that have been emitted, by argument. */
+  readonly quadrants = new Map<Local, Local[]>();
+
   constructor(readonly code: Code, private readonly linker: Linker) {}
 
   /** A number in both lanes. */

@@ -20,7 +20,8 @@ import {
   startOf,
   type Store,
 } from "./expression.ts";
-import { commonDims, type Plan, planNodes, SCALAR_SIZE, SHORT_AXIS, shortTerms } from "./plan.ts";
+import { SCALAR_SIZE, SHORT_AXIS } from "./demand.ts";
+import { commonDims, type Plan, planNodes, shortTerms } from "./plan.ts";
 
 /** A node that is tied to one of the caller's vectors. */
 export interface Port {
@@ -233,18 +234,35 @@ class Lowering {
   }
 
   #recur(node: NodeOf<"recurrence">, buffer: Buffer): void {
-    const e = this.#e, [links, terms] = node.args;
-    this.#place(buffer, node.stage, "set", terms, contiguous([node.size]));
+    const e = this.#e, [links, terms] = node.args, { backward, inner } = node.attr;
     const [earlier, later] = neighbours(node.attr);
-    const [from, to, link] = [earlier, later, contiguous(later.dims)].map((layout) =>
-      node.attr.backward ? mirrored(layout, 1) : layout
+    const [from, to, link] = [earlier, later, contiguous(later.dims)].map((layout) => {
+      const { dims, strides, offset } = backward ? mirrored(layout, 1) : layout,
+        rank = inner > 1 ? 3 : 2;
+      return { dims: dims.slice(0, rank), strides: strides.slice(0, rank), offset };
+    });
+    const first = { ...from, dims: from.dims.with(1, 1) };
+    this.#store(
+      buffer,
+      node.stage,
+      "set",
+      first,
+      (at) => ({ value: this.#read(terms, at(first)) }),
     );
+
     const previous = e.load(buffer, from.strides, from.offset);
-    const value = e.apply("mul", this.#read(links, link), previous);
-    const time = Math.max(value.time, buffer.ready), target = { buffer, ...to };
-    const stores: Store[] = [{ target, combine: "add", value }];
-    this.loops.push({ dims: to.dims, stores, time, serial: true });
-    buffer.ready = time + 1;
+    const value = e.apply(
+      "add",
+      e.apply("mul", this.#read(links, link), previous),
+      this.#read(terms, to),
+    );
+    const stores: Store[] = [{
+      target: { buffer, strides: to.strides, offset: to.offset },
+      combine: "set",
+      value,
+    }];
+    this.loops.push({ dims: to.dims, stores, time: value.time, previous });
+    buffer.ready = value.time + 1;
   }
 
   /** Adds a store over `target.dims`, with a copy for each position on the short axes. */
@@ -263,7 +281,7 @@ class Lowering {
       const { value, index } = source(at), { strides, offset } = at(target);
       const time = Math.max(startOf(stage), value.time, index?.time ?? 0);
       const store = { target: { buffer, strides, offset }, index, combine, value };
-      this.loops.push({ dims, stores: [store], time, serial: false });
+      this.loops.push({ dims, stores: [store], time, previous: undefined });
       buffer.ready = Math.max(buffer.ready, time + 1);
     }
   }

@@ -3,7 +3,6 @@ import {
   indexAt,
   isIdentity,
   type Layout,
-  product,
   refine,
   repeats,
   rowMajorStrides,
@@ -11,11 +10,8 @@ import {
 } from "../tape/layout.ts";
 import { type Node, Stage } from "../tape/node.ts";
 import { costOf } from "../tape/operations.ts";
+import { type Demand, demands, SCALAR_SIZE, SHORT_AXIS } from "./demand.ts";
 
-/** A node up to this size becomes straight-line code on scalars. */
-export const SCALAR_SIZE = 8;
-/** An axis up to this long is unrolled: the coordinates of a point, say. */
-export const SHORT_AXIS = 4;
 /** A value that costs up to this many additions is cheaper to compute again than to store. */
 const CHEAP = 3;
 /** The same, for a value that would be kept from a point to its Hessian-vector products. */
@@ -32,15 +28,6 @@ export interface Plan {
   readonly dims: readonly number[];
   readonly cost: number;
   readonly depth: number;
-}
-
-/** How the rest of the tape reads a node. */
-interface Demand {
-  /** Whether some reader takes each element where it stands. */
-  direct: boolean;
-  /** The elements read through views. */
-  viewed: number;
-  latestStage: Stage;
 }
 
 const SCALARS: Plan = { form: "scalars", dims: [], cost: 0, depth: 0 };
@@ -66,42 +53,6 @@ export function shortTerms(node: Node): Layout[] | undefined {
     kept = axes(false, source),
     rest = axes(true, source);
   return Array.from({ length: count }, (_, k) => ({ ...kept, offset: indexAt(rest, k) }));
-}
-
-function demands(nodes: readonly Node[]): Map<Node, Demand> {
-  const result = new Map<Node, Demand>();
-  for (const node of nodes) {
-    if (node.size > SCALAR_SIZE) result.set(node, { direct: false, viewed: 0, latestStage: 0 });
-    // The winners of a maximum are found by equality, and SIMD and scalar exp differ by an ulp.
-    const contestants = node.kind === "maximum" && result.get(withoutSign(node.args[0]));
-    if (contestants) contestants.viewed = Infinity;
-    node.args.forEach((arg, k) => {
-      const demand = result.get(arg);
-      if (!demand) return;
-      if (node.stage > demand.latestStage) demand.latestStage = node.stage;
-      const layout = node.kind === "view" ? node.attr : node.kind === "contract" && node.attr[k];
-      if (!layout) demand.direct = true;
-      else if (node.kind === "view" && node.size <= SCALAR_SIZE) demand.viewed = Infinity;
-      else if (isShortBroadcast(layout, arg.size)) demand.direct = true;
-      else demand.viewed += product(layout.dims);
-    });
-  }
-  // A later stage that reads a view reads its source.
-  for (const node of nodes.toReversed()) {
-    const source = node.kind === "view" && result.get(node.args[0]), own = result.get(node);
-    if (source && own && own.latestStage > source.latestStage) source.latestStage = own.latestStage;
-  }
-  return result;
-}
-
-/** A minimum is the maximum of a negation. */
-function withoutSign(node: Node): Node {
-  return node.kind === "map" && node.attr === "neg" ? node.args[0] : node;
-}
-
-function isShortBroadcast(layout: Layout, size: number): boolean {
-  const count = repeats(layout);
-  return count > 1 && count <= SHORT_AXIS && product(layout.dims) === count * size;
 }
 
 /** The plan of a node if it were fused, or undefined for one that needs loops of its own. */
@@ -142,8 +93,7 @@ function fuse(node: Node, planOf: (node: Node) => Plan): Plan | undefined {
 function isWorthStoring(node: Node, { cost, depth }: Plan, demand: Demand): boolean {
   if (depth > MAX_DEPTH || cost > MAX_COST) return true;
   if (node.kind === "view") return false;
-  const rereads = demand.viewed + (demand.direct ? node.size : 0) > node.size;
-  if (rereads && cost > CHEAP) return true;
+  if (demand.isReread && cost > CHEAP) return true;
   if (node.size > LARGEST_CACHE || demand.latestStage <= Math.max(node.stage, Stage.parameter)) {
     return false;
   }

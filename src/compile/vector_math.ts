@@ -80,9 +80,9 @@ function log1p(v: Lanes, x: Local): Local {
   return v.unlessRare(isNormal(v, u), withSignOf(v, x, logOfNormal(v, u, lost)), "log1p", x);
 }
 
-/** sin(x + turns · π/2), from x = k π/2 + r. Huge x, and r lost in x's rounding, go by lane. */
-function sine(v: Lanes, x: Local, turns: number, operation: Operation): Local {
-  const rounder = v.of(ROUNDER + turns), bits = v.add(v.mul(x, v.of(2 / Math.PI)), rounder);
+/** x = k π/2 + r: the low bits of k, the sine and cosine of r, and where those can be trusted. */
+function quadrant(v: Lanes, x: Local): Local[] {
+  const rounder = v.of(ROUNDER), bits = v.add(v.mul(x, v.of(2 / Math.PI)), rounder);
   const k = v.sub(bits, rounder), [first, second, third] = HALF_PI.map((p) => v.mul(k, v.of(p)));
   const exact = v.sub(x, first), rough = v.sub(exact, second);
   const r = v.add(rough, v.sub(v.sub(v.sub(exact, rough), second), third)), z = v.mul(r, r);
@@ -90,16 +90,21 @@ function sine(v: Lanes, x: Local, turns: number, operation: Operation): Local {
   const alternating = (from: number) => series(8, (j) => -((-1) ** j) / factorial(2 * j + from));
   const sin = v.add(r, v.mul(v.mul(r, z), v.polynomial(z, alternating(3))));
   const cos = v.add(v.of(1), v.mul(z, v.polynomial(z, alternating(2))));
-  const lowBit = v.shift(I64X2.shiftRight, v.shift(I64X2.shiftLeft, bits, 63), 63);
-  const isOdd = v.op(I64X2.sub, v.of(0), lowBit);
-  const sign = v.op(V128.and, v.shift(I64X2.shiftLeft, bits, 62), v.of(-0));
-  const result = v.op(V128.xor, v.select(isOdd, cos, sin), sign);
-
   const size = v.op(F64X2.abs, x);
   const resolved = v.op(F64X2.lessEqual, v.mul(size, v.of(2 ** -40)), v.op(F64X2.abs, r));
-  const usual = v.op(V128.and, v.op(F64X2.less, size, v.of(2 ** 20)), resolved);
-  const exactZero = turns === 0 ? v.select(v.op(F64X2.equal, x, v.of(0)), x, result) : result;
-  return v.unlessRare(usual, exactZero, operation, x);
+  return [bits, sin, cos, v.op(V128.and, v.op(F64X2.less, size, v.of(2 ** 20)), resolved)];
+}
+
+/** The sine and cosine of one x share their work. Huge x, and r lost in x's rounding, go by lane. */
+function sine(v: Lanes, x: Local, operation: "sin" | "cos"): Local {
+  if (!v.quadrants.has(x)) v.quadrants.set(x, quadrant(v, x));
+  const [k, sin, cos, usual] = v.quadrants.get(x)!, lowBit = v.of(Number.MIN_VALUE);
+  const bits = operation === "sin" ? k : v.op(I64X2.add, k, lowBit);
+  const isOdd = v.op(I64X2.sub, v.of(0), v.op(V128.and, bits, lowBit));
+  const sign = v.op(V128.and, v.shift(I64X2.shiftLeft, bits, 62), v.of(-0));
+  let result = v.op(V128.xor, v.select(isOdd, cos, sin), sign);
+  if (operation === "sin") result = v.select(v.op(F64X2.equal, x, v.of(0)), x, result);
+  return v.unlessRare(usual, result, operation, x);
 }
 
 /** Below 1: x − (x cosh x − sinh x) / cosh x, in series. Above: 1 − 2 / (e²ˣ + 1). */
@@ -124,6 +129,6 @@ export const VECTOR_MATH: Partial<Record<Operation, (v: Lanes, x: Local) => Loca
   log,
   log1p,
   tanh,
-  sin: (v, x) => sine(v, x, 0, "sin"),
-  cos: (v, x) => sine(v, x, 1, "cos"),
+  sin: (v, x) => sine(v, x, "sin"),
+  cos: (v, x) => sine(v, x, "cos"),
 };

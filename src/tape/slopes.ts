@@ -42,7 +42,7 @@ const SLOPES: Record<Operation, Slope> = {
   rsqrt: (t, _, y) => t.mul(-0.5, t.mul(y, square(t, y))),
   pow: (t, k, y, a, b) =>
     k === 0
-      ? t.map("weigh", b, t.map("pow", a, t.sub(b, 1)))
+      ? t.map("weigh", b, a.least > 0 ? t.div(y, a) : t.map("pow", a, t.sub(b, 1)))
       : t.map("weigh", y, t.map("log", t.select(t.map("less", 0, a), a, 1))),
   exp: (_t, _k, y) => y,
   expm1: (t, _k, _y, a) => t.map("exp", a),

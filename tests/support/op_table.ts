@@ -34,7 +34,13 @@ export const OP_TABLE = {
   floorDiv: (x) => tf.floorDiv(x.mul(9), positive(other(x))).mul(x),
   pow: (x) => tf.pow(positive(x), other(x)),
   "pow with constants": (x) =>
-    tf.addN([x.pow(3), x.pow(0), positive(x).pow(-2), positive(x).pow(1.5)]),
+    tf.addN([
+      x.pow(3),
+      x.pow(0),
+      positive(x).pow(-2),
+      positive(x).pow(-1.5),
+      x.square().add(1).pow(0.7),
+    ]),
   addN: (x) => tf.addN([x, x.square(), other(x)]),
   ...rows(
     "equal notEqual less lessEqual greater greaterEqual",
