@@ -33,7 +33,7 @@ const LAGRANGIAN = {
   ...rules.NEWTON,
   ...rules.PENALTY,
   inner: rules.choice<"spg" | "newton" | undefined>(undefined, ["spg", "newton"]),
-  maxIterations: rules.limit(500, 0),
+  maxIterations: rules.limit(1_000_000, 0),
 };
 
 /** A method that runs on a `SmoothSession`. */

@@ -13,6 +13,8 @@ import { rememberPenalty } from "./warm_start.ts";
 /** A solve under way. It yields iterations only when `stepwise`, and pauses otherwise. */
 export type Run = Generator<Iteration | Pause, Result, void>;
 
+const FAILED = "The blackBox failed. This is the best point found: start again from it.";
+
 export class Driver {
   readonly #session: Session;
   readonly #history: Iteration[] | undefined;
@@ -34,7 +36,7 @@ export class Driver {
       const outcome = session.conclude("stopped", false);
       throw new BlackBoxError(
         error.cause,
-        isNaN(outcome.value) ? undefined : this.#resultOf(outcome),
+        isNaN(outcome.value) ? undefined : { ...this.#resultOf(outcome), message: FAILED },
       );
     }
   }

@@ -74,7 +74,7 @@ export interface Result<X extends Variables = Variables> {
   readonly optimality: number;
   /** Absent without derivatives. */
   readonly multipliers?: Multipliers;
-  /** For the augmented Lagrangian, the number of subproblems. */
+  /** For the augmented Lagrangian, those of all its subproblems. */
   readonly iterations: number;
   /** How many values, gradients and Hessian-vector products were computed. */
   readonly evaluations: Readonly<Evaluations>;

@@ -30,16 +30,16 @@ export interface Footing {
   readonly carry: { penalty: number | undefined; readonly isWarm: boolean };
 }
 
-/** Runs a method as one step of another: its iterations become pauses, and are capped. */
-export function* asSubproblem<P>(
-  iterations: Iterations<P>,
-  cap: number,
-): Generator<Pause, Ending | "capped", void> {
+/** A method run within another, which may cut it short. */
+export type Capped<P = Point> = Generator<P | Pause, Ending | "capped", void>;
+
+/** Passes on a method's iterations, up to `cap` of them. */
+export function* capped<P>(iterations: Iterations<P>, cap: number): Capped<P> {
   for (let count = 0; count < cap;) {
     const { done, value } = iterations.next();
     if (done) return value;
-    if (value === undefined || value instanceof Promise) yield value as Pause;
-    else count++, yield undefined;
+    if (value !== undefined && !(value instanceof Promise)) count++;
+    yield value;
   }
   return "capped";
 }

@@ -1,5 +1,6 @@
 /** The PHR augmented Lagrangian (Andreani, Birgin, Martínez and Schuverdt, 2007). */
 import type { Point } from "../../model/point.ts";
+import type { Pause } from "../../model/simulation.ts";
 import { moveInside } from "../../model/start.ts";
 import type { Footing, Iterations } from "../solver.ts";
 import { KktNewton } from "./kkt_newton.ts";
@@ -24,12 +25,12 @@ export class AugmentedLagrangian {
   }
 
   *run(): Iterations {
-    const { model, point, goal, carry } = this.footing, penalty = this.#penalty;
+    const { model, point, carry } = this.footing, penalty = this.#penalty;
     const start = point.x.data.slice();
     penalty.measure(point, true);
     penalty.rho = this.settings.firstPenalty ??
       Math.min(FEASIBILITY_FIRST, carry.penalty ?? penalty.balanced(point));
-    if (carry.isWarm && this.#kkt && (yield* this.#kkt.finish(point, goal))) return "converged";
+    if (carry.isWarm && (yield* this.#finish())) return "converged";
     const ending = yield* this.#outerIterations();
     if (ending === "converged" || point.violation <= this.settings.feasibilityTolerance) {
       return ending;
@@ -45,6 +46,14 @@ export class AugmentedLagrangian {
     return yield* this.#outerIterations();
   }
 
+  /** Newton steps on the KKT system count as one iteration, and only if they reach the goal. */
+  *#finish(): Generator<Point | Pause, boolean, void> {
+    const { point, goal } = this.footing;
+    if (!this.#kkt || !(yield* this.#kkt.finish(point, goal))) return false;
+    yield point;
+    return true;
+  }
+
   *#outerIterations(): Iterations {
     const { settings, footing: { model, point, goal, carry } } = this, penalty = this.#penalty;
     const lambda = model.current.multipliers, trend = new Trend(settings);
@@ -56,11 +65,9 @@ export class AugmentedLagrangian {
       const inner = yield* this.#subproblems.solve(point, accuracy, { reached });
       if (inner === "infeasible") return inner;
       if (inner === "diverged") return "stalled";
-      const isDone = reached(point) || this.#kkt && (yield* this.#kkt.finish(point, goal)) ||
-        inner === "stalled" && holdsScaled(point) && goal.settled(point);
       carry.penalty = penalty.rho;
-      yield point;
-      if (isDone) return "converged";
+      if (reached(point) || (yield* this.#finish())) return "converged";
+      if (inner === "stalled" && holdsScaled(point) && goal.settled(point)) return "converged";
 
       const standing = {
         infeasibility: penalty.infeasibility(point),

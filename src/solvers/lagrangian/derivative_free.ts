@@ -3,7 +3,7 @@ import { unit } from "../../linalg/arrays.ts";
 import { excess } from "../../model/rows.ts";
 import type { Sample, SampledModel } from "../../model/sampled_model.ts";
 import type { PatternSearch } from "../pattern/pattern_search.ts";
-import { asSubproblem, type Iterations } from "../solver.ts";
+import { capped, type Iterations } from "../solver.ts";
 import {
   FIRST_PENALTY,
   nextAccuracy,
@@ -36,8 +36,7 @@ export function* derivativeFreeLagrangian(
   for (let rho = settings.firstPenalty ?? FIRST_PENALTY, finest = FIRST_STEP;;) {
     nonlinear.forEach((j) => penalties.data[j] = rho * objectiveScale / scales[j] ** 2);
     const lastStep = Math.max(finest, settings.tolerance);
-    const inner = yield* asSubproblem(search.run(lastStep), CAP);
-    yield incumbent.sample;
+    const inner = yield* capped(search.run(lastStep), CAP);
 
     const point = model.penaltyAt(incumbent.x), c = point.constraints.data;
     const worst = (gap: (j: number) => number) =>

@@ -1,11 +1,10 @@
 /** Minimises the augmented Lagrangian over the easy constraints, and recovers when it has no minimum. */
 import { Interrupt } from "../../model/budget.ts";
 import type { Point } from "../../model/point.ts";
-import type { Waiting } from "../../model/simulation.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import { Newton, type NewtonSettings } from "../newton/newton.ts";
 import type { Hessian } from "../quadratic/hessian.ts";
-import { asSubproblem, type Ending, type Goal, type Iterations } from "../solver.ts";
+import { type Capped, capped, type Goal, type Iterations } from "../solver.ts";
 import { SpectralSteps, spg, type SpgSettings } from "../spg.ts";
 import type { Penalty } from "./penalty.ts";
 import type { PenaltySettings } from "./schedule.ts";
@@ -45,7 +44,7 @@ export class Subproblems {
   }
 
   /** Solves to a scaled accuracy, or to `goal` if that comes first. A runaway raises ρ and retries. */
-  *solve(point: Point, accuracy: number, goal: Goal): Waiting<Ending | "capped"> {
+  *solve(point: Point, accuracy: number, goal: Goal): Capped {
     const { model, penalty, settings } = this;
     this.#anchor.copyFrom(point);
     for (;; penalty.rho *= settings.penaltyGrowth, point.copyFrom(this.#anchor)) {
@@ -57,7 +56,7 @@ export class Subproblems {
       const reached = (p: Point) =>
         penalty.violation(p) > limit || goal.reached(p) || penalty.stationarity(p) <= accuracy;
       try {
-        const ending = yield* asSubproblem(
+        const ending = yield* capped(
           this.#inner(point, { reached }),
           CAP[this.isNewton ? "newton" : "spg"],
         );
