@@ -6,4 +6,34 @@ export interface Example {
 
 export const EXAMPLES: Readonly<Record<string, Example>> = {
   hs71: { about: "Hock–Schittkowski problem 71", load: () => import("../../examples/hs71.ts") },
+  valley: {
+    about: "a curved valley with a fence, in two variables",
+    load: () => import("../../examples/valley.ts"),
+  },
+  curve_fit: {
+    about: "a curve fit with bounds",
+    load: () => import("../../examples/curve_fit.ts"),
+  },
+  frontier: {
+    about: "a portfolio of least risk for its return",
+    load: () => import("../../examples/frontier.ts"),
+  },
+  control: {
+    about: "one plan of a model-predictive controller",
+    load: () => import("../../examples/control.ts"),
+  },
+  chain: { about: "a hanging chain", load: () => import("../../examples/chain.ts") },
+  packing: { about: "five circles in a square", load: () => import("../../examples/packing.ts") },
+  obstacle: {
+    about: "a membrane over an obstacle",
+    load: () => import("../../examples/obstacle.ts"),
+  },
+  design: {
+    about: "a black-box beam design with linear constraints",
+    load: () => import("../../examples/design.ts"),
+  },
+  step_sizes: {
+    about: "gradient descent with a fixed step",
+    load: () => import("../../examples/step_sizes.ts"),
+  },
 };

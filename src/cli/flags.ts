@@ -19,6 +19,7 @@ With no argument it solves the example hs71.
   --max-evaluations COUNT      stop after this many values of the objective
   --time-limit SECONDS         stop after this long
   --concurrency COUNT          calls of an async black box in flight
+  --report FILE.html           write a report with pictures
   --json                       print the result as JSON, and nothing else on stdout
   --quiet                      print the result without the iterations
   --list                       list the examples
@@ -36,11 +37,12 @@ const NUMERIC: Readonly<Record<string, string>> = {
   "time-limit": "timeLimit",
   "concurrency": "concurrency",
 };
-const VALUED = ["method", ...Object.keys(NUMERIC)];
+const VALUED = ["method", "report", ...Object.keys(NUMERIC)];
 const SWITCHES = ["json", "quiet", "list", "help"] as const;
 
 export interface Flags extends Readonly<Record<typeof SWITCHES[number], boolean>> {
   readonly target: string;
+  readonly report: string | undefined;
   readonly options: Readonly<Record<string, string | number>>;
 }
 
@@ -64,7 +66,7 @@ export function parseFlags(args: string[]): Flags {
     throw new UsageError(`Give one example or file, not ${positionals.join(" and ")}.`);
   }
   const switches = Object.fromEntries(SWITCHES.map((name) => [name, name in values]));
-  return { ...switches, target: positionals[0] ?? "hs71", options } as Flags;
+  return { ...switches, target: positionals[0] ?? "hs71", report: values.report, options } as Flags;
 }
 
 function checkFlag(name: string, value: unknown): void {

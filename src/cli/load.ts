@@ -12,19 +12,19 @@ export function fromCaller(path: string): string {
   return resolve(state === "granted" && Deno.env.get(variable) || ".", path);
 }
 
-function isFile(path: string): boolean {
+export function statOf(path: string): Deno.FileInfo | undefined {
   try {
-    return Deno.statSync(path).isFile;
+    return Deno.statSync(path);
   } catch (error) {
     if (error instanceof Deno.errors.NotCapable) throw error;
-    return false;
+    return undefined;
   }
 }
 
 function importTarget(target: string): Promise<object> {
   if (Object.hasOwn(EXAMPLES, target)) return EXAMPLES[target].load();
   const path = fromCaller(target);
-  if (isFile(path)) return import(pathToFileURL(path).href);
+  if (statOf(path)?.isFile) return import(pathToFileURL(path).href);
   if (/[./\\]/.test(target)) throw new UsageError(`There is no file ${path}.`);
   throw new UsageError(
     `There is no example "${target}". ${suggest(target, Object.keys(EXAMPLES))}`,

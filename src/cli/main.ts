@@ -10,8 +10,9 @@ import type { Iteration, Result } from "../driver/types.ts";
 import { resultJson, resultText } from "../report/text.ts";
 import { EXAMPLES } from "./examples.ts";
 import { type Flags, HELP, parseFlags, UsageError } from "./flags.ts";
-import { load } from "./load.ts";
+import { fromCaller, load } from "./load.ts";
 import { ProgressTable } from "./progress.ts";
+import { ReportFile } from "./report_file.ts";
 
 const EXIT = { converged: 0, notConverged: 1, badInput: 2 };
 
@@ -34,25 +35,30 @@ function interruption(): AbortSignal {
 async function solve(flags: Flags): Promise<number> {
   // What the problem's own code prints must not spoil the JSON.
   if (flags.json) console.log = console.info = console.debug = console.error;
-  Deno.permissions.revokeSync({ name: "write" });
+  const report = flags.report === undefined ? undefined : new ReportFile(fromCaller(flags.report));
+  if (!report) Deno.permissions.revokeSync({ name: "write" });
   const { problem, options } = await load(flags.target), own = options as Options;
   const table = flags.json || flags.quiet ? undefined : new ProgressTable();
-  const onIteration = (
-    iteration: Iteration,
-  ) => (table?.add(iteration), own.onIteration?.(iteration));
-  const signal = AbortSignal.any([interruption(), ...own.signal ? [own.signal] : []]);
-  try {
-    const result = await minimizeAsync(problem, { ...own, ...flags.options, onIteration, signal })
-      .finally(() => table?.flush());
-    if (table && result.iterations) print();
-    show(result, flags);
-    return result.success ? EXIT.converged : EXIT.notConverged;
-  } catch (error) {
-    if (!(error instanceof BlackBoxError) || !error.result) throw error;
-    show(error.result, flags);
-    console.error(`error: ${error.message}`);
-    return EXIT.notConverged;
+  function onIteration(iteration: Iteration): unknown {
+    table?.add(iteration);
+    report?.add(iteration);
+    return own.onIteration?.(iteration);
   }
+
+  const signal = AbortSignal.any([interruption(), ...own.signal ? [own.signal] : []]);
+  const result = await minimizeAsync(problem, { ...own, ...flags.options, onIteration, signal })
+    .finally(() => table?.flush()).catch(salvage);
+  if (table && result.iterations) print();
+  show(result, flags);
+  await report?.write(problem, result, flags.target);
+  return result.success ? EXIT.converged : EXIT.notConverged;
+}
+
+/** When a black box fails, the best point before it is still worth showing. */
+function salvage(error: unknown): Result {
+  if (!(error instanceof BlackBoxError) || !error.result) throw error;
+  console.error(`error: ${error.message}`);
+  return error.result;
 }
 
 async function main(args: string[]): Promise<number> {

@@ -4,9 +4,15 @@ import { parseHTML } from "linkedom";
 
 /** A plot as SVG markup. It must ask for no legend or title, which would make it HTML. */
 export function svgOf(options: Plot.PlotOptions): string {
-  const { document } = parseHTML("<html></html>");
+  const { document } = parseHTML("<html></html>") as unknown as Pick<Plot.PlotOptions, "document">;
   const style = { background: "white", color: "#1c2430", fontSize: "12px" };
   const svg = Plot.plot({ document, style, ...options });
   svg.setAttribute("xmlns", "http://www.w3.org/2000/svg");
   return String(svg);
+}
+
+/** About a thousand items at most, evenly spaced, with the last among them. */
+export function thinned<T>(items: readonly T[]): T[] {
+  const every = Math.ceil(items.length / 1000);
+  return items.filter((_, k) => k % every === 0 || k === items.length - 1);
 }

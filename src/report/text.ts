@@ -30,8 +30,8 @@ export function resultText(result: Result, colour: boolean): string {
       .map(([name, values], k) => [k ? "" : "multipliers", `${name}: ${list(values)}`]),
     [
       "work",
-      `${result.iterations} iterations, ${evaluations.objective} values, ${evaluations.gradient} ` +
-      `gradients, ${evaluations.hessian} Hessian products, ${result.seconds.toFixed(3)} s`,
+      `iterations ${result.iterations}, values ${evaluations.objective}, gradients ${evaluations.gradient}, ` +
+      `Hessian products ${evaluations.hessian}, seconds ${result.seconds.toFixed(3)}`,
     ],
     ...result.warnings.map((warning) => ["warning", warning]),
   ];

@@ -1,0 +1,62 @@
+/**
+ * A solve as one self-contained HTML page, with pictures.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert";
+ * import { minimize, type Problem } from "@thalweg/optimize";
+ * import { renderReport } from "@thalweg/optimize/report";
+ *
+ * const problem: Problem<number[]> = { x0: [2, 2], objective: (x) => x.cosh().sum() };
+ * const html = renderReport(problem, minimize(problem, { history: true }), { title: "A bowl" });
+ * assert(html.includes("<svg"));
+ * ```
+ *
+ * @module
+ */
+import type { Result } from "../driver/types.ts";
+import type { Parameters, Problem, Variables } from "../model/types.ts";
+import { convergenceSection } from "./convergence.ts";
+import { page } from "./html.ts";
+import { landscapeSection } from "./landscape.ts";
+import { constraintsSection, variablesSection } from "./standing.ts";
+import { Survey } from "./survey.ts";
+
+/** The options of a report. */
+export interface ReportOptions {
+  /** The page's heading. */
+  title?: string;
+}
+
+/**
+ * The report as HTML. Solve with `history: true` to get the convergence and the path. The problem's
+ * tfjs functions are evaluated again, with its own `parameters`, but a black box is never called.
+ */
+export function renderReport<X extends Variables, P extends Parameters>(
+  problem: Problem<X, P>,
+  result: Result<X>,
+  { title = "Thalweg report" }: ReportOptions = {},
+): string {
+  const solved = result as Result, survey = new Survey(problem, solved);
+  try {
+    return page(title, solved, [
+      landscapeSection(survey, solved),
+      convergenceSection(solved),
+      variablesSection(survey, solved),
+      constraintsSection(survey, solved),
+    ]);
+  } finally {
+    survey.release();
+  }
+}
+
+/** Writes {@linkcode renderReport}'s page to a file. */
+export async function writeReport<X extends Variables, P extends Parameters>(
+  path: string | URL,
+  problem: Problem<X, P>,
+  result: Result<X>,
+  options?: ReportOptions,
+): Promise<void> {
+  const { writeFile } = await import("node:fs/promises");
+  await writeFile(path, renderReport(problem, result, options));
+}

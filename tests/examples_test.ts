@@ -1,0 +1,79 @@
+import chain, { LENGTH, LINKS } from "../examples/chain.ts";
+import { control } from "../examples/control.ts";
+import fit from "../examples/curve_fit.ts";
+import design from "../examples/design.ts";
+import portfolio, { frontier } from "../examples/frontier.ts";
+import hs71 from "../examples/hs71.ts";
+import obstacle, { dome, SIDE } from "../examples/obstacle.ts";
+import packing from "../examples/packing.ts";
+import { descend } from "../examples/step_sizes.ts";
+import valley from "../examples/valley.ts";
+import { assert, ends, near, solves } from "./support/assert.ts";
+
+Deno.test("example: hs71", () => void solves(hs71, [1, 4.7429996, 3.8211500, 1.3794083]));
+
+Deno.test("example: valley ends at the lowest point of the fence", () => {
+  const heights = Array.from({ length: 100_000 }, (_, k) => {
+    const [east, north] = [Math.cos, Math.sin].map((wave) => Math.sqrt(1.5) * wave(k / 1e5));
+    return 100 * (north - east ** 2) ** 2 + (1 - east) ** 2;
+  });
+  near(ends("converged", valley).value, heights.reduce((a, b) => Math.min(a, b)));
+});
+
+Deno.test("example: curve_fit recovers the decay, with the background held at zero", () => {
+  const { multipliers } = solves(fit, [5, 0.7, 0], {}, 0.02);
+  assert(multipliers.bounds[2] < 0);
+});
+
+Deno.test("example: frontier rises in risk, and agrees with cold solves", () => {
+  const floors = [0.04, 0.06, 0.08, 0.1, 0.12], results = frontier(floors);
+  results.forEach(({ x, value, success }, k) => {
+    assert(success && (k === 0 || value > results[k - 1].value));
+    solves({ ...portfolio, parameters: { floor: floors[k] } }, x);
+  });
+  near(results.at(-1).x, [0, 0, 0, 1]);
+});
+
+Deno.test("example: control brings the pendulum upright", () =>
+  near(control(80).at(-1), [0, 0], 1e-3));
+
+Deno.test("example: chain hangs as a catenary", () => {
+  let a = 0.3;
+  for (let k = 0; k < 100; k++) a = 0.5 / Math.asinh(LENGTH / 2 / a);
+  const { x: { x, y } } = ends("converged", chain);
+  assert.equal(y.length, LINKS - 1);
+  near(y, x.map((at) => a * (Math.cosh((at - 0.5) / a) - Math.cosh(0.5 / a))), 1e-3);
+});
+
+Deno.test("example: packing finds the known best radius", () => {
+  near(ends("converged", packing).x.radius, (Math.SQRT2 - 1) / 2);
+});
+
+Deno.test("example: obstacle rests on the dome's top, and is pushed only where it touches", () => {
+  const { x, multipliers } = ends("converged", obstacle), middle = (SIDE - 1) / 2;
+  assert.equal(x[middle][middle], 0.25);
+  near(x[3], x.map((row) => row[3]));
+  x.flat().forEach((height, k) => {
+    const gap = height - dome[Math.floor(k / SIDE)][k % SIDE];
+    assert(
+      height > 0 && gap >= 0 && multipliers.bounds[k] <= 0 && gap * multipliers.bounds[k] === 0,
+    );
+  });
+});
+
+Deno.test("example: design matches the closed form", () => {
+  // The sag is Σ cₖ / hₖ³, so each height is in proportion to the fourth root of its cₖ.
+  const roots = [61, 37, 19, 7, 1].map((weight) => weight ** 0.25),
+    total = roots.reduce((a, b) => a + b);
+  solves(design, roots.map((root) => 5 * root / total), {}, 1e-4);
+});
+
+Deno.test("example: step_sizes", () => {
+  const results = [1.5, 0.75, 0.5].map(descend);
+  assert.deepEqual(results.map(({ status }) => status), ["diverged", "converged", "converged"]);
+  assert.deepEqual(results.map(({ history }) => history[0].x), [
+    { x: 5, y: -2 },
+    { x: 2, y: -0.5 },
+    { x: 1, y: 0 },
+  ]);
+});
