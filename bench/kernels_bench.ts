@@ -3,7 +3,7 @@ import { defaultDevice, init, jit, valueAndGrad } from "@jax-js/jax";
 import * as eager from "@tensorflow/tfjs";
 import { differentiate } from "../mod.ts";
 import { near } from "../tests/support/assert.ts";
-import { toJax, WORKLOADS } from "./workloads.ts";
+import { COPY, toJax, WORKLOADS } from "./workloads.ts";
 
 await init("wasm");
 defaultDevice("wasm");
@@ -40,5 +40,5 @@ for (const { name: group, x, expression, byHand, jax, jaxData, skipsEager } of W
   });
 }
 
-const source = new Float64Array(100_000).fill(1), copy = new Float64Array(source.length);
-Deno.bench({ name: "copy", group: "100000 doubles", fn: () => copy.set(source) });
+const source = new Float64Array(COPY.elements).fill(1), copy = new Float64Array(source.length);
+Deno.bench({ name: "copy", group: COPY.name, fn: () => copy.set(source) });

@@ -216,6 +216,9 @@ function factors(side, rank) {
   };
 }
 
+/** The yardstick for memory traffic. */
+export const COPY = { name: "memory copy 100000", elements: 100_000, x: { length: 100_000 } };
+
 export const WORKLOADS = [
   rosenbrock(1000),
   rosenbrock(100_000),

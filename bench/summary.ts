@@ -1,0 +1,57 @@
+/** Runs the Deno.bench files one after another, or those named, and prints their times as tables. */
+import { COPY, WORKLOADS } from "./workloads.ts";
+
+const all = [...Deno.readDirSync(import.meta.dirname)].map(({ name }) =>
+  name.match(/(.*)_bench\.ts$/)?.[1]
+).filter(Boolean);
+const brief = (value) => Number(value.toPrecision(3));
+const row = (...cells) => console.log(`| ${cells.join(" | ")} |`);
+
+/** The mean time of each benchmark in µs, by group and name. */
+function measure(name) {
+  const args = [
+    "bench",
+    "--json",
+    "--no-check",
+    "--allow-read",
+    "--allow-env",
+    `${import.meta.dirname}/${name}_bench.ts`,
+  ];
+  const { success, stdout } = new Deno.Command(Deno.execPath(), { args, stderr: "inherit" })
+    .outputSync();
+  if (!success) Deno.exit(1);
+  const { cpu, runtime, benches } = JSON.parse(new TextDecoder().decode(stdout));
+  console.log(`\n${name}: ${cpu}, ${runtime}\n`);
+  return [...Map.groupBy(benches, ({ group }) => group)].map(([group, list]) => ({
+    group,
+    times: Object.fromEntries(list.map(({ name, results }) => [name, results[0].ok.avg / 1000])),
+  }));
+}
+
+function printKernels(groups) {
+  const others = ["by hand", "jax-js", "eager tfjs"];
+  row("Workload", "µs", "M elements/s", "GB/s", ...others.map((name) => `${name} (×)`));
+  row("---", ...Array(6).fill("--:"));
+  for (const { group, times } of groups) {
+    const { elements, x, dataLength = 0 } = [...WORKLOADS, COPY].find(({ name }) => name === group);
+    // The least traffic there can be: x in, the gradient out, and the data once.
+    const time = times.Thalweg ?? times.copy, bytes = 8 * (2 * x.length + dataLength);
+    const ratios = others.map((name) => name in times ? brief(times[name] / time) : "");
+    row(group, brief(time), brief(elements / time), brief(bytes / time / 1000), ...ratios);
+  }
+}
+
+function printGroups(groups) {
+  row("Group", "Case", "ms", "× the fastest");
+  row("---", "---", "--:", "--:");
+  for (const { group, times } of groups) {
+    const least = Math.min(...Object.values(times));
+    for (const [name, time] of Object.entries(times)) {
+      row(group, name, brief(time / 1000), brief(time / least));
+    }
+  }
+}
+
+for (const name of Deno.args.length ? Deno.args : all.sort()) {
+  (name === "kernels" ? printKernels : printGroups)(measure(name));
+}
