@@ -4,7 +4,8 @@
  * @module
  */
 import "./setup.ts";
-import type {} from "@tensorflow/tfjs-core/dist/public/chained_ops/register_all_chained_ops.d.ts";
+// The types of the chained methods. Unlike an empty import, this survives `deno pack`.
+export type * from "@tensorflow/tfjs-core/dist/public/chained_ops/register_all_chained_ops.d.ts";
 
 export * from "@tensorflow/tfjs-core";
 export {
