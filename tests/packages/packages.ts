@@ -165,7 +165,7 @@ Deno.test("Node 20, from a tarball", async (t) => {
     ) {
       assert.match(
         await inChromium(bundle, policy),
-        new RegExp(`Wasm ${wasm} ${ANSWER.source}.*large converged 1.000000`),
+        new RegExp(`Wasm ${wasm} .*${ANSWER.source}.*large converged 1.000000`),
       );
     }
   });
