@@ -6,9 +6,8 @@
  *
  * FOLDER holds cutest/*.json and peers.json.
  */
-import * as Plot from "@observablehq/plot";
 import { blackBox, minimize } from "../mod.ts";
-import { svgOf } from "../src/report/svg.ts";
+import { Plot, svgOf } from "../src/report/svg.ts";
 import { passes, plainObjective, problemOf } from "./graph_problem.ts";
 
 const [folder, picture] = Deno.args.filter((arg) => !arg.startsWith("--"));

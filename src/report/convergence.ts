@@ -1,8 +1,7 @@
 /** Value, optimality and violation over the iterations. */
-import * as Plot from "@observablehq/plot";
 import type { Result } from "../driver/types.ts";
 import { COLOURS, section } from "./html.ts";
-import { svgOf, thinned } from "./svg.ts";
+import { Plot, svgOf, thinned } from "./svg.ts";
 
 /** Where a logarithmic axis shows zero. */
 const FLOOR = 1e-17;

@@ -1,10 +1,9 @@
 /** For two variables: the objective's contours, the feasible region and the path taken. */
-import * as Plot from "@observablehq/plot";
 import type { Result } from "../driver/types.ts";
 import { clamped } from "../model/rows.ts";
 import { COLOURS, section } from "./html.ts";
 import type { Survey } from "./survey.ts";
-import { svgOf, thinned } from "./svg.ts";
+import { Plot, svgOf, thinned } from "./svg.ts";
 
 /** Grid cells along each side, contour levels, and the most equalities that are drawn. */
 const CELLS = 100, LEVELS = 18, EQUALITIES = 12;

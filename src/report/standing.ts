@@ -1,11 +1,10 @@
 /** Where the variables stand against their bounds, and the constraints against their limits. */
-import * as Plot from "@observablehq/plot";
 import type { Result } from "../driver/types.ts";
 import { nameOfRow } from "../model/recording.ts";
 import { excess } from "../model/rows.ts";
 import { COLOURS, figure, section, table } from "./html.ts";
 import type { Survey } from "./survey.ts";
-import { svgOf, thinned } from "./svg.ts";
+import { Plot, svgOf, thinned } from "./svg.ts";
 
 /** The most rows of a table, and the most variables that are drawn by name. */
 const ROWS = 40, NAMED = 12;

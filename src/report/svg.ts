@@ -1,6 +1,8 @@
 /** Draws with Observable Plot, where there is no browser. */
-import * as Plot from "@observablehq/plot";
-import { parseHTML } from "linkedom";
+import * as Plot from "npm:@observablehq/plot@0.6.19";
+import { parseHTML } from "npm:linkedom@0.18.15";
+
+export { Plot };
 
 /** A plot as SVG markup. It must ask for no legend or title, which would make it HTML. */
 export function svgOf(options: Plot.PlotOptions): string {

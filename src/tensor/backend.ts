@@ -1,6 +1,6 @@
 /** A float64 tfjs backend whose tensors are nodes of a tape. */
 import "./setup.ts";
-import * as core from "@tensorflow/tfjs-core";
+import * as core from "./core.ts";
 import { evaluate } from "../tape/interpreter.ts";
 import { type Node, Stage } from "../tape/node.ts";
 import type { Tape } from "../tape/tape.ts";

@@ -1,5 +1,5 @@
 /** The tfjs creators, made to keep their doubles for the tape and to take a `Float64Array`. */
-import * as core from "@tensorflow/tfjs-core";
+import * as core from "./core.ts";
 import { checkBytes } from "../limits.ts";
 import { keepingDoubles } from "./doubles.ts";
 

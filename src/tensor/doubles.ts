@@ -5,7 +5,7 @@
  * length of one synchronous call, a proxy on that constructor notes the doubles beside the array.
  * This rests on the internals of tfjs 4.22.0, which is why that version is pinned.
  */
-import { env } from "@tensorflow/tfjs-core";
+import { env } from "./core.ts";
 import { checkBytes } from "../limits.ts";
 
 const Floats = Float32Array;

@@ -1,5 +1,5 @@
 /** The private parts of the tfjs 4.22.0 engine that recording relies on, in one place. */
-import * as core from "@tensorflow/tfjs-core";
+import * as core from "./core.ts";
 
 /** How the engine runs the function given to `tf.customGrad`. */
 export interface CustomCall {

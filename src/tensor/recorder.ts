@@ -1,5 +1,5 @@
 /** Records the tfjs ops of a user's function on a tape. */
-import * as core from "@tensorflow/tfjs-core";
+import * as core from "./core.ts";
 import { MAX_RECORDED_OPS } from "../limits.ts";
 import { ProblemError } from "../problem_error.ts";
 import { evaluate } from "../tape/interpreter.ts";
@@ -89,7 +89,13 @@ export class Recorder implements Listener {
 
   read(cell: Cell): Stored {
     if (cell.tape !== this.tape) return storedIn(cell);
-    const node = cell.node!, doubles = evaluate(node, this.inputs);
+    const node = cell.node!;
+    if (node.stage === Stage.direction) {
+      throw new ProblemError(
+        "A customGrad's gradFunc reads dy, which has no value yet. Combine dy with the slopes by tfjs ops, as in dy.mul(slopes).",
+      );
+    }
+    const doubles = evaluate(node, this.inputs);
     if (node.stage > this.latestRead) this.latestRead = node.stage;
     // Reads keep their doubles, so that what JavaScript computes from them is as exact as the rest.
     return cell.dtype === "float32" ? doubles.slice() as never : storedAs(cell.dtype, doubles);

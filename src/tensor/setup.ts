@@ -1,6 +1,6 @@
 /** Readies tfjs-core on import: a CPU backend without its banner, and the chained methods. */
-import { MathBackendCPU } from "@tensorflow/tfjs-backend-cpu";
-import * as core from "@tensorflow/tfjs-core";
+import { MathBackendCPU } from "npm:@tensorflow/tfjs-backend-cpu@4.22.0";
+import * as core from "./core.ts";
 
 // Each instance of the backend prints a banner on its first use.
 Object.defineProperty(MathBackendCPU.prototype, "firstUse", {

@@ -1,5 +1,5 @@
 /** What the rest of the library needs to know of tensors. */
-import * as core from "@tensorflow/tfjs-core";
+import * as core from "./core.ts";
 import { tensor } from "./creators.ts";
 import { doublesOf } from "./doubles.ts";
 

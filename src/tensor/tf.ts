@@ -4,10 +4,8 @@
  * @module
  */
 import "./setup.ts";
-// The types of the chained methods. Unlike an empty import, this survives `deno pack`.
-export type * from "@tensorflow/tfjs-core/dist/public/chained_ops/register_all_chained_ops.d.ts";
 
-export * from "@tensorflow/tfjs-core";
+export * from "./core.ts";
 export {
   linspace,
   range,

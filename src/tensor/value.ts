@@ -1,5 +1,5 @@
 /** A tape node with a shape, and the shape arithmetic that the lowerings share. */
-import { backend_util, type DataType, util } from "@tensorflow/tfjs-core";
+import { backend_util, type DataType, util } from "./core.ts";
 import { contiguous, type Layout, product, rowMajorStrides, sameItems } from "../tape/layout.ts";
 import type { Node } from "../tape/node.ts";
 import type { Tape } from "../tape/tape.ts";

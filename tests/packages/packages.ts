@@ -109,6 +109,11 @@ Deno.test("Deno, from a local clone, with no permission", async () => {
   for (const [name, text] of Object.entries(files)) Deno.writeTextFileSync(`${app}/${name}`, text);
   await printedBy(app, "deno", "check", "example.ts", "types.ts");
   assert.match(await printedBy(app, "deno", "run", "example.ts"), ANSWER);
+  Deno.writeTextFileSync(
+    `${clone.path}/by_path.ts`,
+    EXAMPLE.replace("@thalweg/optimize", "./thalweg/mod.ts"),
+  );
+  assert.match(await printedBy(clone.path, "deno", "run", "--check", "by_path.ts"), ANSWER);
   assert.match(await printedBy(app, "deno", "run", "report.js"), /<svg/);
   assert.match(
     await printedBy(app, "deno", "run", "-A", "beside.js"),

@@ -1,5 +1,4 @@
 /** Lowers a quadratic within a ball and a polyhedron, by an active-set method. */
-import { EigenvalueDecomposition, Matrix } from "ml-matrix";
 import {
   combination,
   inner,
@@ -9,6 +8,7 @@ import {
   scaled,
   times,
 } from "../../linalg/arrays.ts";
+import { symmetricEigen } from "../../linalg/dense.ts";
 import { type HalfSpace, nearestPoint } from "../../linalg/least_distance.ts";
 import { Span } from "../../linalg/span.ts";
 import { distanceToBoundary } from "../quadratic/subproblem.ts";
@@ -73,11 +73,7 @@ export function modelStep(
 function minimiseInBall({ gradient, hessian }: Quadratic, radius: number): Float64Array {
   const d = gradient.length;
   if (radius === 0) return new Float64Array(d);
-  const { realEigenvalues: values, eigenvectorMatrix } = new EigenvalueDecomposition(
-    new Matrix(hessian),
-    { assumeSymmetric: true },
-  );
-  const vectors = eigenvectorMatrix.transpose().to2DArray(), g = times(vectors, gradient);
+  const { values, vectors } = symmetricEigen(hessian), g = times(vectors, gradient);
   const least = Math.min(0, ...values),
     stepAt = (shift: number) => g.map((slope, i) => -slope / (values[i] - least + shift) || 0);
   let high = lengthOf(g) / radius, low = 1e-30 * high;

@@ -1,5 +1,4 @@
 /** The directions to poll near the boundary (Ferreira and Ehrhardt, after Lewis and Torczon, 2000). */
-import { CholeskyDecomposition, Matrix } from "ml-matrix";
 import {
   combination,
   inner,
@@ -9,6 +8,7 @@ import {
   times,
   unit,
 } from "../../linalg/arrays.ts";
+import { solveDefinite } from "../../linalg/dense.ts";
 import { DEPENDENT, Span } from "../../linalg/span.ts";
 import { coneGenerators } from "./cone.ts";
 import type { Face, Polyhedron } from "./polyhedron.ts";
@@ -79,8 +79,8 @@ function isTouched({ room, rounding }: Face): boolean {
 /** The columns of V(VᵀV)⁻¹: each leaves one face, and runs along all the others. */
 function byCholesky(V: readonly Float64Array[]): Float64Array[] {
   if (V.length === 0) return [];
-  const gram = new CholeskyDecomposition(new Matrix(V.map((column) => times(V, column))));
-  return gram.solve(new Matrix(V)).to2DArray().map((row) => normalised(Float64Array.from(row)));
+  const gram = V.map((column) => times(V, column));
+  return solveDefinite(gram, V).map((row) => normalised(Float64Array.from(row)));
 }
 
 /** The same for dependent faces, as the least-squares solutions of Vᵀf = eₖ within their span. */

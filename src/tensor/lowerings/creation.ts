@@ -1,5 +1,5 @@
 /** The ops that make tensors. */
-import type { DataType } from "@tensorflow/tfjs-core";
+import type { DataType } from "../core.ts";
 import { product } from "../../tape/layout.ts";
 import type { Tape } from "../../tape/tape.ts";
 import { evenlySpaced, stepped } from "../creators.ts";

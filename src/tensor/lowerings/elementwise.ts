@@ -1,5 +1,5 @@
 /** Elementwise maths, activations, comparisons and casts. */
-import { backend_util, type DataType, upcastType } from "@tensorflow/tfjs-core";
+import { backend_util, type DataType, upcastType } from "../core.ts";
 import type { Node } from "../../tape/node.ts";
 import type { Operation } from "../../tape/operations.ts";
 import { sign } from "../../tape/slopes.ts";

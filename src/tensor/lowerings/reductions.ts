@@ -1,5 +1,5 @@
 /** Reductions and cumulative ops. */
-import type { DataType } from "@tensorflow/tfjs-core";
+import type { DataType } from "../core.ts";
 import { type Layout, product } from "../../tape/layout.ts";
 import type { Node } from "../../tape/node.ts";
 import { neighbours, type Tape } from "../../tape/tape.ts";

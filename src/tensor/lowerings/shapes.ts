@@ -1,5 +1,5 @@
 /** The ops that only move elements: reshapes, slices, joins, pads and transposes. */
-import { backend_util, slice_util, type Tensor, util } from "@tensorflow/tfjs-core";
+import { backend_util, slice_util, type Tensor, util } from "../core.ts";
 import { contiguous, product, rowMajorStrides } from "../../tape/layout.ts";
 import type { Part, Tape } from "../../tape/tape.ts";
 import {
