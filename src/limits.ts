@@ -13,6 +13,9 @@ export const MAX_TENSOR_SIZE = 2 ** 31 - 1;
 /** Bytes for one problem's data, buffers and solver vectors: every address is a positive i32. */
 export const MAX_BYTES = 2 ** 31 - 2 ** 16;
 
+/** No solve gets by with fewer than 16 vectors. */
+export const BYTES_PER_VARIABLE = 128;
+
 /** Refuses an allocation that would take a problem past `MAX_BYTES`. */
 export function checkBytes(bytes: number): void {
   if (bytes <= MAX_BYTES) return;

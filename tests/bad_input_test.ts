@@ -8,6 +8,11 @@ const named = { x0: { w: [[0, 0]], b: 1 }, objective: ({ b }) => b.square() };
 const BAD_PROBLEMS = [
   [{ x0: undefined }, /^x0 is undefined/],
   [{ x0: [] }, /at least one variable/],
+  [{ x0: new Array(2e7) }, /^The problem needs 2.4 GiB/],
+  [{
+    objective: (x) =>
+      tf.customGrad((x) => ({ value: x.sum(), gradFunc: (dy) => tf.fill([2], dy.arraySync()) }))(x),
+  }, /reads dy/],
   [{ x0: [0, NaN] }, /^x0\[1\] is NaN/],
   [{ x0: [0, "1"] }, /^x0\[1\] is "1"/],
   [{ x0: [[0, 0], [0]] }, /^x0\[1\] is a list of 1/],

@@ -9,6 +9,7 @@ import {
   of,
   plainBanana,
   plainBananaGradient,
+  wave,
 } from "./support/functions.ts";
 
 const bowl = { x0: [-1, 1], objective: of((a, b) => a.square().sub(a.mul(2)).add(b.square())) };
@@ -140,4 +141,18 @@ Deno.test("maximize reports values of f, and multipliers of −f", () => {
     [...result.x, result.value, result.history.at(-1).value, ...result.multipliers.inequalities],
     [3, 3, 9, 9, 3],
   );
+});
+
+Deno.test("sets: least squares reaches the tolerance, though the gradient is large at the answer", () => {
+  const n = 12;
+  for (let phase = 0; phase < 10; phase++) {
+    const A = tf.tensor2d(wave(n * n, phase), [n, n]),
+      b = wave(n, phase + 0.5).map((value) => 3 * value);
+    for (
+      const set of [sets.simplex(), sets.ball(0, 1), sets.l1Ball(2), sets.halfSpace(wave(n), -9)]
+    ) {
+      const objective = (x) => A.dot(x).sub(b).square().sum().add(x.square().sum());
+      assert(ends("converged", { x0: new Float64Array(n), objective, set }).optimality <= 1e-8);
+    }
+  }
 });

@@ -157,6 +157,7 @@ Deno.test("NaN and either Infinity reject a point, the start included", () => {
 
 Deno.test("a black box without a floor is unbounded", () => {
   ends("unbounded", { x0: [0, 0], objective: blackBox(([a, b]) => b * b - a) });
+  ends("diverged", { x0: [1], objective: blackBox(([a]) => 1 / a), bounds: { lower: 1 } });
 });
 
 for (const number of [6, 7, 10, 14, 39, 43, 65, 71]) {

@@ -152,6 +152,17 @@ const HARD = {
     objective: (x) => x.mul(9).exp().sum().neg(),
     equalities: (x) => x.sub(2),
   }, [2]],
+  "a plane far from x0": [{
+    x0: [0, 0],
+    objective: distanceTo([0, 0]),
+    equalities: (x) => x.sum().sub(4e12),
+  }, [2e12, 2e12]],
+  "a far plane, against a slope": [{
+    x0: [0, 0],
+    objective: (x) => x.dot([1, 2]),
+    linear: { A: [[1, 1]], lower: 3e9 },
+    bounds: { lower: 0 },
+  }, [3e9, 0]],
   "a linear programme": [{
     x0: [0, 0],
     objective: (x) => x.dot([-1, -2]),
@@ -271,6 +282,10 @@ const ENDINGS = {
   "a kink": ["stalled", {
     x0: [1],
     objective: (x) => tf.maximum(x.sub(Math.PI), x.sub(Math.PI).mul(-2)).sum(),
+  }],
+  "a ridge of kinks": ["stalled", {
+    x0: new Float64Array(12),
+    objective: (x) => tf.tensor2d(wave(480), [40, 12]).dot(x).sub(wave(40, 1)).abs().max(),
   }],
   "parallel planes": ["infeasible", {
     x0: [0, 0],

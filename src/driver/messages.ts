@@ -49,8 +49,8 @@ export function messageFor(
       return `No step makes progress, yet the final check does not hold. ${best} ` +
         (rows
           ? "Try another x0, or a feasibilityTolerance that suits the size of the constraints."
-          : "If a function has a kink here (abs, max) or is noisy, this may be the answer: " +
-            "smooth it, or loosen the tolerance. Otherwise rescale the variables.");
+          : "If a function has a kink (abs, max, relu), smooth it, or write |u| as a new variable t " +
+            "with u <= t and -u <= t. If it is noisy, loosen the tolerance. Or rescale the variables.");
     case "max-iterations":
       return limit("maxIterations");
     case "max-evaluations":

@@ -1,6 +1,5 @@
 /** A derivative-free method under way. */
 import { explainBadStart } from "../model/diagnosis.ts";
-import { Interrupt } from "../model/budget.ts";
 import { clamped } from "../model/rows.ts";
 import { type Sample, SampledModel } from "../model/sampled_model.ts";
 import type { Waiting } from "../model/simulation.ts";
@@ -19,7 +18,7 @@ import type { Iterations } from "../solvers/solver.ts";
 import type { CommonSettings } from "./rules.ts";
 import type { Context, Outcome, Session, Snapshot } from "./session.ts";
 import type { Status } from "./types.ts";
-import { ASTRONOMICAL, isBetter } from "./watch.ts";
+import { ASTRONOMICAL, isBetter, runaway } from "./watch.ts";
 
 /** Patterns are dense, and a poll takes 2n evaluations. */
 const MAX_VARIABLES = 1000;
@@ -28,6 +27,7 @@ export class SearchSession implements Session {
   readonly #model: SampledModel;
   /** Absent until the start has been evaluated, and for an empty polyhedron. */
   #search: PatternSearch | undefined;
+  #firstObjective: number | undefined;
   #best: Sample & { violation: number };
 
   constructor(
@@ -111,10 +111,14 @@ export class SearchSession implements Session {
     if (
       !isBetter(seen, this.#best, feasibilityTolerance) || seen.objective === this.#best.objective
     ) return;
+    const gain = this.#best.objective - seen.objective;
     this.#best = seen;
+    this.#firstObjective ??= seen.objective;
     const isFar = sample.x.some((x, i) =>
       Math.abs(x) > ASTRONOMICAL * Math.max(1, Math.abs(x0[i]))
     );
-    if (isFar && seen.violation <= feasibilityTolerance) throw new Interrupt("unbounded");
+    if (isFar && seen.violation <= feasibilityTolerance) {
+      throw runaway(gain, this.#firstObjective - seen.objective);
+    }
   }
 }

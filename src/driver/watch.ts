@@ -18,6 +18,11 @@ export function isBetter(a: Standing, b: Standing, feasible: number): boolean {
   return excessA < excessB || excessA === excessB && a.objective <= b.objective;
 }
 
+/** Far out, an unbounded f still gains from doubling x. One that levels off, as 1/x does, does not. */
+export function runaway(gain: number, wholeFall: number): Interrupt {
+  return new Interrupt(wholeFall > 0 && gain > 1e-6 * wholeFall ? "unbounded" : "diverged");
+}
+
 export class Watch {
   readonly best: Point;
   #first: { objective: number; size: number; scale: number } | undefined;
@@ -52,8 +57,6 @@ export class Watch {
     const first = this.#first!, size = maxAbs(x), fall = first.objective - objective;
     const isFar = size > ASTRONOMICAL * first.size;
     if (!isFar && !(fall > ASTRONOMICAL ** 2 * (first.scale || Infinity))) return;
-    // 1/x also leads x away, but there doubling x no longer changes f.
-    const isFalling = fall > 0 && size * maxAbs(gradient) > 1e-6 * fall;
-    throw new Interrupt(isFalling ? "unbounded" : "diverged");
+    throw runaway(size * maxAbs(gradient), fall);
   }
 }

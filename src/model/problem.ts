@@ -1,4 +1,5 @@
 /** Checks a user's problem, and flattens it. */
+import { BYTES_PER_VARIABLE, checkBytes } from "../limits.ts";
 import { ProblemError } from "../problem_error.ts";
 import { type BlackBox, blackBox } from "./black_box.ts";
 import { checkFields, checkLimits, isRecord, refuse } from "./complaints.ts";
@@ -39,7 +40,9 @@ const FIELDS = [
 
 export function checkProblem(problem: unknown, sign: 1 | -1): CheckedProblem {
   checkFields("The problem", problem, FIELDS);
-  const form = new Form("x0", problem.x0), x0 = form.flattenFinite("x0", problem.x0);
+  const form = new Form("x0", problem.x0);
+  checkBytes(BYTES_PER_VARIABLE * form.size);
+  const x0 = form.flattenFinite("x0", problem.x0);
   if (form.size === 0) refuse("x0", problem.x0, "A problem needs at least one variable.");
   const given = problem.parameters ?? {};
   if (!isRecord(given)) refuse("parameters", given, "Give a record of numbers, arrays or tensors.");

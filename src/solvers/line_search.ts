@@ -41,11 +41,11 @@ export class LineSearch {
   }
 
   /** Moves the point along a descent direction, from step α down. False means no step would do. */
-  *along(point: Point, direction: Vector, alpha = 1): Waiting<boolean> {
+  *along(point: Point, direction: Vector, alpha = 1, steepness = Infinity): Waiting<boolean> {
     const { move, model, settings } = this;
     let slack = 0;
     for (let k = 0; k < this.#heights.length; k++) slack = Math.max(slack, this.#heights.data[k]);
-    for (let tries = 1; yield* move.try(point, alpha, direction); tries++) {
+    for (let tries = 1; yield* move.try(point, alpha, direction, steepness); tries++) {
       if (move.slope < 0 && move.change <= slack + settings.sufficientDecrease * move.slope) {
         const heights = this.#heights.data;
         for (let k = 0; k < heights.length; k++) heights[k] -= move.change;

@@ -31,8 +31,11 @@ export class Move {
     this.#difference = model.vector();
   }
 
-  /** Tries P(x + t·d). False means that this is x itself, and nothing was evaluated. */
-  *try(point: Point, t: number, direction: Vector): Waiting<boolean> {
+  /**
+   * Tries P(x + t·d). False means that this is x itself, and nothing was evaluated. `steepness` is
+   * a bound on gᵀd from above, where one is known that rounding cannot spoil.
+   */
+  *try(point: Point, t: number, direction: Vector, steepness = Infinity): Waiting<boolean> {
     const { model, trial, step } = this;
     model.region.step(trial.x, point.x, t, direction);
     combine(step, 1, trial.x, -1, point.x);
@@ -40,7 +43,7 @@ export class Move {
     yield* model.evaluate(trial);
     if (isNaN(trial.value) && this.#keepOffBounds(point)) yield* model.evaluate(trial);
     combine(this.#difference, 1, trial.gradient, -1, point.gradient);
-    this.slope = dot(point.gradient, step);
+    this.slope = Math.min(dot(point.gradient, step), Math.abs(t) * steepness);
     this.curvature = dot(this.#difference, step);
     this.change = this.#estimateChange(point);
     return true;

@@ -2,6 +2,7 @@
 import type { Vector } from "../linalg/heap.ts";
 import { combine, dot, maxAbs } from "../linalg/vectors.ts";
 import type { Point } from "../model/point.ts";
+import { Box } from "../model/region.ts";
 import type { Waiting } from "../model/simulation.ts";
 import type { SmoothModel } from "../model/smooth_model.ts";
 import { LineSearch, type LineSearchSettings } from "./line_search.ts";
@@ -100,7 +101,16 @@ export class SpectralSteps {
     this.model.region.step(direction, point.x, -this.#lambda, point.gradient);
     combine(direction, 1, direction, -1, point.x);
     const longest = LONGEST_TRIAL * Math.max(1, maxAbs(point.x));
-    return this.#search.along(point, direction, Math.min(1, longest / maxAbs(direction)));
+    // On the edge of a set, gᵀd drowns in the rounding of g's normal part. But gᵀd ≤ −dᵀd / λ.
+    const steepness = this.model.region instanceof Box
+      ? Infinity
+      : -dot(direction, direction) / this.#lambda;
+    return this.#search.along(
+      point,
+      direction,
+      Math.min(1, longest / maxAbs(direction)),
+      steepness,
+    );
   }
 
   #setLambda(lambda: number): void {

@@ -73,6 +73,7 @@ export class AugmentedLagrangian {
         infeasibility: penalty.infeasibility(point),
         violation: penalty.violation(point),
         stationarity: penalty.stationarity(point),
+        movement: this.#subproblems.movement(point),
         isFeasible: point.violation <= settings.feasibilityTolerance,
         isSolved: inner !== "capped",
       };

@@ -1,5 +1,5 @@
 /** The augmented Lagrangian for a black box: pattern search inside, and linear rows kept feasible. */
-import { unit } from "../../linalg/arrays.ts";
+import { lengthOf, unit } from "../../linalg/arrays.ts";
 import { excess } from "../../model/rows.ts";
 import type { Sample, SampledModel } from "../../model/sampled_model.ts";
 import type { PatternSearch } from "../pattern/pattern_search.ts";
@@ -35,7 +35,7 @@ export function* derivativeFreeLagrangian(
 
   for (let rho = settings.firstPenalty ?? FIRST_PENALTY, finest = FIRST_STEP;;) {
     nonlinear.forEach((j) => penalties.data[j] = rho * objectiveScale / scales[j] ** 2);
-    const lastStep = Math.max(finest, settings.tolerance);
+    const lastStep = Math.max(finest, settings.tolerance), from = incumbent.x;
     const inner = yield* capped(search.run(lastStep), CAP);
 
     const point = model.penaltyAt(incumbent.x), c = point.constraints.data;
@@ -45,6 +45,7 @@ export function* derivativeFreeLagrangian(
       infeasibility: worst((j) => shortfall(model, j, c[j], lambda.data[j], penalties.data[j])),
       violation: worst((j) => excess(model, j, c[j])),
       stationarity: lastStep,
+      movement: lengthOf(search.polyhedron.between(from, incumbent.x)),
       isFeasible: point.violation <= settings.feasibilityTolerance,
       isSolved: inner === "converged",
     };

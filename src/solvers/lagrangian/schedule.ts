@@ -66,6 +66,8 @@ export interface Standing {
   readonly infeasibility: number;
   readonly violation: number;
   readonly stationarity: number;
+  /** How far the subproblem moved x, relative to its size. */
+  readonly movement: number;
   /** Whether it is feasible in the user's own units. */
   readonly isFeasible: boolean;
   /** Whether the inner solver came to an end of its own. */
@@ -76,6 +78,7 @@ export interface Standing {
 export class Trend {
   #infeasibility = Infinity;
   #violation = Infinity;
+  #movement = Infinity;
   #leastError = Infinity;
   #stuck = 0;
   #idle = 0;
@@ -91,7 +94,10 @@ export class Trend {
     const isStuck = !now.isFeasible &&
       now.violation > Math.max(0.99 * this.#violation, 100 * ROUNDING);
     const error = Math.max(now.infeasibility, now.stationarity);
-    this.#stuck = isStuck ? this.#stuck + 1 : 0;
+    // Towards a far constraint the violation barely falls at first, but x moves more each time.
+    const isSettling = now.movement <= Math.max(2 * this.#movement, ROUNDING);
+    this.#movement = now.movement;
+    this.#stuck = isStuck && isSettling ? this.#stuck + 1 : 0;
     this.#idle = error < 0.9 * this.#leastError ? 0 : this.#idle + 1;
     if (this.#idle === 0) this.#leastError = error;
     if (this.#stuck >= STUCK && rho * now.violation > OVERWHELMING) {

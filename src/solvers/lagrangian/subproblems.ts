@@ -43,6 +43,16 @@ export class Subproblems {
     }
   }
 
+  /** How far the last subproblem moved its point, relative to its size. */
+  movement(point: Point): number {
+    const { x } = this.#anchor;
+    return x.data.reduce(
+      (most, from, i) =>
+        Math.max(most, Math.abs(point.x.data[i] - from) / this.model.sizeOf(i, from)),
+      0,
+    );
+  }
+
   /** Solves to a scaled accuracy, or to `goal` if that comes first. A runaway raises ρ and retries. */
   *solve(point: Point, accuracy: number, goal: Goal): Capped {
     const { model, penalty, settings } = this;

@@ -6,6 +6,7 @@ import { Progress } from "../progress.ts";
 import type { Hessian } from "../quadratic/hessian.ts";
 import type { Goal, Iterations } from "../solver.ts";
 import { SpectralSteps, type SpgSettings } from "../spg.ts";
+import { Creep } from "./creep.ts";
 import { TrustRegion } from "./trust_region.ts";
 
 /** The constants of Newton's method, and of its SPG steps. */
@@ -19,16 +20,19 @@ const PATIENCE = 500;
 
 export class Newton {
   readonly #region: TrustRegion;
+  readonly #creep: Creep;
   readonly #spectral: SpectralSteps;
 
   constructor(private model: SmoothModel, hessian: Hessian, private settings: NewtonSettings) {
     this.#region = new TrustRegion(model, model.region as Box, hessian);
+    this.#creep = new Creep(model);
     this.#spectral = new SpectralSteps(model, settings, 1);
   }
 
   *run(point: Point, goal: Goal): Iterations {
     const { model } = this, region = this.#region, spectral = this.#spectral;
     const progress = new Progress(model, PATIENCE);
+    this.#creep.restart();
     region.restart(this.settings.firstRadius);
     yield* spectral.restart(point);
     for (let isStuck = false;;) {
@@ -43,7 +47,7 @@ export class Newton {
         continue;
       }
       yield point;
-      isStuck = progress.hasStalled(point, move);
+      isStuck = progress.hasStalled(point, move) || this.#creep.isCreeping(point);
     }
   }
 }
