@@ -62,6 +62,7 @@ const solvers = isBlackBox
   };
 const costs = Object.entries(solvers).map(([name, solve]) => ({ name, costs: graphs.map(solve) }));
 
+const median = (sorted) => (sorted[sorted.length - 1 >> 1] + sorted[sorted.length >> 1]) / 2;
 const kinds = [...Map.groupBy(graphs, ({ kind }) => kind)].sort();
 console.log(
   `| Solver | ${
@@ -75,7 +76,7 @@ for (const { name, costs: own } of costs) {
     own.filter((cost, k) => cost < Infinity && graphs[k].kind === kind).length
   );
   console.log(
-    `| ${name} | ${counts.join(" | ")} | ${solved.length} | ${solved[solved.length >> 1]} |`,
+    `| ${name} | ${counts.join(" | ")} | ${solved.length} | ${median(solved)} |`,
   );
 }
 
