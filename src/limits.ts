@@ -5,7 +5,7 @@ import { ProblemError } from "./problem_error.ts";
 export const MAX_TAPE_LENGTH = 5_000_000;
 
 /** Ops in one recording. Their first and second derivatives fill the rest of the tape. */
-export const MAX_RECORDED_OPS = 1_000_000;
+export const MAX_RECORDED_OPS = 1_200_000;
 
 /** Elements of one tensor. A tensor that fuses away is never stored, so this exceeds the memory. */
 export const MAX_TENSOR_SIZE = 2 ** 31 - 1;

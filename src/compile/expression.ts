@@ -198,6 +198,6 @@ export class Expressions {
   }
 }
 
-export function sameAccess(a: Access, b: Access): boolean {
+function sameAccess(a: Access, b: Access): boolean {
   return a.buffer === b.buffer && a.offset === b.offset && sameItems(a.strides, b.strides);
 }

@@ -35,7 +35,7 @@ export interface Schedule {
 }
 
 /** Whether a scalar is computed once, in straight-line code. Others are read where needed. */
-export function isComputedScalar({ varies, op }: Expression): boolean {
+function isComputedScalar({ varies, op }: Expression): boolean {
   return varies === 0 && op !== "constant" && op !== "load";
 }
 

@@ -33,7 +33,7 @@ export function messageFor(
   switch (outcome.status) {
     case "converged":
       return !outcome.multipliers
-        ? "Converged: the point is feasible, and no step as short as the tolerance improves it."
+        ? "Converged: the point is feasible, and no step of about the tolerance improves it."
         : "Converged: the point is feasible, stationary and complementary within the tolerances.";
     case "infeasible":
       return `No nearby point satisfies the constraints. ${best} ` +

@@ -69,7 +69,9 @@ export class Recorder implements Listener {
     if (!node) {
       const { doubles, lossy } = doublesOf(this.#stored(dataId) as ArrayLike<number>);
       this.sawRoundedData ||= lossy;
-      this.#foreign.set(dataId, node = this.tape.data(doubles));
+      node = this.tape.data(doubles);
+      if (dataId instanceof Cell) dataId.node = node, dataId.tape = this.tape;
+      else this.#foreign.set(dataId, node);
     }
     return { node, shape, dtype };
   }

@@ -4,12 +4,9 @@ export const Type = { i32: 0x7f, f64: 0x7c, v128: 0x7b } as const;
 export type Type = typeof Type[keyof typeof Type];
 
 export const Control = {
-  block: 0x02,
   loop: 0x03,
   if: 0x04,
-  else: 0x05,
   end: 0x0b,
-  branch: 0x0c,
   branchIf: 0x0d,
   call: 0x10,
   select: 0x1b,
@@ -24,9 +21,7 @@ export const I32 = {
   isZero: 0x45,
   less: 0x48,
   add: 0x6a,
-  sub: 0x6b,
   mul: 0x6c,
-  and: 0x71,
   shiftLeft: 0x74,
   fromF64: 0xaa,
 } as const;
