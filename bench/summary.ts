@@ -12,6 +12,7 @@ function measure(name) {
   const args = [
     "bench",
     "--json",
+    `--config=${import.meta.dirname}/deno.json`,
     "--no-check",
     "--allow-read",
     "--allow-env",
