@@ -57,6 +57,17 @@ Deno.test("the manual lists every example", () => {
   assert.deepEqual(listed, Object.keys(EXAMPLES));
 });
 
+Deno.test("every link in the README and the manual leads to a file, and to its heading", () => {
+  const anchor = (heading) => heading.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-");
+  for (const page of ["README.md", ...sources("docs").filter((path) => path.endsWith(".md"))]) {
+    for (const [, link] of read(page).matchAll(/\]\(([\w./#-]+)\)/g)) {
+      const { pathname, hash } = new URL(link, `file:///${page}`);
+      const anchors = [...read(pathname).matchAll(/^#+ (.+)/gm)].map(([, text]) => anchor(text));
+      assert(!hash || anchors.includes(hash.slice(1)), `${page} links to ${link}`);
+    }
+  }
+});
+
 Deno.test("imports point the way that the architecture page says", () => {
   const order = tableRows(read("docs/architecture.md")).flatMap(([folder]) =>
     folder.match(/^`src\/(\w+)`$/)?.[1] ?? []
