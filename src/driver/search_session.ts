@@ -76,8 +76,10 @@ export class SearchSession implements Session {
   *iterate(): Iterations<Sample> {
     const model = this.#model, search = this.#search, { settings } = this;
     if (!search) return "infeasible";
+    const best = () =>
+      this.#best.violation <= settings.feasibilityTolerance ? this.#best : undefined;
     return yield* (model.nonlinear.length
-      ? derivativeFreeLagrangian(model, search, settings)
+      ? derivativeFreeLagrangian(model, search, best, settings)
       : search.run(settings.tolerance));
   }
 

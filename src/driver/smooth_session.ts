@@ -51,8 +51,8 @@ export class SmoothSession implements Session {
       reached: (point: Point) => (this.#watch.checkIterate(point), this.#check.reached(point)),
       settled: (point: Point) => this.#check.settled(point),
     };
-    const model = this.#model, hessian = this.#hessian;
-    return this.method({ model, point: this.#point, goal, hessian, carry: this.#carry });
+    const model = this.#model, hessian = this.#hessian, { best } = this.#watch;
+    return this.method({ model, point: this.#point, best, goal, hessian, carry: this.#carry });
   }
 
   snapshot(point = this.#point): Snapshot {

@@ -24,6 +24,8 @@ export interface FinalGoal extends Goal {
 export interface Footing {
   readonly model: SmoothModel;
   readonly point: Point;
+  /** The best point evaluated so far, which the driver keeps. */
+  readonly best: Point;
   readonly goal: FinalGoal;
   readonly hessian: Hessian;
   /** The augmented Lagrangian's scaled penalty: from a warm start, and for the next one. */

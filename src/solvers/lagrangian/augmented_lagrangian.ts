@@ -1,17 +1,13 @@
 /** The PHR augmented Lagrangian (Andreani, Birgin, Martínez and Schuverdt, 2007). */
 import type { Point } from "../../model/point.ts";
 import type { Pause } from "../../model/simulation.ts";
-import { moveInside } from "../../model/start.ts";
 import type { Footing, Iterations } from "../solver.ts";
 import { KktNewton } from "./kkt_newton.ts";
 import { Penalty } from "./penalty.ts";
+import { FEASIBILITY_FIRST, recover } from "./recovery.ts";
+import { restartAt, restore } from "./restoration.ts";
 import { FIRST_ACCURACY, nextAccuracy, safeguarded, Trend } from "./schedule.ts";
 import { type LagrangianSettings, Subproblems } from "./subproblems.ts";
-
-/** A ρ that puts feasibility well ahead of f. A warm start takes over no larger one. */
-const FEASIBILITY_FIRST = 1e4;
-/** How far inside its bounds the second attempt starts, since slopes often vanish on them. */
-const MARGIN = 0.01;
 
 export class AugmentedLagrangian {
   readonly #penalty: Penalty;
@@ -25,24 +21,29 @@ export class AugmentedLagrangian {
   }
 
   *run(): Iterations {
-    const { model, point, carry } = this.footing, penalty = this.#penalty;
+    const { point, best, carry } = this.footing, penalty = this.#penalty;
     const start = point.x.data.slice();
     penalty.measure(point, true);
     penalty.rho = this.settings.firstPenalty ??
       Math.min(FEASIBILITY_FIRST, carry.penalty ?? penalty.balanced(point));
     if (carry.isWarm && (yield* this.#finish())) return "converged";
     const ending = yield* this.#outerIterations();
-    if (ending === "converged" || point.violation <= this.settings.feasibilityTolerance) {
-      return ending;
-    }
+    if (ending === "converged" || this.#isFeasible(point)) return ending;
+    return yield* recover({
+      best: () =>
+        this.#isFeasible(best) ? { x: best.x.data.slice(), objective: best.objective } : undefined,
+      restore: () => restore(this.footing, penalty, start, this.settings),
+      attempt: ({ x }, rho) => this.#attempt(x, rho),
+    }, ending);
+  }
 
-    // A small ρ can let f draw x into a trap of the constraints, which x0 may have been clear of.
-    moveInside(point.x.data, start, model.machine.problem, MARGIN);
-    model.current.multipliers.data.fill(0);
-    yield* model.evaluate(point);
-    if (isNaN(point.value)) return ending;
-    penalty.measure(point, true);
-    penalty.rho = FEASIBILITY_FIRST;
+  #isFeasible(point: Point): boolean {
+    return point.violation <= this.settings.feasibilityTolerance;
+  }
+
+  *#attempt(x: Float64Array, rho: number): Iterations {
+    yield* restartAt(this.footing.model, this.#penalty, this.footing.point, x);
+    this.#penalty.rho = rho;
     return yield* this.#outerIterations();
   }
 
@@ -74,7 +75,7 @@ export class AugmentedLagrangian {
         violation: penalty.violation(point),
         stationarity: penalty.stationarity(point),
         movement: this.#subproblems.movement(point),
-        isFeasible: point.violation <= settings.feasibilityTolerance,
+        isFeasible: this.#isFeasible(point),
         isSolved: inner !== "capped",
       };
       const verdict = trend.verdict(standing, penalty.rho);

@@ -4,6 +4,8 @@ import { excess } from "../../model/rows.ts";
 import type { Sample, SampledModel } from "../../model/sampled_model.ts";
 import type { PatternSearch } from "../pattern/pattern_search.ts";
 import { capped, type Iterations } from "../solver.ts";
+import { feasiblePoint } from "./projected_newton.ts";
+import { recover } from "./recovery.ts";
 import {
   FIRST_PENALTY,
   nextAccuracy,
@@ -22,9 +24,37 @@ interface Settings extends PenaltySettings {
 /** The step at which the first subproblem ends, and the most iterations of any. */
 const FIRST_STEP = 1e-2, CAP = 2000;
 
+/** `best` gives the lowest feasible sample so far. */
 export function* derivativeFreeLagrangian(
   model: SampledModel,
   search: PatternSearch,
+  best: () => Sample | undefined,
+  settings: Settings,
+): Iterations<Sample> {
+  const { incumbent, polyhedron } = search, start = incumbent.x;
+  const { feasibilityTolerance, firstPenalty = FIRST_PENALTY } = settings;
+  const ending = yield* outerIterations(model, search, firstPenalty, settings);
+  if (ending === "converged") return ending;
+  return yield* recover({
+    best,
+    *restore() {
+      const x = feasiblePoint(model, polyhedron, start, feasibilityTolerance);
+      if (x) yield* model.sample([x], 1);
+      return x !== undefined;
+    },
+    attempt(from, rho) {
+      model.multipliers.data.fill(0);
+      model.penalties.data.fill(0);
+      search.moveTo(from);
+      return outerIterations(model, search, rho, settings);
+    },
+  }, ending);
+}
+
+function* outerIterations(
+  model: SampledModel,
+  search: PatternSearch,
+  rho: number,
   settings: Settings,
 ): Iterations<Sample> {
   const { incumbent } = search, { nonlinear, multipliers: lambda, penalties } = model;
@@ -33,16 +63,18 @@ export function* derivativeFreeLagrangian(
   yield* search.survey();
   const objectiveScale = incumbent.greatestChange / search.step || 1;
 
-  for (let rho = settings.firstPenalty ?? FIRST_PENALTY, finest = FIRST_STEP;;) {
+  for (let finest = FIRST_STEP;;) {
     nonlinear.forEach((j) => penalties.data[j] = rho * objectiveScale / scales[j] ** 2);
     const lastStep = Math.max(finest, settings.tolerance), from = incumbent.x;
     const inner = yield* capped(search.run(lastStep), CAP);
 
+    const scalesHere = rowScales(model, search);
     const point = model.penaltyAt(incumbent.x), c = point.constraints.data;
     const worst = (gap: (j: number) => number) =>
       nonlinear.reduce((most, j) => Math.max(most, Math.abs(gap(j)) / scales[j]), 0);
+    const slack = (j: number) => shortfall(model, j, c[j], lambda.data[j], penalties.data[j]);
     const standing = {
-      infeasibility: worst((j) => shortfall(model, j, c[j], lambda.data[j], penalties.data[j])),
+      infeasibility: worst(slack),
       violation: worst((j) => excess(model, j, c[j])),
       stationarity: lastStep,
       movement: lengthOf(search.polyhedron.between(from, incumbent.x)),
@@ -50,8 +82,11 @@ export function* derivativeFreeLagrangian(
       isSolved: inner === "converged",
     };
     const isFinest = lastStep === settings.tolerance && standing.isSolved;
-    const isComplementary =
-      standing.infeasibility <= Math.max(settings.feasibilityTolerance, lastStep);
+    // The scales at the start may be far larger than those here, and would excuse a wide gap.
+    const share = Math.max(settings.feasibilityTolerance, lastStep);
+    const isComplementary = nonlinear.every((j) =>
+      Math.abs(slack(j)) <= Math.max(settings.feasibilityTolerance, share * scalesHere[j])
+    );
     if (isFinest && standing.isFeasible && isComplementary) return "converged";
     const verdict = trend.verdict(standing, rho);
     if (verdict) return verdict;

@@ -15,7 +15,7 @@ export interface LagrangianSettings extends PenaltySettings, SpgSettings, Newton
 }
 
 /** The most iterations of one subproblem. New multipliers then do more good than more iterations. */
-const CAP = { newton: 1000, spg: 20_000 };
+export const CAP = { newton: 1000, spg: 20_000 };
 /** A subproblem whose scaled violation grows this many times is running away from the constraints. */
 const RUNAWAY = 1e3;
 /** A subproblem that runs away even from this ρ is let run. */

@@ -25,6 +25,13 @@ export class Incumbent {
     return this.sample.x;
   }
 
+  /** Goes back to an earlier sample, and forgets how the objective varied elsewhere. */
+  moveTo(sample: Sample): void {
+    this.sample = sample;
+    this.leastChange = Infinity, this.greatestChange = 0, this.#trials = 0;
+    this.reassess();
+  }
+
   /** Computes the merit anew, after the multipliers or penalties have changed. */
   reassess(): void {
     this.merit = this.#meritOf(this.sample);

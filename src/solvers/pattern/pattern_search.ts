@@ -92,6 +92,14 @@ export class PatternSearch {
     this.#search?.widen(step);
   }
 
+  /** Starts again from a sample, with the first step and the scales there. */
+  moveTo(sample: Sample): void {
+    const { polyhedron, settings: { plain, initialStep } } = this;
+    this.incumbent.moveTo(sample);
+    this.step = initialStep;
+    this.#adopt(plain ? polyhedron : polyhedron.rescaled(scalesAt(sample.x, polyhedron)), [sample]);
+  }
+
   /** A move much shorter than α is no success: a poll must then renew the model's points or cut α. */
   #hasGained(from: Float64Array, before: number): boolean {
     const { incumbent, step } = this,

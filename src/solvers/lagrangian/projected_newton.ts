@@ -1,0 +1,61 @@
+/** Finds a point that meets the nonlinear constraints, from their tape alone: it calls no objective. */
+import { lengthOf, scaled, unit } from "../../linalg/arrays.ts";
+import { type HalfSpace, nearestPoint } from "../../linalg/least_distance.ts";
+import type { SampledModel } from "../../model/sampled_model.ts";
+import { moveInside } from "../../model/start.ts";
+import { scalesAt } from "../pattern/pattern_search.ts";
+import type { Polyhedron } from "../pattern/polyhedron.ts";
+
+const MAX_STEPS = 100, LEAST_SHARE = 1e-30;
+/** The longest step, relative to x. */
+const REACH = 3;
+/** How far inside its bounds the start is put, and the share of the way to a face that a step may go. */
+const MARGIN = 0.01, APPROACH = 0.9;
+
+/**
+ * Damped Newton steps. Each is the shortest that removes a share t of every row's excess, to first
+ * order. Steps keep off the bounds, since slopes often vanish on them.
+ */
+export function feasiblePoint(
+  model: SampledModel,
+  polyhedron: Polyhedron,
+  start: Float64Array,
+  tolerance: number,
+): Float64Array | undefined {
+  let x: Float64Array = start.slice();
+  moveInside(x, start, polyhedron.bounds, MARGIN);
+  x = polyhedron.project(x).point;
+  const origin = new Float64Array(x.length);
+  for (let k = 0, t = 1; k < MAX_STEPS; k++, t = Math.min(1, 64 * t)) {
+    const { violation } = model.penaltyAt(x);
+    if (violation <= tolerance) return x;
+    const local = polyhedron.rescaled(scalesAt(x, polyhedron));
+    const faces = local.facesAt(x).map((face) => ({ ...face, room: APPROACH * face.room }));
+    const rows = linearised(model, x, local.scales);
+    for (;; t /= 4) {
+      if (t < LEAST_SHARE) return;
+      model.budget.check();
+      const damped = rows.map((row) => row.room < 0 ? { ...row, room: t * row.room } : row);
+      const { point: step, isEmpty } = nearestPoint(origin, [...faces, ...damped]);
+      const next = !isEmpty && lengthOf(step) <= REACH && local.step(x, step);
+      if (!next || !(model.penaltyAt(next).violation <= violation)) continue;
+      if (lengthOf(step) === 0) return;
+      x = next;
+      break;
+    }
+  }
+}
+
+/** Each finite end of each nonlinear row that has a slope at x, as a half-space of scaled steps. */
+function linearised(model: SampledModel, x: Float64Array, scales: Float64Array): HalfSpace[] {
+  const columns = model.products(x, Array.from(scales, (s, i) => scaled(s, unit(x.length, i))));
+  const c = model.penaltyAt(x).constraints.data;
+  return model.nonlinear.flatMap((j) => {
+    const slopes = Float64Array.from(columns, ({ rows }) => rows[j]), length = lengthOf(slopes);
+    return [[1, model.upper[j] - c[j]], [-1, c[j] - model.lower[j]]].map(([sign, gap]) => ({
+      normal: scaled(sign / length, slopes),
+      room: gap / length,
+      rounding: Number.EPSILON / 10,
+    })).filter(({ room }) => Number.isFinite(room) && length < Infinity);
+  });
+}
