@@ -1,5 +1,5 @@
 /** Products of variables lose their slope on a bound at 0, and f pulls x there. */
-import { blackBox, minimize, tf } from "../mod.ts";
+import { blackBox, maximize, minimize, tf } from "../mod.ts";
 import { assert, ends, near } from "./support/assert.ts";
 import { of } from "./support/functions.ts";
 
@@ -37,6 +37,20 @@ for (const method of ["augmented-lagrangian", "pattern-search"]) {
       }
     });
   }
+
+  Deno.test(`a product is maximised from the corner where it is flat, by ${method}`, () => {
+    for (const powers of [[1, 1, 1], [0.2, 0.3, 0.5]]) {
+      const total = powers.reduce((sum, power) => sum + power), costs = [1, 2, 2];
+      const { x, status } = maximize({
+        x0: [0, 0, 0],
+        objective: (x) => x.pow(powers).prod(),
+        linear: { A: [costs], upper: [108] },
+        bounds: { lower: 0 },
+      }, { method });
+      assert.equal(status, "converged");
+      near(x, powers.map((power, i) => 108 * power / total / costs[i]), 1e-5);
+    }
+  });
 
   Deno.test(`a volume that the bounds cannot hold is infeasible, by ${method}`, () => {
     ends("infeasible", {

@@ -120,14 +120,32 @@ export class TrustRegion {
 
   /**
    * Leaves a stationary point that is not a minimum, along a direction whose curvature is negative
-   * or nil. Both signs are tried, since a bound or a cubic term may favour either.
+   * or nil, or else off all the bounds that it only touches.
    */
   *escape(point: Point): Waiting<boolean> {
-    const { move, model } = this, direction = this.#direction;
     this.chooseFace(point);
     this.hessian.at(point);
-    const flat = FLAT * Math.abs(model.firstObjective - point.objective);
-    if (!this.hessian.flatDirection(this.#scales, flat, direction)) return false;
+    const flat = FLAT * Math.abs(this.model.firstObjective - point.objective);
+    const isFlat = this.hessian.flatDirection(this.#scales, flat, this.#direction);
+    if (isFlat && (yield* this.#probe(point))) return true;
+    return this.#pointInward(point) && (yield* this.#probe(point));
+  }
+
+  /** A product of variables at 0 changes only if they move together, which no derivative may show. */
+  #pointInward(point: Point): boolean {
+    const x = point.x.data, g = point.gradient.data, d = this.#direction.data, { box } = this;
+    let count = 0;
+    for (let i = 0; i < x.length; i++) {
+      const side = Number(x[i] <= box.lower.data[i]) - Number(x[i] >= box.upper.data[i]);
+      d[i] = g[i] === 0 ? side * this.#scales.data[i] : 0;
+      if (d[i] !== 0) count++;
+    }
+    return count > 1;
+  }
+
+  /** Tries the direction at several lengths, and with both signs: a bound or a cubic favours one. */
+  *#probe(point: Point): Waiting<boolean> {
+    const { move, model } = this, direction = this.#direction;
     for (const length of PROBES) {
       for (const t of [length, -length]) {
         if (!(yield* move.try(point, t, direction))) continue;

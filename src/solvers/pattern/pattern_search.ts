@@ -1,5 +1,5 @@
 /** Pattern search with linear constraints (Ferreira and Ehrhardt, after Lewis and Torczon, 2000). */
-import { lengthOf } from "../../linalg/arrays.ts";
+import { lengthOf, moved } from "../../linalg/arrays.ts";
 import type { Sample, SampledModel } from "../../model/sampled_model.ts";
 import type { Waiting } from "../../model/simulation.ts";
 import type { Iterations } from "../solver.ts";
@@ -32,6 +32,8 @@ const SHORT = 0.05;
 const SHARPEST_CUT = 0.1;
 /** A variable that grows to this many times its scale gets a new one. */
 const OUTGROWN = 10;
+/** The steps off all active bounds at once that are tried before convergence. */
+const CORNER_STEPS = [1e-1, 1e-3];
 
 export class PatternSearch {
   /** α */
@@ -75,7 +77,7 @@ export class PatternSearch {
       } else {
         successes = 0;
         this.#contract();
-        if (this.step > tolerance) continue;
+        if (this.step > tolerance || (yield* this.#leaveCorner())) continue;
         yield incumbent.sample;
         return edges ? "converged" : "stalled";
       }
@@ -101,8 +103,8 @@ export class PatternSearch {
   }
 
   /** A move much shorter than α is no success: a poll must then renew the model's points or cut α. */
-  #hasGained(from: Float64Array, before: number): boolean {
-    const { incumbent, step } = this,
+  #hasGained(from: Float64Array, before: number, step = this.step): boolean {
+    const { incumbent } = this,
       distance = lengthOf(this.polyhedron.between(from, incumbent.x));
     return distance >= SHORT * step && incumbent.hasFallenEnough(before, step);
   }
@@ -118,6 +120,20 @@ export class PatternSearch {
       const merits = yield* incumbent.try([...proposals.map(({ x }) => x), ...spare]);
       search.learn(proposals, merits.map((merit) => merit - before));
     }
+  }
+
+  /** A product of variables at 0 changes only if they move together, as no poll moves them. */
+  *#leaveCorner(): Waiting<boolean> {
+    const { incumbent, polyhedron } = this, { x, merit } = incumbent;
+    const { scales, bounds: { lower, upper } } = polyhedron;
+    const inward = x.map((at, i) => scales[i] * (Number(at <= lower[i]) - Number(at >= upper[i])));
+    if (this.settings.plain || inward.filter(Boolean).length < 2) return false;
+    for (const step of CORNER_STEPS) {
+      const { point, isEmpty } = polyhedron.project(moved(x, step, inward));
+      if (!isEmpty) yield* incumbent.try([point]);
+      if (this.#hasGained(x, merit, step)) return this.restart(step), true;
+    }
+    return false;
   }
 
   #contract(): void {
