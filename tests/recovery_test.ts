@@ -83,6 +83,16 @@ Deno.test("pattern search does not judge a slack row by its scale at a far start
   near(Math.PI * x[0] ** 2 * x[1] / 330e-6, 1, 1e-4);
 });
 
+Deno.test("pattern search does not trust a point that only a huge penalty has reached", () => {
+  const { value } = ends("converged", {
+    x0: [0, 0],
+    objective: (x) => x.sum(),
+    inequalities: of((b, h) => tf.sub(1e5, b.mul(h.pow(3)).div(12))),
+    bounds: { lower: 0 },
+  }, { method: "pattern-search" });
+  near(value, 4 * (12e5 / 27) ** 0.25, 1e-7);
+});
+
 Deno.test("a black box that fails wherever the constraints hold has stalled", () => {
   ends("stalled", {
     x0: [0],

@@ -23,6 +23,11 @@ interface Settings extends PenaltySettings {
 
 /** The step at which the first subproblem ends, and the most iterations of any. */
 const FIRST_STEP = 1e-2, CAP = 2000;
+/**
+ * Under a ρ above STIFF a constraint is as good as a kink, on which a poll can fail anywhere. Such a
+ * ρ may polish a point, but one that it has moved further than FAR is not known to be a minimum.
+ */
+const STIFF = 1e6, FAR = 0.1;
 
 /** `best` gives the lowest feasible sample so far. */
 export function* derivativeFreeLagrangian(
@@ -63,7 +68,7 @@ function* outerIterations(
   yield* search.survey();
   const objectiveScale = incumbent.greatestChange / search.step || 1;
 
-  for (let finest = FIRST_STEP;;) {
+  for (let finest = FIRST_STEP, stiffMovement = 0;;) {
     nonlinear.forEach((j) => penalties.data[j] = rho * objectiveScale / scales[j] ** 2);
     const lastStep = Math.max(finest, settings.tolerance), from = incumbent.x;
     const inner = yield* capped(search.run(lastStep), CAP);
@@ -81,13 +86,16 @@ function* outerIterations(
       isFeasible: point.violation <= settings.feasibilityTolerance,
       isSolved: inner === "converged",
     };
+    if (rho > STIFF) stiffMovement += standing.movement;
     const isFinest = lastStep === settings.tolerance && standing.isSolved;
     // The scales at the start may be far larger than those here, and would excuse a wide gap.
     const share = Math.max(settings.feasibilityTolerance, lastStep);
     const isComplementary = nonlinear.every((j) =>
       Math.abs(slack(j)) <= Math.max(settings.feasibilityTolerance, share * scalesHere[j])
     );
-    if (isFinest && standing.isFeasible && isComplementary) return "converged";
+    if (isFinest && standing.isFeasible && isComplementary) {
+      return stiffMovement > FAR ? "stalled" : "converged";
+    }
     const verdict = trend.verdict(standing, rho);
     if (verdict) return verdict;
 

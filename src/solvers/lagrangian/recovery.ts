@@ -27,13 +27,16 @@ export function* recover<P>(method: Recoverable<P>, ending: Ending): Iterations<
   if (!from) return isOpen ? "stalled" : ending;
   for (let k = 0, rho = FEASIBILITY_FIRST; k < ATTEMPTS; k++) {
     ending = yield* method.attempt(from, rho);
-    const best: Sample = method.best()!, hasGained = best.objective < from.objective;
-    // A ρ that cleared the trap may be too stiff to finish with, and is no longer needed.
-    const isStiff = ending === "stalled" && hasGained && rho > FEASIBILITY_FIRST;
+    const best: Sample = method.best()!;
     if (ending === "infeasible") rho *= GROWTH;
-    else if (isStiff) rho = FEASIBILITY_FIRST;
+    else if (ending === "stalled" && hasMoved(from.x, best.x)) rho = FEASIBILITY_FIRST;
     else return ending;
     from = best;
   }
   return "stalled";
+}
+
+/** Far from where an attempt began, its ρ and scales may be too stiff to finish with. */
+function hasMoved(from: Float64Array, to: Float64Array): boolean {
+  return to.some((x, i) => Math.abs(x - from[i]) > 0.01 * Math.abs(from[i]));
 }
