@@ -3,7 +3,7 @@ import { explainBadStart } from "../model/diagnosis.ts";
 import { clamped } from "../model/rows.ts";
 import { type Sample, SampledModel } from "../model/sampled_model.ts";
 import type { Waiting } from "../model/simulation.ts";
-import { MARGINS, moveInside } from "../model/start.ts";
+import { MARGINS } from "../model/start.ts";
 import { ProblemError } from "../problem_error.ts";
 import { derivativeFreeLagrangian } from "../solvers/lagrangian/derivative_free.ts";
 import type { PenaltySettings } from "../solvers/lagrangian/schedule.ts";
@@ -62,9 +62,7 @@ export class SearchSession implements Session {
     incumbent.reassess();
     for (const margin of MARGINS) {
       if (incumbent.merit < Infinity) break;
-      const inside = point.slice();
-      moveInside(inside, point, problem, margin);
-      yield* incumbent.try([unscaled.project(inside).point]);
+      yield* incumbent.try([unscaled.offBounds(point, margin)]);
     }
     const polyhedron = settings.plain ? unscaled : unscaled.rescaled(scalesAt(point, unscaled));
     this.#search = new PatternSearch(model, incumbent, polyhedron, settings);

@@ -1,6 +1,6 @@
 /** What a derivative-free solver sees: values of the objective, linear rows, and a known penalty. */
 import type { Vector } from "../linalg/heap.ts";
-import { unit } from "../linalg/arrays.ts";
+import { scaled, unit } from "../linalg/arrays.ts";
 import type { Workspace } from "../linalg/workspace.ts";
 import { affineElements } from "../tape/linearity.ts";
 import { Stage } from "../tape/node.ts";
@@ -125,6 +125,12 @@ export class SampledModel {
     });
   }
 
+  /** The gradient of each of these constraints at x, with each variable in units of its scale. */
+  jacobian(x: Float64Array, rows: readonly number[], scales: Float64Array): Float64Array[] {
+    const columns = this.products(x, Array.from(scales, (s, i) => scaled(s, unit(this.n, i))));
+    return rows.map((j) => Float64Array.from(columns, (column) => column.rows[j]));
+  }
+
   /** The constraints that are linear, read off the tape at `x`. */
   linearRows(x: Float64Array): LinearRow[] {
     const { n, lower, upper } = this,
@@ -132,15 +138,11 @@ export class SampledModel {
     if (linear.length === 0) return [];
     // The origin gives the offsets exactly, but a function that reads x may not be called there.
     const at = this.machine.rerecords ? x : new Float64Array(n);
-    const columns = this.products(at, Array.from({ length: n }, (_, i) => unit(n, i)));
+    const slopes = this.jacobian(at, linear, at.map(() => 1));
     const offsets = this.#point.constraints.data;
-    return linear.map((j) => {
+    return linear.map((j, k) => {
       const offset = this.machine.rerecords ? 0 : offsets[j];
-      return {
-        a: Float64Array.from(columns, ({ rows }) => rows[j]),
-        lower: lower[j] - offset,
-        upper: upper[j] - offset,
-      };
+      return { a: slopes[k], lower: lower[j] - offset, upper: upper[j] - offset };
     });
   }
 

@@ -1,5 +1,5 @@
 /** The augmented Lagrangian for a black box: pattern search inside, and linear rows kept feasible. */
-import { lengthOf, unit } from "../../linalg/arrays.ts";
+import { lengthOf } from "../../linalg/arrays.ts";
 import { excess } from "../../model/rows.ts";
 import type { Sample, SampledModel } from "../../model/sampled_model.ts";
 import type { PatternSearch } from "../pattern/pattern_search.ts";
@@ -73,7 +73,6 @@ function* outerIterations(
     const lastStep = Math.max(finest, settings.tolerance), from = incumbent.x;
     const inner = yield* capped(search.run(lastStep), CAP);
 
-    const scalesHere = rowScales(model, search);
     const point = model.penaltyAt(incumbent.x), c = point.constraints.data;
     const worst = (gap: (j: number) => number) =>
       nonlinear.reduce((most, j) => Math.max(most, Math.abs(gap(j)) / scales[j]), 0);
@@ -88,12 +87,7 @@ function* outerIterations(
     };
     if (rho > STIFF) stiffMovement += standing.movement;
     const isFinest = lastStep === settings.tolerance && standing.isSolved;
-    // The scales at the start may be far larger than those here, and would excuse a wide gap.
-    const share = Math.max(settings.feasibilityTolerance, lastStep);
-    const isComplementary = nonlinear.every((j) =>
-      Math.abs(slack(j)) <= Math.max(settings.feasibilityTolerance, share * scalesHere[j])
-    );
-    if (isFinest && standing.isFeasible && isComplementary) {
+    if (isFinest && standing.isFeasible && isComplementary(model, search, slack, settings)) {
       return stiffMovement > FAR ? "stalled" : "converged";
     }
     const verdict = trend.verdict(standing, rho);
@@ -110,16 +104,26 @@ function* outerIterations(
   }
 }
 
+/** The rows are measured again, since their scales at the start may excuse a wide gap here. */
+function isComplementary(
+  model: SampledModel,
+  search: PatternSearch,
+  slack: (j: number) => number,
+  { tolerance, feasibilityTolerance }: Settings,
+): boolean {
+  const scales = rowScales(model, search), share = Math.max(feasibilityTolerance, tolerance);
+  return model.nonlinear.every((j) =>
+    Math.abs(slack(j)) <= Math.max(feasibilityTolerance, share * scales[j])
+  );
+}
+
 function rowScales(
   model: SampledModel,
   { incumbent: { x }, polyhedron: { scales } }: PatternSearch,
 ): Float64Array {
-  const columns = model.products(
-    x,
-    Array.from(scales, (scale, i) => unit(x.length, i).fill(scale, i, i + 1)),
-  );
+  const jacobian = model.jacobian(x, [...model.lower.keys()], scales);
   return model.penaltyAt(x).constraints.data.map((c, j) => {
-    const slope = Math.hypot(...columns.map(({ rows }) => rows[j]));
+    const slope = Math.hypot(...jacobian[j]);
     return rowScale(model, j, c, Number.isFinite(slope) ? slope : 0) || 1;
   });
 }

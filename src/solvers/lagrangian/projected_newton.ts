@@ -1,8 +1,7 @@
 /** Finds a point that meets the nonlinear constraints, from their tape alone: it calls no objective. */
-import { lengthOf, scaled, unit } from "../../linalg/arrays.ts";
+import { lengthOf, scaled } from "../../linalg/arrays.ts";
 import { type HalfSpace, nearestPoint } from "../../linalg/least_distance.ts";
 import type { SampledModel } from "../../model/sampled_model.ts";
-import { moveInside } from "../../model/start.ts";
 import { scalesAt } from "../pattern/pattern_search.ts";
 import type { Polyhedron } from "../pattern/polyhedron.ts";
 
@@ -22,9 +21,7 @@ export function feasiblePoint(
   start: Float64Array,
   tolerance: number,
 ): Float64Array | undefined {
-  let x: Float64Array = start.slice();
-  moveInside(x, start, polyhedron.bounds, MARGIN);
-  x = polyhedron.project(x).point;
+  let x = polyhedron.offBounds(start, MARGIN);
   const origin = new Float64Array(x.length);
   for (let k = 0, t = 1; k < MAX_STEPS; k++, t = Math.min(1, 64 * t)) {
     const { violation } = model.penaltyAt(x);
@@ -48,10 +45,10 @@ export function feasiblePoint(
 
 /** Each finite end of each nonlinear row that has a slope at x, as a half-space of scaled steps. */
 function linearised(model: SampledModel, x: Float64Array, scales: Float64Array): HalfSpace[] {
-  const columns = model.products(x, Array.from(scales, (s, i) => scaled(s, unit(x.length, i))));
+  const jacobian = model.jacobian(x, model.nonlinear, scales);
   const c = model.penaltyAt(x).constraints.data;
-  return model.nonlinear.flatMap((j) => {
-    const slopes = Float64Array.from(columns, ({ rows }) => rows[j]), length = lengthOf(slopes);
+  return model.nonlinear.flatMap((j, k) => {
+    const slopes = jacobian[k], length = lengthOf(slopes);
     return [[1, model.upper[j] - c[j]], [-1, c[j] - model.lower[j]]].map(([sign, gap]) => ({
       normal: scaled(sign / length, slopes),
       room: gap / length,

@@ -3,11 +3,10 @@ import type { Point } from "../../model/point.ts";
 import type { Pause, Waiting } from "../../model/simulation.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import { moveInside } from "../../model/start.ts";
-import { Newton } from "../newton/newton.ts";
-import { capped, type Footing, type Goal } from "../solver.ts";
-import { SpectralSteps, spg } from "../spg.ts";
+import type { Footing, Goal } from "../solver.ts";
+import { innerSolver } from "./inner_solver.ts";
 import type { Penalty } from "./penalty.ts";
-import { CAP, type LagrangianSettings } from "./subproblems.ts";
+import type { LagrangianSettings } from "./subproblems.ts";
 
 /** A ρ at which f has no say, even where the constraints have all but lost their slope. */
 const VIOLATION_ALONE = 1e40;
@@ -40,8 +39,7 @@ export function* restore(
   const { problem } = model.machine, x = start.slice();
   const goal: Goal = { reached: (p) => p.violation <= settings.feasibilityTolerance };
   // SPG can take a flat stretch for a minimum, so Newton decides wherever it can run.
-  const newton = problem.set ? undefined : new Newton(model, hessian, settings);
-  const steps = new SpectralSteps(model, settings, settings.memory);
+  const solve = innerSolver(model, hessian, settings, !problem.set);
   let isCut = false, previous = Infinity;
   for (const margin of MARGINS) {
     moveInside(x, x, problem, margin);
@@ -50,10 +48,7 @@ export function* restore(
     penalty.apply();
     yield* model.evaluate(point);
     if (isNaN(point.value)) break;
-    const ending = yield* newton
-      ? capped(newton.run(point, goal), CAP.newton)
-      : capped(spg(model, point, goal, steps), CAP.spg);
-    isCut = ending === "capped";
+    isCut = (yield* solve(point, goal)) === "capped";
     x.set(point.x.data);
     const isInside = x.every((value, i) => value > problem.lower[i] && value < problem.upper[i]);
     if (goal.reached(point) || isInside && !(point.violation < 0.99 * previous)) break;

@@ -2,10 +2,11 @@
 import { Interrupt } from "../../model/budget.ts";
 import type { Point } from "../../model/point.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
-import { Newton, type NewtonSettings } from "../newton/newton.ts";
+import type { NewtonSettings } from "../newton/newton.ts";
 import type { Hessian } from "../quadratic/hessian.ts";
-import { type Capped, capped, type Goal, type Iterations } from "../solver.ts";
-import { SpectralSteps, spg, type SpgSettings } from "../spg.ts";
+import type { Capped, Goal } from "../solver.ts";
+import type { SpgSettings } from "../spg.ts";
+import { type InnerSolver, innerSolver } from "./inner_solver.ts";
 import type { Penalty } from "./penalty.ts";
 import type { PenaltySettings } from "./schedule.ts";
 
@@ -14,8 +15,6 @@ export interface LagrangianSettings extends PenaltySettings, SpgSettings, Newton
   feasibilityTolerance: number;
 }
 
-/** The most iterations of one subproblem. New multipliers then do more good than more iterations. */
-export const CAP = { newton: 1000, spg: 20_000 };
 /** A subproblem whose scaled violation grows this many times is running away from the constraints. */
 const RUNAWAY = 1e3;
 /** A subproblem that runs away even from this ρ is let run. */
@@ -24,7 +23,7 @@ const LAST_RESORT = 1e12;
 export class Subproblems {
   readonly isNewton: boolean;
   readonly #anchor: Point;
-  readonly #inner: (point: Point, goal: Goal) => Iterations;
+  readonly #inner: InnerSolver;
 
   constructor(
     private readonly model: SmoothModel,
@@ -34,13 +33,7 @@ export class Subproblems {
   ) {
     this.#anchor = model.point();
     this.isNewton = settings.inner ? settings.inner === "newton" : !model.machine.problem.set;
-    if (this.isNewton) {
-      const newton = new Newton(model, hessian, settings);
-      this.#inner = (point, goal) => newton.run(point, goal);
-    } else {
-      const steps = new SpectralSteps(model, settings, settings.memory);
-      this.#inner = (point, goal) => spg(model, point, goal, steps);
-    }
+    this.#inner = innerSolver(model, hessian, settings, this.isNewton);
   }
 
   /** How far the last subproblem moved its point, relative to its size. */
@@ -66,10 +59,7 @@ export class Subproblems {
       const reached = (p: Point) =>
         penalty.violation(p) > limit || goal.reached(p) || penalty.stationarity(p) <= accuracy;
       try {
-        const ending = yield* capped(
-          this.#inner(point, { reached }),
-          CAP[this.isNewton ? "newton" : "spg"],
-        );
+        const ending = yield* this.#inner(point, { reached });
         if (penalty.violation(point) <= limit) return ending;
       } catch (error) {
         if (!(error instanceof Interrupt) || !["unbounded", "diverged"].includes(error.status)) {

@@ -10,7 +10,7 @@ import type { Polyhedron } from "./polyhedron.ts";
 
 /** The constants of pattern search. Steps are relative to the size of each variable, unless `plain`. */
 export interface PatternSettings {
-  /** The paper's method alone: no model search, no scaling, and no steps cut at the boundary. */
+  /** The paper's method alone: no model search, no scaling, and no cut steps or corner steps. */
   plain: boolean;
   /** The first step α. The default is 0.5. */
   initialStep: number;

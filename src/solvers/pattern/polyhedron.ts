@@ -3,6 +3,7 @@ import { inner, lengthOf, normalised, scaled, unit } from "../../linalg/arrays.t
 import { type HalfSpace, nearestPoint } from "../../linalg/least_distance.ts";
 import { Span } from "../../linalg/span.ts";
 import type { LinearRow } from "../../model/sampled_model.ts";
+import { moveInside } from "../../model/start.ts";
 
 /** The share of a row's terms that is rounding, and the share that rounding can drift to. */
 const ROUNDING = 1e-14, DRIFT = 1e-11;
@@ -99,6 +100,13 @@ export class Polyhedron {
       if (nearest?.isEmpty || this.#holds(x, ROUNDING)) break;
     }
     return { point: x, isEmpty: !this.#holds(x, DRIFT) };
+  }
+
+  /** The feasible point nearest to x once that is moved a `margin` off the bounds it is on. */
+  offBounds(x: Float64Array, margin: number): Float64Array {
+    const inside = x.slice();
+    moveInside(inside, x, this.bounds, margin);
+    return this.project(inside).point;
   }
 
   #holds(x: Float64Array, share: number): boolean {
