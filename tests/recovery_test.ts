@@ -83,6 +83,17 @@ Deno.test("pattern search does not judge a slack row by its scale at a far start
   near(Math.PI * x[0] ** 2 * x[1] / 330e-6, 1, 1e-4);
 });
 
+Deno.test("pattern search meets a row whose units are below the feasibility tolerance", () => {
+  for (const kind of ["equalities", "inequalities"]) {
+    const { value } = ends("converged", {
+      x0: [30, 20],
+      objective: blackBox(([a, b]) => a + b),
+      [kind]: (x) => x.square().sum().sub(2).mul(1e-12),
+    });
+    near(value, -2, 1e-5);
+  }
+});
+
 Deno.test("pattern search does not trust a point that only a huge penalty has reached", () => {
   const { value } = ends("converged", {
     x0: [0, 0],

@@ -87,7 +87,10 @@ function* outerIterations(
     };
     if (rho > STIFF) stiffMovement += standing.movement;
     const isFinest = lastStep === settings.tolerance && standing.isSolved;
-    if (isFinest && standing.isFeasible && isComplementary(model, search, slack, settings)) {
+    // A row in tiny units is feasible almost anywhere, so the scaled rows must hold too.
+    const holds = standing.isFeasible &&
+      standing.infeasibility <= Math.max(settings.feasibilityTolerance, lastStep);
+    if (isFinest && holds && isComplementary(model, search, slack, settings)) {
       return stiffMovement > FAR ? "stalled" : "converged";
     }
     const verdict = trend.verdict(standing, rho);
