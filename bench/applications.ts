@@ -4,15 +4,16 @@ import { chainedBanana, wave } from "../tests/support/functions.ts";
 
 /** Elastic-plastic torsion of a square bar: the stress is capped by the distance to the edge. */
 export function torsion(side) {
-  const h = 1 / (side + 1), toEdge = (i) => h * Math.min(i + 1, side - i);
+  const h = 1 / (side + 1);
+  const toEdge = (i) => h * Math.min(i + 1, side - i);
   const cap = new Float64Array(side * side).map((_, k) =>
     Math.min(toEdge(k % side), toEdge(Math.floor(k / side)))
   );
   return () => ({
     x0: new Float64Array(side * side),
     objective(x) {
-      const v = x.reshape([side, side]).pad([[1, 1], [1, 1]]),
-        at = (i, j) => v.slice([i, j], [side + 1, side + 1]);
+      const v = x.reshape([side, side]).pad([[1, 1], [1, 1]]);
+      const at = (i, j) => v.slice([i, j], [side + 1, side + 1]);
       const slopes = at(1, 0).sub(at(0, 0)).square().add(at(0, 1).sub(at(0, 0)).square());
       return slopes.sum().div(2).sub(x.sum().mul(5 * h * h));
     },
@@ -21,12 +22,15 @@ export function torsion(side) {
 }
 
 export function logistic(rows, columns) {
-  const data = wave(rows * columns), truth = wave(columns, 1), noise = wave(rows, 2);
+  const data = wave(rows * columns);
+  const truth = wave(columns, 1);
+  const noise = wave(rows, 2);
   const signs = noise.map((shift, i) =>
     Math.sign(truth.reduce((sum, w, j) => sum + w * data[i * columns + j], 8 * shift))
   );
   return () => {
-    const A = tf.tensor2d(data, [rows, columns]), y = tf.tensor1d(signs);
+    const A = tf.tensor2d(data, [rows, columns]);
+    const y = tf.tensor1d(signs);
     return {
       x0: new Float64Array(columns),
       objective: (w) => A.dot(w).mul(y).neg().softplus().mean(),
@@ -52,11 +56,12 @@ export function chain(links) {
 
 /** Ten common factors and a risk of each asset's own. */
 export function portfolio(assets) {
-  const loadings = wave(10 * assets),
-    own = wave(assets, 1),
-    returns = wave(assets, 2).map((value) => 0.08 + 0.05 * value);
+  const loadings = wave(10 * assets);
+  const own = wave(assets, 1);
+  const returns = wave(assets, 2).map((value) => 0.08 + 0.05 * value);
   const covariance = new Float64Array(assets * assets).map((_, k) => {
-    const i = Math.floor(k / assets), j = k % assets;
+    const i = Math.floor(k / assets);
+    const j = k % assets;
     let sum = i === j ? 0.05 + 0.04 * own[i] : 0;
     for (let f = 0; f < 10; f++) {
       sum += 0.01 * (0.5 + loadings[10 * i + f]) * (0.5 + loadings[10 * j + f]);

@@ -3,7 +3,8 @@ import { differentiate, tf } from "../mod.ts";
 
 /** The tensor of each node that is asked for, made on demand. */
 function nodesAt({ nodes }, x) {
-  const variables = tf.unstack(x), made = new Map();
+  const variables = tf.unstack(x);
+  const made = new Map();
   function make([op, ...operands]) {
     if (op === "x") return variables[operands[0]];
     if (op === "const") return tf.scalar(operands[0]);

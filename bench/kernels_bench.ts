@@ -9,9 +9,9 @@ await init("wasm");
 defaultDevice("wasm");
 
 for (const { name: group, x, expression, byHand, jax, jaxData, skipsEager } of WORKLOADS) {
-  const out = new Float64Array(x.length),
-    want = new Float64Array(x.length),
-    value = byHand(x, want);
+  const out = new Float64Array(x.length);
+  const want = new Float64Array(x.length);
+  const value = byHand(x, want);
   /** No time is reported for a wrong answer. */
   const bench = (name, tolerance, run) => {
     out.fill(0);
@@ -32,7 +32,8 @@ for (const { name: group, x, expression, byHand, jax, jaxData, skipsEager } of W
       return value.dataSync()[0];
     }));
   if (!jax) continue;
-  const jitted = jit(valueAndGrad(jax)), data = jaxData?.() ?? [];
+  const jitted = jit(valueAndGrad(jax));
+  const data = jaxData?.() ?? [];
   bench("jax-js", 1e-4, () => {
     const [value, gradient] = jitted(toJax(x), ...data.map((array) => array.ref));
     out.set(gradient.dataSync());
@@ -40,5 +41,6 @@ for (const { name: group, x, expression, byHand, jax, jaxData, skipsEager } of W
   });
 }
 
-const source = new Float64Array(COPY.elements).fill(1), copy = new Float64Array(source.length);
+const source = new Float64Array(COPY.elements).fill(1);
+const copy = new Float64Array(source.length);
 Deno.bench({ name: "copy", group: COPY.name, fn: () => copy.set(source) });

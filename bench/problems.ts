@@ -32,7 +32,8 @@ function withDerivatives(graph) {
 }
 
 const bySearch = (plain) => (graph) => {
-  const f = plainObjective(graph), values = [];
+  const f = plainObjective(graph);
+  const values = [];
   const objective = blackBox((x) => values[values.push(f(x)) - 1]);
   const { value, violation } = minimize({ ...problemOf(graph), objective }, {
     method: "pattern-search",

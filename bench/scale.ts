@@ -4,12 +4,14 @@ import { differentiate, minimize, tf } from "../mod.ts";
 import { HOCK_SCHITTKOWSKI } from "../tests/support/hock_schittkowski.ts";
 import { luksanVlcek, smoothing } from "./applications.ts";
 
-const MB = 2 ** 20, peak = () => process.resourceUsage().maxRSS * 1024;
+const MB = 2 ** 20;
+const peak = () => process.resourceUsage().maxRSS * 1024;
 
 function solve(make) {
   minimize(make(1000)());
   return (n) => {
-    const before = peak(), { status, iterations, seconds } = minimize(make(n)());
+    const before = peak();
+    const { status, iterations, seconds } = minimize(make(n)());
     if (status !== "converged") throw new Error(status);
     return {
       iterations,
@@ -25,7 +27,8 @@ const CASES = {
   "box": [[100_000, 1_000_000], () => solve(smoothing)],
   "Lukšan–Vlček 5.1": [[10_000, 100_000], () => solve(luksanVlcek)],
   "scalar ops": [[20_000, 200_000], () => (ops) => {
-    const x = new Float64Array(ops / 5).fill(0.5), start = performance.now();
+    const x = new Float64Array(ops / 5).fill(0.5);
+    const start = performance.now();
     const terms = (x) =>
       tf.unstack(x).map((a, i, all) => all.at(i - 1).mul(a).sub(i).sin().square().mul(a));
     differentiate((x) => tf.addN(terms(x)), x).gradient(x, x.slice());

@@ -16,7 +16,8 @@ function solve(make) {
 
 /** A row for each problem, with the median of `repeats` solves in a warm process. */
 async function compare(problems, repeats) {
-  const entries = Object.entries(problems), runs = entries.map(() => []);
+  const entries = Object.entries(problems);
+  const runs = entries.map(() => []);
   for (let round = 0; round < 2 * repeats; round++) {
     entries.forEach(([, make], k) => runs[k].push(solve(make)));
   }
@@ -36,8 +37,8 @@ async function compare(problems, repeats) {
     "\n| Problem | Thalweg (ms) | SciPy (ms) | SciPy's method | SciPy's error | Speed-up |\n| --- | --: | --: | --- | --: | --: |",
   );
   return new TextDecoder().decode(stdout).trim().split("\n").map((line, k) => {
-    const { method, seconds: theirs, error } = JSON.parse(line),
-      ours = median(runs[k].slice(repeats).map(({ seconds }) => seconds));
+    const { method, seconds: theirs, error } = JSON.parse(line);
+    const ours = median(runs[k].slice(repeats).map(({ seconds }) => seconds));
     console.log(
       `| ${entries[k][0]} | ${milliseconds(ours)} | ${milliseconds(theirs)} | ${method} | ${
         error.toExponential(0)

@@ -8,7 +8,8 @@ import { APPLICATIONS } from "./applications.ts";
 
 const bench = (group, name, fn) =>
   Deno.bench({ group, name, fn: () => void tf.tidy(() => void fn()) });
-const x = wave(1000), out = x.slice();
+const x = wave(1000);
+const out = x.slice();
 
 // A new constant each time keeps the engine from reusing a module that it has compiled.
 let offset = 0;
@@ -24,8 +25,10 @@ for (const [name, make] of Object.entries({ hs71: () => hs71, ...APPLICATIONS })
 }
 
 // Both walk the first ticks of the control loop, where the plan changes most.
-const states = control(20), { solve } = compile(plan);
-let tick = 0, last;
+const states = control(20);
+const { solve } = compile(plan);
+let tick = 0;
+let last;
 const next = () => ({ state: states[tick++ % states.length] });
 bench("control", "fresh minimize", () => assert(minimize({ ...plan, parameters: next() }).success));
 bench(

@@ -36,7 +36,8 @@ function printKernels(groups) {
   for (const { group, times } of groups) {
     const { elements, x, dataLength = 0 } = [...WORKLOADS, COPY].find(({ name }) => name === group);
     // The least traffic there can be: x in, the gradient out, and the data once.
-    const time = times.Thalweg ?? times.copy, bytes = 8 * (2 * x.length + dataLength);
+    const time = times.Thalweg ?? times.copy;
+    const bytes = 8 * (2 * x.length + dataLength);
     const ratios = others.map((name) => name in times ? brief(times[name] / time) : "");
     row(group, brief(time), brief(elements / time), brief(bytes / time / 1000), ...ratios);
   }

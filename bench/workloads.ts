@@ -13,13 +13,16 @@ function rosenbrock(n) {
     x: wave(n),
     expression: chainedBanana,
     jax(x) {
-      const left = x.ref.slice([0, n - 1]), gap = x.slice([1, n]).sub(np.square(left.ref));
+      const left = x.ref.slice([0, n - 1]);
+      const gap = x.slice([1, n]).sub(np.square(left.ref));
       return np.square(gap).mul(100).add(np.square(left.sub(1))).sum();
     },
     byHand(x, g) {
-      let total = 0, carried = 0;
+      let total = 0;
+      let carried = 0;
       for (let i = 0; i + 1 < n; i++) {
-        const gap = x[i + 1] - x[i] * x[i], miss = x[i] - 1;
+        const gap = x[i + 1] - x[i] * x[i];
+        const miss = x[i] - 1;
         total += 100 * gap * gap + miss * miss;
         g[i] = carried + 2 * miss - 400 * gap * x[i];
         carried = 200 * gap;
@@ -31,8 +34,8 @@ function rosenbrock(n) {
 }
 
 function logistic(rows, columns) {
-  const data = wave(rows * columns).map((value) => 0.3 * value),
-    A = tf.tensor2d(data, [rows, columns]);
+  const data = wave(rows * columns).map((value) => 0.3 * value);
+  const A = tf.tensor2d(data, [rows, columns]);
   return {
     name: `logistic ${rows}×${columns}`,
     elements: rows * columns,
@@ -47,7 +50,8 @@ function logistic(rows, columns) {
       for (let start = 0; start < data.length; start += columns) {
         let score = 0;
         for (let j = 0; j < columns; j++) score += data[start + j] * w[j];
-        const odds = Math.exp(score), chance = odds / (1 + odds);
+        const odds = Math.exp(score);
+        const chance = odds / (1 + odds);
         total += Math.log1p(odds);
         for (let j = 0; j < columns; j++) g[j] += chance * data[start + j];
       }
@@ -79,8 +83,10 @@ function surface(side) {
       g.fill(0);
       for (let row = 0; row < cells * side; row += side) {
         for (let at = row; at < row + cells; at++) {
-          const down = x[at + side] - x[at], across = x[at + 1] - x[at];
-          const area = Math.sqrt(down * down + across * across + 1), inverse = 1 / area;
+          const down = x[at + side] - x[at];
+          const across = x[at + 1] - x[at];
+          const area = Math.sqrt(down * down + across * across + 1);
+          const inverse = 1 / area;
           total += area;
           g[at] -= inverse * (down + across);
           g[at + 1] += inverse * across;
@@ -108,15 +114,23 @@ function pairs(count) {
     byHand(x, g) {
       let total = 0;
       for (let i = 0; i < x.length; i += 3) {
-        let u = 0, v = 0, w = 0;
+        let u = 0;
+        let v = 0;
+        let w = 0;
         for (let j = 0; j < x.length; j += 3) {
-          const du = x[j] - x[i], dv = x[j + 1] - x[i + 1], dw = x[j + 2] - x[i + 2];
-          const inverse = 1 / Math.sqrt(0.01 + du * du + dv * dv + dw * dw),
-            pull = inverse * inverse * inverse;
+          const du = x[j] - x[i];
+          const dv = x[j + 1] - x[i + 1];
+          const dw = x[j + 2] - x[i + 2];
+          const inverse = 1 / Math.sqrt(0.01 + du * du + dv * dv + dw * dw);
+          const pull = inverse * inverse * inverse;
           total += inverse;
-          u += pull * du, v += pull * dv, w += pull * dw;
+          u += pull * du;
+          v += pull * dv;
+          w += pull * dw;
         }
-        g[i] = 2 * u, g[i + 1] = 2 * v, g[i + 2] = 2 * w;
+        g[i] = 2 * u;
+        g[i + 1] = 2 * v;
+        g[i + 2] = 2 * w;
       }
       return total;
     },
@@ -124,7 +138,8 @@ function pairs(count) {
 }
 
 function decays(count) {
-  const times = new Float64Array(count).map((_, i) => 5 * i / count), seen = wave(count);
+  const times = new Float64Array(count).map((_, i) => 5 * i / count);
+  const seen = wave(count);
   const [t, y] = [times, seen].map((values) => tf.tensor1d(values));
   return {
     name: `two exponentials ${count}`,
@@ -132,7 +147,8 @@ function decays(count) {
     dataLength: 2 * count,
     x: Float64Array.of(1, -0.5, 0.5, -2),
     expression(x) {
-      const p = tf.unstack(x), term = (k) => p[k].mul(p[k + 1].mul(t).exp());
+      const p = tf.unstack(x);
+      const term = (k) => p[k].mul(p[k + 1].mul(t).exp());
       return term(0).add(term(2)).squaredDifference(y).sum();
     },
     jaxData: () => [toJax(times), toJax(seen)],
@@ -141,15 +157,30 @@ function decays(count) {
       return np.square(first.add(x.ref.slice(2).mul(np.exp(x.slice(3).mul(t)))).sub(y)).sum();
     },
     byHand(x, g) {
-      const size1 = x[0], rate1 = x[1], size2 = x[2], rate2 = x[3];
-      let total = 0, s1 = 0, r1 = 0, s2 = 0, r2 = 0;
+      const size1 = x[0];
+      const rate1 = x[1];
+      const size2 = x[2];
+      const rate2 = x[3];
+      let total = 0;
+      let s1 = 0;
+      let r1 = 0;
+      let s2 = 0;
+      let r2 = 0;
       for (let i = 0; i < count; i++) {
-        const time = times[i], e1 = Math.exp(rate1 * time), e2 = Math.exp(rate2 * time);
+        const time = times[i];
+        const e1 = Math.exp(rate1 * time);
+        const e2 = Math.exp(rate2 * time);
         const miss = size1 * e1 + size2 * e2 - seen[i];
         total += miss * miss;
-        s1 += miss * e1, r1 += miss * e1 * time, s2 += miss * e2, r2 += miss * e2 * time;
+        s1 += miss * e1;
+        r1 += miss * e1 * time;
+        s2 += miss * e2;
+        r2 += miss * e2 * time;
       }
-      g[0] = 2 * s1, g[1] = 2 * size1 * r1, g[2] = 2 * s2, g[3] = 2 * size2 * r2;
+      g[0] = 2 * s1;
+      g[1] = 2 * size1 * r1;
+      g[2] = 2 * s2;
+      g[3] = 2 * size2 * r2;
       return total;
     },
   };
@@ -158,7 +189,8 @@ function decays(count) {
 function springs(nodes, edges) {
   const pick = (phase) =>
     Int32Array.from(wave(edges, phase), (v) => Math.floor(1e6 * Math.abs(v)) % nodes);
-  const from = pick(1), to = pick(2);
+  const from = pick(1);
+  const to = pick(2);
   return {
     name: `spring graph ${edges} edges`,
     elements: edges,
@@ -171,11 +203,12 @@ function springs(nodes, edges) {
       let total = 0;
       g.fill(0);
       for (let k = 0; k < edges; k++) {
-        const stretch = x[from[k]] - x[to[k]],
-          length = Math.sqrt(1 + stretch * stretch),
-          pull = stretch / length;
+        const stretch = x[from[k]] - x[to[k]];
+        const length = Math.sqrt(1 + stretch * stretch);
+        const pull = stretch / length;
         total += length;
-        g[from[k]] += pull, g[to[k]] -= pull;
+        g[from[k]] += pull;
+        g[to[k]] -= pull;
       }
       return total;
     },
@@ -183,7 +216,8 @@ function springs(nodes, edges) {
 }
 
 function factors(side, rank) {
-  const target = wave(side * side), M = tf.tensor2d(target, [side, side]);
+  const target = wave(side * side);
+  const M = tf.tensor2d(target, [side, side]);
   return {
     name: `low-rank fit ${side}×${side}×${rank}`,
     elements: side * side * rank,
@@ -207,7 +241,8 @@ function factors(side, rank) {
           for (let k = 0; k < rank; k++) miss += x[u + k] * x[v + k];
           total += miss * miss;
           for (let k = 0; k < rank; k++) {
-            g[u + k] += 2 * miss * x[v + k], g[v + k] += 2 * miss * x[u + k];
+            g[u + k] += 2 * miss * x[v + k];
+            g[v + k] += 2 * miss * x[u + k];
           }
         }
       }

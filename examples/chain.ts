@@ -1,7 +1,8 @@
 /** A chain of equal links hangs between (0, 0) and (1, 0), in the shape that has least energy. */
 import { type Problem, tf } from "@thalweg/optimize";
 
-export const LINKS = 40, LENGTH = 1.5;
+export const LINKS = 40;
+export const LENGTH = 1.5;
 
 const along = Array.from({ length: LINKS - 1 }, (_, i) => (i + 1) / LINKS);
 

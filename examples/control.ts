@@ -1,7 +1,8 @@
 /** Model-predictive control: a weak motor brings a pendulum upright, by planning anew at each tick. */
 import { compile, type Problem, type Result, tf } from "@thalweg/optimize";
 
-const HORIZON = 15, TICK = 0.1;
+const HORIZON = 15;
+const TICK = 0.1;
 
 /** The angle is measured from upright. */
 export const start: number[] = [0.6, 0];
@@ -29,7 +30,8 @@ export function advance([angle, speed]: number[], torque: number): number[] {
 
 /** The state at each tick. */
 export function control(ticks: number): number[][] {
-  const { solve } = compile(problem), states = [start];
+  const { solve } = compile(problem);
+  const states = [start];
   let plan: Result<number[]> | undefined;
   for (let tick = 0; tick < ticks; tick++) {
     plan = solve({ parameters: { state: states[tick] }, warmStart: plan });

@@ -9,7 +9,8 @@ function sag(heights: Float64Array): number {
   if (heights.some((height, k) => height > heights[k - 1] + 1e-9)) {
     throw new Error("cannot be cast");
   }
-  let slope = 0, drop = 0;
+  let slope = 0;
+  let drop = 0;
   for (let step = 0, dx = 0.001; step < 1000; step++) {
     const bend = dx * (1 - (step + 0.5) * dx) / heights[Math.floor(step / 200)] ** 3;
     drop += dx * (slope + bend / 2);

@@ -2,7 +2,8 @@
 import type { Problem } from "@thalweg/optimize";
 
 export const SIDE = 49;
-const h = 1 / (SIDE + 1), axis = Array.from({ length: SIDE }, (_, i) => h * (i + 1) - 0.5);
+const h = 1 / (SIDE + 1);
+const axis = Array.from({ length: SIDE }, (_, i) => h * (i + 1) - 0.5);
 
 export const dome: number[][] = axis.map((x) => axis.map((y) => 0.25 - 4 * (x * x + y * y)));
 

@@ -38,7 +38,8 @@ const STEPS = [
   (a) => a.reshape(a.shape.toReversed()),
   (a, _, k) => a.slice(along(a, k, Math.min(k % 3, lengthOf(a, k)), 0)),
   (a, _, k) => {
-    const shift = 1 + k % 3, length = lengthOf(a, k) - shift;
+    const shift = 1 + k % 3;
+    const length = lengthOf(a, k) - shift;
     if (length < 0) return a;
     return a.slice(along(a, k, shift, 0)).mul(
       a.slice(along(a, k, 0, 0), along(a, k, length, -1)).cos(),
@@ -101,7 +102,8 @@ function outputsOf(program, heap, signatures) {
 Deno.test("Wasm and bytecode agree with the interpreter on random graphs", () => {
   return fc.assert(
     fc.property(graphs, (graph) => {
-      const problem = checkProblem(problemOf(graph), 1), heap = Heap.acquire();
+      const problem = checkProblem(problemOf(graph), 1);
+      const heap = Heap.acquire();
       const recording = recordProblem(problem, problem.x0, problem.parameters);
       assert(heap.memory, "Wasm is available");
       for (const signatures of [phrSignatures(recording), curvatureSignatures(recording)]) {
@@ -117,9 +119,11 @@ Deno.test("Wasm and bytecode agree with the interpreter on random graphs", () =>
 });
 
 Deno.test("a maximum finds its winners when loops and scalar code both read it", () => {
-  const x = wave(9), rows = (x) => tf.concat([x, x.cos()]).reshape([6, 3]).tanh().exp();
+  const x = wave(9);
+  const rows = (x) => tf.concat([x, x.cos()]).reshape([6, 3]).tanh().exp();
   for (const extreme of ["max", "min"]) {
-    const f = (x) => rows(x)[extreme](0).sum(), { value } = differentiate(f, x);
+    const f = (x) => rows(x)[extreme](0).sum();
+    const { value } = differentiate(f, x);
     const moved = (i, by) => value(x.with(i, x[i] + by));
     near(slope(f, x), x.map((_, i) => (moved(i, 1e-6) - moved(i, -1e-6)) / 2e-6), 1e-8);
   }
@@ -135,7 +139,8 @@ Deno.test("a chain of 100,000 scalar ops overflows no stack", () => {
 });
 
 Deno.test("a long chain of vector steps compiles", () => {
-  const steps = 600, rate = 1 / steps;
+  const steps = 600;
+  const rate = 1 / steps;
   const decay = (x) => {
     for (let k = 0; k < steps; k++) x = x.sub(x.square().mul(rate));
     return x.sum();
@@ -144,7 +149,8 @@ Deno.test("a long chain of vector steps compiles", () => {
   const want = x.map((value) => {
     let derivative = 1;
     for (let k = 0; k < steps; k++) {
-      derivative *= 1 - 2 * rate * value, value -= rate * value * value;
+      derivative *= 1 - 2 * rate * value;
+      value -= rate * value * value;
     }
     return derivative;
   });
@@ -152,7 +158,7 @@ Deno.test("a long chain of vector steps compiles", () => {
 });
 
 Deno.test("a fused tensor far larger than the memory limit is never stored", () => {
-  const n = 20_000,
-    f = differentiate((x) => x.expandDims(0).sub(x.expandDims(1)).abs().sum(), wave(n));
+  const n = 20_000;
+  const f = differentiate((x) => x.expandDims(0).sub(x.expandDims(1)).abs().sum(), wave(n));
   near(f.value(new Float64Array(n).map((_, i) => i % 2)), n * n / 2, 0);
 });

@@ -26,7 +26,8 @@ Deno.test("example: curve_fit recovers the decay, with the background held at ze
 });
 
 Deno.test("example: frontier rises in risk, and agrees with cold solves", () => {
-  const floors = [0.04, 0.06, 0.08, 0.1, 0.12], results = frontier(floors);
+  const floors = [0.04, 0.06, 0.08, 0.1, 0.12];
+  const results = frontier(floors);
   results.forEach(({ x, value, success }, k) => {
     assert(success && (k === 0 || value > results[k - 1].value));
     solves({ ...portfolio, parameters: { floor: floors[k] } }, x);
@@ -50,7 +51,8 @@ Deno.test("example: packing finds the known best radius", () => {
 });
 
 Deno.test("example: obstacle rests on the dome's top, and is pushed only where it touches", () => {
-  const { x, multipliers } = ends("converged", obstacle), middle = (SIDE - 1) / 2;
+  const { x, multipliers } = ends("converged", obstacle);
+  const middle = (SIDE - 1) / 2;
   assert.equal(x[middle][middle], 0.25);
   near(x[3], x.map((row) => row[3]));
   x.flat().forEach((height, k) => {
@@ -63,8 +65,8 @@ Deno.test("example: obstacle rests on the dome's top, and is pushed only where i
 
 Deno.test("example: design matches the closed form", () => {
   // The sag is Σ cₖ / hₖ³, so each height is in proportion to the fourth root of its cₖ.
-  const roots = [61, 37, 19, 7, 1].map((weight) => weight ** 0.25),
-    total = roots.reduce((a, b) => a + b);
+  const roots = [61, 37, 19, 7, 1].map((weight) => weight ** 0.25);
+  const total = roots.reduce((a, b) => a + b);
   solves(design, roots.map((root) => 5 * root / total), {}, 1e-4);
 });
 

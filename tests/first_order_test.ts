@@ -64,7 +64,10 @@ Deno.test("SPG: the probe measures the curvature, so that a round quadratic take
 });
 
 Deno.test("SPG: never outside the box, with a fixed variable", () => {
-  const inside = (x) => (assert(x[0] >= -0.1 && x[0] <= 0.3 && x[1] === 0.7), x);
+  const inside = (x) => {
+    assert(x[0] >= -0.1 && x[0] <= 0.3 && x[1] === 0.7);
+    return x;
+  };
   const objective = blackBox(
     (x) => plainBanana(inside(x)),
     (x, out) => plainBananaGradient(inside(x), out),
@@ -118,7 +121,8 @@ for (const [name, [set, nearest]] of Object.entries(SETS)) {
     };
     return fc.assert(
       fc.property(points, points, (x, y) => {
-        const p = projected(x), member = projected(y);
+        const p = projected(x);
+        const member = projected(y);
         assert(dot(p.map((v, i) => x[i] - v), p.map((v, i) => member[i] - v)) <= 1e-12);
       }),
       { seed: 2 },
@@ -146,8 +150,8 @@ Deno.test("maximize reports values of f, and multipliers of −f", () => {
 Deno.test("sets: least squares reaches the tolerance, though the gradient is large at the answer", () => {
   const n = 12;
   for (let phase = 0; phase < 10; phase++) {
-    const A = tf.tensor2d(wave(n * n, phase), [n, n]),
-      b = wave(n, phase + 0.5).map((value) => 3 * value);
+    const A = tf.tensor2d(wave(n * n, phase), [n, n]);
+    const b = wave(n, phase + 0.5).map((value) => 3 * value);
     for (
       const set of [sets.simplex(), sets.ball(0, 1), sets.l1Ball(2), sets.halfSpace(wave(n), -9)]
     ) {

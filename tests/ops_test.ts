@@ -3,12 +3,16 @@ import { assert, near } from "./support/assert.ts";
 import { dot, wave } from "./support/functions.ts";
 import { OP_TABLE } from "./support/op_table.ts";
 
-const SHAPE = [5, 7], N = 35, STEP = 1e-6;
-const x = wave(N), moved = (by, direction) => x.map((value, i) => value + by * direction[i]);
+const SHAPE = [5, 7];
+const N = 35;
+const STEP = 1e-6;
+const x = wave(N);
+const moved = (by, direction) => x.map((value, i) => value + by * direction[i]);
 
 for (const [name, op] of Object.entries(OP_TABLE)) {
   Deno.test(`op: ${name}`, () => {
-    const eager = op(tf.tensor(x, SHAPE)), weights = wave(eager.size, 5);
+    const eager = op(tf.tensor(x, SHAPE));
+    const weights = wave(eager.size, 5);
     const objective = (input) => {
       const output = op(input.reshape(SHAPE));
       assert.deepEqual([output.shape, output.dtype], [eager.shape, eager.dtype]);
@@ -38,7 +42,9 @@ for (const [name, op] of Object.entries(OP_TABLE)) {
       1e-12,
     );
 
-    const v = wave(N, 9), product = new Float64Array(N), behind = gradientAt(moved(-STEP, v));
+    const v = wave(N, 9);
+    const product = new Float64Array(N);
+    const behind = gradientAt(moved(-STEP, v));
     f.hessianVector(x, v, product);
     near(
       product,

@@ -8,14 +8,21 @@ import { distanceTo, dot, of, plainBanana } from "./support/functions.ts";
 import { HOCK_SCHITTKOWSKI } from "./support/hock_schittkowski.ts";
 import { plantedPolyhedra } from "./support/random_problems.ts";
 
-const SEARCH = { method: "pattern-search" }, PLAIN = { ...SEARCH, plain: true };
+const SEARCH = { method: "pattern-search" };
+const PLAIN = { ...SEARCH, plain: true };
 const bowl = (center) => (x) => center.reduce((sum, value, i) => sum + (x[i] - value) ** 2, 0);
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
 /** A black box, and the points at which it was called. */
 function spied(fn) {
   const calls = [];
-  return { calls, objective: blackBox((x) => (calls.push([...x]), fn(x))) };
+  return {
+    calls,
+    objective: blackBox((x) => {
+      calls.push([...x]);
+      return fn(x);
+    }),
+  };
 }
 
 for (const [name, options] of [["with its model", SEARCH], ["plain", PLAIN]]) {
@@ -23,7 +30,8 @@ for (const [name, options] of [["with its model", SEARCH], ["plain", PLAIN]]) {
     fc.assert(
       fc.property(plantedPolyhedra, ({ solution, constraints, expression, plain }) => {
         const { x } = solves({ ...constraints, objective: expression }, solution, {}, 1e-6);
-        const { calls, objective } = spied(plain), { linear, bounds } = constraints;
+        const { calls, objective } = spied(plain);
+        const { linear, bounds } = constraints;
         solves({ ...constraints, objective }, x, options, 1e-5);
         assert.equal(new Set(calls.map(String)).size, calls.length, "no point is evaluated twice");
         for (const point of calls) {
@@ -162,7 +170,8 @@ Deno.test("a black box without a floor is unbounded", () => {
 
 for (const number of [6, 7, 10, 14, 39, 43, 65, 71]) {
   Deno.test(`Hock–Schittkowski ${number} without derivatives of the objective`, () => {
-    const [least, problem] = HOCK_SCHITTKOWSKI[number], result = ends("converged", problem, SEARCH);
+    const [least, problem] = HOCK_SCHITTKOWSKI[number];
+    const result = ends("converged", problem, SEARCH);
     near(result.value, least, 1e-6);
     assert(
       result.violation <= 1e-8 && result.multipliers === undefined &&
@@ -212,7 +221,9 @@ Deno.test("maxEvaluations is met exactly, at any concurrency", async () => {
 
 Deno.test("the answer does not depend on the order in which calls finish", async () => {
   async function solve(delay) {
-    let flying = 0, most = 0, count = 0;
+    let flying = 0;
+    let most = 0;
+    let count = 0;
     const objective = blackBox(async (x) => {
       most = Math.max(most, ++flying);
       for (let turns = delay(count++); turns > 0; turns--) await undefined;

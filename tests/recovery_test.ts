@@ -40,7 +40,8 @@ for (const method of ["augmented-lagrangian", "pattern-search"]) {
 
   Deno.test(`a product is maximised from the corner where it is flat, by ${method}`, () => {
     for (const powers of [[1, 1, 1], [0.2, 0.3, 0.5]]) {
-      const total = powers.reduce((sum, power) => sum + power), costs = [1, 2, 2];
+      const total = powers.reduce((sum, power) => sum + power);
+      const costs = [1, 2, 2];
       const { x, status } = maximize({
         x0: [0, 0, 0],
         objective: (x) => x.pow(powers).prod(),

@@ -6,8 +6,8 @@ import { assert, refuses } from "./support/assert.ts";
 import { distanceTo, plainBanana } from "./support/functions.ts";
 
 function reportOf(problem, options = { history: true }, title = undefined) {
-  const html = renderReport(problem, minimize(problem, options), { title }),
-    { document } = parseHTML(html);
+  const html = renderReport(problem, minimize(problem, options), { title });
+  const { document } = parseHTML(html);
   assert.doesNotMatch(html, /NaN|undefined/);
   const texts = (selector) =>
     [...document.querySelectorAll(selector)].map((element) => element.textContent);
@@ -40,7 +40,10 @@ Deno.test("a report never calls a black box", () => {
   let calls = 0;
   const problem = {
     x0: [0, 0],
-    objective: blackBox((x) => (calls++, plainBanana(x))),
+    objective: blackBox((x) => {
+      calls++;
+      return plainBanana(x);
+    }),
     bounds: { upper: 0.5 },
   };
   const result = minimize(problem, { history: true });

@@ -40,7 +40,10 @@ Deno.test("new parameters need no new recording, and last for one solve", () => 
   const problem = nearestInDisc();
   const { solve } = compile({
     ...problem,
-    objective: (x, p) => (recordings++, problem.objective(x, p)),
+    objective: (x, p) => {
+      recordings++;
+      return problem.objective(x, p);
+    },
   });
   near(solve({ parameters: { target: [3, 4] } }).x, [0.6, 0.8]);
   near(solve({ parameters: { radius: 0.5 }, x0: [1, 1] }).x, [0.5, 0]);
@@ -61,16 +64,18 @@ Deno.test("a function that reads a parameter is recorded again when it changes",
 Deno.test("a warm start takes fewer evaluations, with either inner solver", () => {
   const { solve } = compile(HOCK_SCHITTKOWSKI[71][1]);
   for (const inner of ["newton", "spg"]) {
-    const options = { method: "augmented-lagrangian", inner }, cold = solve(options);
-    const warm = solve({ ...options, warmStart: cold }),
-      pointOnly = solve({ ...options, x0: cold.x });
+    const options = { method: "augmented-lagrangian", inner };
+    const cold = solve(options);
+    const warm = solve({ ...options, warmStart: cold });
+    const pointOnly = solve({ ...options, x0: cold.x });
     near(warm.x, cold.x);
     assert(warm.success && 2 * warm.evaluations.objective < pointOnly.evaluations.objective);
   }
 });
 
 Deno.test("a warm start copes with a change of the active constraints", () => {
-  const { solve } = compile(nearestInDisc()), pressed = solve();
+  const { solve } = compile(nearestInDisc());
+  const pressed = solve();
   const free = solve({ warmStart: pressed, parameters: { target: [0.2, 0.1] } });
   near([...free.x, ...free.multipliers.inequalities], [0.2, 0.1, 0]);
   near(solve({ warmStart: free, parameters: { target: [-9, 0] } }).x, [-1, 0]);
@@ -78,8 +83,8 @@ Deno.test("a warm start copes with a change of the active constraints", () => {
 
 Deno.test("solves of one compiled problem can overlap, or be abandoned", async () => {
   const { steps, solveAsync } = compile(nearestInDisc());
-  const first = steps({ parameters: { target: [0, 5] }, history: true }),
-    seen = [first.next().value];
+  const first = steps({ parameters: { target: [0, 5] }, history: true });
+  const seen = [first.next().value];
   for (const _ of steps()) break;
   near((await solveAsync({ parameters: { target: [-5, 0] } })).x, [-1, 0]);
   let next;
@@ -90,13 +95,15 @@ Deno.test("solves of one compiled problem can overlap, or be abandoned", async (
 });
 
 Deno.test("onIteration can stop a solve, and its points are safe to keep", () => {
-  const kept = [], onIteration = ({ x }) => kept.push(x) === 3 ? "stop" : undefined;
+  const kept = [];
+  const onIteration = ({ x }) => kept.push(x) === 3 ? "stop" : undefined;
   const { iterations, x } = ends("stopped", { x0: [-1.2, 1], objective: banana }, { onIteration });
   assert.deepEqual([iterations, x, new Set(kept.map(String)).size], [3, kept[2], 3]);
 });
 
 Deno.test("verbose prints a table on stderr", () => {
-  const { error } = console, lines = [];
+  const { error } = console;
+  const lines = [];
   console.error = (line) => lines.push(line);
   try {
     const { iterations } = minimize({ x0: [-1.2, 1], objective: banana }, { verbose: true });
@@ -107,7 +114,8 @@ Deno.test("verbose prints a table on stderr", () => {
 });
 
 Deno.test("an abort keeps the best point, and the event loop runs meanwhile", async () => {
-  const controller = new AbortController(), problem = { x0: [-1.2, 1], objective: banana };
+  const controller = new AbortController();
+  const problem = { x0: [-1.2, 1], objective: banana };
   setTimeout(() => controller.abort(), 30);
   const options = {
     method: "gradient-descent",

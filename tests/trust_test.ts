@@ -26,8 +26,8 @@ Deno.test("planted KKT points, with curved constraints, at any scale of f and of
   return fc.assert(
     fc.property(plantedPolyhedra, power, power, fc.nat(2), (planted, scale, rowScale, weight) => {
       // A ball that touches the solution, and presses on it with the multiplier `weight`.
-      const { solution, constraints, expression } = planted,
-        center = solution.map((value) => value - 1);
+      const { solution, constraints, expression } = planted;
+      const center = solution.map((value) => value - 1);
       const ball = (x) => x.sub(center).square().sum().sub(solution.length);
       const objective = (x) => expression(x).sub(x.sum().mul(2 * weight)).mul(scale * scale);
       const problem = { ...constraints, objective, inequalities: (x) => ball(x).mul(rowScale) };
@@ -248,9 +248,11 @@ Deno.test("a valley of minima is converged, from inside it too", () => {
 });
 
 Deno.test("the matrix-free path leaves a maximum, and solves with bounds and constraints", () => {
-  const n = 2500, x0 = new Float64Array(n);
+  const n = 2500;
+  const x0 = new Float64Array(n);
   near(ends("converged", { x0, objective: (x) => x.square().sub(1).square().sum() }).value, 0);
-  const target = wave(n), objective = (x) => x.sub(target).cosh().sum();
+  const target = wave(n);
+  const objective = (x) => x.sub(target).cosh().sum();
   solves({ x0, objective, bounds: { lower: 0 } }, target.map((value) => Math.max(0, value)));
   const mean = target.reduce((a, b) => a + b) / n;
   solves(
@@ -313,12 +315,18 @@ Deno.test("maximize says that an unbounded objective rises", () => {
 });
 
 Deno.test("a wrong black-box gradient is not convergence", () => {
-  const objective = blackBox(plainBanana, (x, out) => (plainBananaGradient(x, out), out[0] *= -1));
+  const objective = blackBox(plainBanana, (x, out) => {
+    plainBananaGradient(x, out);
+    return out[0] *= -1;
+  });
   assert.equal(minimize({ x0: [-1.2, 1], objective }).success, false);
 });
 
 Deno.test("a black box with a gradient stays in its bounds, with constraints and async too", async () => {
-  const inside = (x) => (assert(x.every((value) => value >= 0 && value <= 0.5)), x);
+  const inside = (x) => {
+    assert(x.every((value) => value >= 0 && value <= 0.5));
+    return x;
+  };
   const objective = blackBox(
     (x) => Promise.resolve(plainBanana(inside(x))),
     (x, out) => plainBananaGradient(inside(x), out),
@@ -389,7 +397,9 @@ Deno.test("a long hanging chain, too ill-conditioned for products alone, is fact
 });
 
 Deno.test("thousands of badly scaled variables, all tied to one more", () => {
-  const n = 4000, weights = wave(n).map((value) => 10 ** (5 * value)), target = wave(n, 1);
+  const n = 4000;
+  const weights = wave(n).map((value) => 10 ** (5 * value));
+  const target = wave(n, 1);
   const objective = ({ x, shared }) =>
     x.sub(shared).sub(target).square().dot(weights).add(shared.sub(2).square());
   solves({ x0: { shared: 0, x: new Float64Array(n) }, objective }, [

@@ -32,13 +32,15 @@ const ARGUMENTS = Float64Array.from([
 ]);
 
 function compiled(operation) {
-  const tape = new Tape(), heap = new Heap(true), x = tape.input(ARGUMENTS.length, Stage.point);
+  const tape = new Tape();
+  const heap = new Heap(true);
+  const x = tape.input(ARGUMENTS.length, Stage.point);
   const signatures = [{ inputs: [], outputs: [] }, {
     inputs: [x],
     outputs: [tape.map(operation, x)],
   }];
-  const program = createProgram(heap, signatures),
-    vectors = [heap.vector(x.size), heap.vector(x.size)];
+  const program = createProgram(heap, signatures);
+  const vectors = [heap.vector(x.size), heap.vector(x.size)];
   vectors[0].data.set(ARGUMENTS);
   program.run(Stage.point, vectors);
   return vectors[1].data;

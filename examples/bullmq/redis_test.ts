@@ -10,7 +10,8 @@ function start(command, ...args) {
     stdout: "piped",
     signal: AbortSignal.timeout(120_000),
   }).spawn();
-  let printed = "", isOver = false;
+  let printed = "";
+  let isOver = false;
   const ended = child.stdout.pipeThrough(new TextDecoderStream())
     .pipeTo(new WritableStream({ write: (text) => void (printed += text) })).then(() =>
       isOver = true
@@ -37,7 +38,8 @@ function freePort() {
 }
 
 Deno.test("a worker that dies in the middle of a job does not change the answer", async () => {
-  const port = freePort(), url = `redis://127.0.0.1:${port}`;
+  const port = freePort();
+  const url = `redis://127.0.0.1:${port}`;
   await using redis = start(
     "redis-server",
     "--bind",

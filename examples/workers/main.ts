@@ -12,7 +12,10 @@ export async function tune(concurrency: number) {
     const worker = idle.pop()!;
     return new Promise<number>((resolve, reject) => {
       worker.onmessage = ({ data }) => resolve(data);
-      worker.onerror = (event) => (event.preventDefault(), reject(new Error(event.message)));
+      worker.onerror = (event) => {
+        event.preventDefault();
+        return reject(new Error(event.message));
+      };
       worker.postMessage(x);
     }).finally(() => idle.push(worker));
   });

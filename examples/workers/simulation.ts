@@ -4,7 +4,10 @@
  */
 export function simulate([kp, ki, kd]: Iterable<number>): number {
   const dt = 0.001;
-  let position = 0, velocity = 0, integral = 0, cost = 0;
+  let position = 0;
+  let velocity = 0;
+  let integral = 0;
+  let cost = 0;
   for (let time = 0; time < 10; time += dt) {
     const error = 1 - position;
     const force = 5 * Math.tanh((kp * error + ki * integral - kd * velocity) / 5);

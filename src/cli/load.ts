@@ -8,7 +8,8 @@ import { UsageError } from "./flags.ts";
 
 /** A path as the user meant it: `deno task` moves to the project, and notes where it came from. */
 export function fromCaller(path: string): string {
-  const variable = "INIT_CWD", { state } = Deno.permissions.querySync({ name: "env", variable });
+  const variable = "INIT_CWD";
+  const { state } = Deno.permissions.querySync({ name: "env", variable });
   return resolve(state === "granted" && Deno.env.get(variable) || ".", path);
 }
 

@@ -37,7 +37,8 @@ async function solve(flags: Flags): Promise<number> {
   if (flags.json) console.log = console.info = console.debug = console.error;
   const report = flags.report === undefined ? undefined : new ReportFile(fromCaller(flags.report));
   if (!report) Deno.permissions.revokeSync({ name: "write" });
-  const { problem, options } = await load(flags.target), own = options as Options;
+  const { problem, options } = await load(flags.target);
+  const own = options as Options;
   const table = flags.json || flags.quiet ? undefined : new ProgressTable();
   function onIteration(iteration: Iteration): unknown {
     table?.add(iteration);

@@ -19,7 +19,8 @@ const LOOP_OVERHEAD = 12;
 /** Loops with the effect of `loop`, each to be vectorised along its last axis. */
 export function blockLoop(e: Expressions, loop: Loop): Loop[] {
   if (loop.previous || loop.dims.length === 0) return [loop];
-  const body = bodyOf(loop.stores), inner = innermostAxis(loop, body);
+  const body = bodyOf(loop.stores);
+  const inner = innermostAxis(loop, body);
   const order = [...loop.dims.keys()].filter((k) => k !== inner).concat(inner);
   let loops = [loop];
   if (inner !== loop.dims.length - 1) {
@@ -57,7 +58,8 @@ function blockedAxes({ dims, stores }: Loop): number[] {
 
 /** Takes `factor` steps along an outer axis in one pass, and the steps left over in another loop. */
 function unrollAndJam(e: Expressions, loop: Loop, axis: number, factor: number): Loop[] {
-  const blocks = Math.floor(loop.dims[axis] / factor), rest = loop.dims[axis] % factor;
+  const blocks = Math.floor(loop.dims[axis] / factor);
+  const rest = loop.dims[axis] % factor;
   if (blocks === 0) return [loop];
   const from = (start: number, step: number) =>
     reindex(e, loop.stores, ({ buffer, strides, offset }) => ({

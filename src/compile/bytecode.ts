@@ -34,20 +34,25 @@ export class Bytecode {
   }
 
   write(input: Node, values: Float64Array): void {
-    const places = this.#places[input.id], registers = this.#registers;
+    const places = this.#places[input.id];
+    const registers = this.#registers;
     for (let i = 0; places && i < places.length; i++) registers[places[i]] = values[i];
   }
 
   read(node: Node, out: Float64Array): void {
-    const places = this.#places[node.id], registers = this.#registers;
+    const places = this.#places[node.id];
+    const registers = this.#registers;
     for (let i = 0; i < places.length; i++) out[i] = registers[places[i]];
   }
 
   /** The cases are the first codes of `OPERATION_CODES`. Literals let the engine use a jump table. */
   run(stage: Stage): void {
-    const code = this.#stages[stage], r = this.#registers;
+    const code = this.#stages[stage];
+    const r = this.#registers;
     for (let at = 0; at < code.length; at += WIDTH) {
-      const to = code[at + 1], a = r[code[at + 2]], b = r[code[at + 3]];
+      const to = code[at + 1];
+      const a = r[code[at + 2]];
+      const b = r[code[at + 3]];
       switch (code[at]) {
         case 0:
           r[to] = a + b;
@@ -87,8 +92,11 @@ export class Bytecode {
   }
 
   #translate(node: Node): number[] {
-    const { size, stage, args } = node, places = this.#places, out: number[] = new Array(size);
-    const a = args[0] && places[args[0].id], b = args[1] && places[args[1].id];
+    const { size, stage, args } = node;
+    const places = this.#places;
+    const out: number[] = new Array(size);
+    const a = args[0] && places[args[0].id];
+    const b = args[1] && places[args[1].id];
     switch (node.kind) {
       case "input":
       case "data":
@@ -114,9 +122,9 @@ export class Bytecode {
   }
 
   #accumulate(node: Node, out: number[], a: number[], b: number[]): number[] {
-    const { stage } = node,
-      combine = node.kind === "maximum" ? "max" : "add",
-      seen: boolean[] = new Array(out.length);
+    const { stage } = node;
+    const combine = node.kind === "maximum" ? "max" : "add";
+    const seen: boolean[] = new Array(out.length);
     const put = (i: number, term: number) => {
       out[i] = seen[i] ? this.#emit(stage, combine, out[i], term) : term;
       seen[i] = true;

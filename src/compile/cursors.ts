@@ -18,8 +18,8 @@ export class Cursors {
 
   constructor(private readonly code: Code, linker: Linker, accesses: readonly Access[]) {
     for (const access of accesses) {
-      const { strides } = access,
-        { base, offset } = linker.address(code, access.buffer, access.offset);
+      const { strides } = access;
+      const { base, offset } = linker.address(code, access.buffer, access.offset);
       const key = `${base}:${strides}`;
       const cursor = this.#cursors.get(key) ??
         { pointer: code.local(Type.i32), strides, base, start: offset };
@@ -49,8 +49,8 @@ export class Cursors {
 
   /** The address of an access, `steps` further along the inner axis. */
   at(access: Access, steps = 0): Address {
-    const { cursor, offset } = this.#accesses.get(access)!,
-      shift = 8 * steps * access.strides.at(-1)!;
+    const { cursor, offset } = this.#accesses.get(access)!;
+    const shift = 8 * steps * access.strides.at(-1)!;
     if (shift >= 0) return { base: cursor.pointer, offset: offset - cursor.start + shift };
     const base = this.code.get(cursor.pointer).integer(shift).emit(I32.add).keep(Type.i32);
     return { base, offset: offset - cursor.start };

@@ -26,7 +26,8 @@ export function demands(nodes: readonly Node[]): Map<Node, Demand> {
     result.set(node, { isReread: false, latestStage: Stage.constant, walks: [], distantWalks: [] });
   }
   for (const node of nodes.toReversed()) {
-    const own = result.get(node), isCostly = node.kind === "map" && costOf(node.attr) > 1;
+    const own = result.get(node);
+    const isCostly = node.kind === "map" && costOf(node.attr) > 1;
     if (own) own.isReread ||= overlaps(isCostly ? own.distantWalks : own.walks, node.size);
     // The winners of a maximum are found by equality, and SIMD and scalar exp differ by an ulp.
     const contestants = node.kind === "maximum" && result.get(withoutSign(node.args[0]));
@@ -41,8 +42,8 @@ export function demands(nodes: readonly Node[]): Map<Node, Demand> {
         : node.stage;
       demand.latestStage = Math.max(demand.latestStage, readAt) as Stage;
       if (node.kind === "view" && !own) demand.isReread = true;
-      const walk = walkOf(node, k),
-        passesOn = node.kind === "map" && !own!.isReread && own!.walks.length > 0;
+      const walk = walkOf(node, k);
+      const passesOn = node.kind === "map" && !own!.isReread && own!.walks.length > 0;
       note(demand.walks, walk);
       for (const distant of passesOn ? own!.distantWalks : [walk]) {
         note(demand.distantWalks, distant);
@@ -58,7 +59,8 @@ function walkOf(reader: Node, k: number): Layout | undefined {
     ? reader.attr
     : reader.kind === "contract" && reader.attr[k];
   if (!layout) return undefined;
-  const count = repeats(layout), isWhole = product(layout.dims) === count * reader.args[k].size;
+  const count = repeats(layout);
+  const isWhole = product(layout.dims) === count * reader.args[k].size;
   return count > 1 && count <= SHORT_AXIS && isWhole ? undefined : layout;
 }
 

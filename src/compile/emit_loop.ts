@@ -46,7 +46,9 @@ class LoopEmitter {
   readonly #written: Store[];
 
   constructor(private readonly linker: Linker, private readonly loop: Loop) {
-    const { code } = this, { stores, dims } = loop, body = bodyOf(stores);
+    const { code } = this;
+    const { stores, dims } = loop;
+    const body = bodyOf(stores);
     const inner = 1 << dims.length - 1;
     this.#lanes = new Lanes(code, linker);
     this.#perStep = body.filter((expression) => expression.varies & inner);
@@ -91,7 +93,9 @@ class LoopEmitter {
   }
 
   #row(counters: readonly Local[]): void {
-    const { code } = this, v = this.#lanes, length = this.loop.dims.at(-1)!;
+    const { code } = this;
+    const v = this.#lanes;
+    const length = this.loop.dims.at(-1)!;
     this.#cursors.rewind(counters);
     this.#evaluate(this.#perRow, 1);
     for (const [{ combine }, total] of this.#totals) {
@@ -115,9 +119,9 @@ class LoopEmitter {
 
   /** A recurrence along the inner axis goes a step at a time, with its last value in a register. */
   #scan(previous: Expression, length: number): void {
-    const { code } = this,
-      [store] = this.loop.stores,
-      rest = this.#perStep.filter((e) => e !== previous);
+    const { code } = this;
+    const [store] = this.loop.stores;
+    const rest = this.#perStep.filter((e) => e !== previous);
     this.#evaluate([previous], 1);
     code.repeat(length, () => {
       this.#evaluate(rest, 1);
@@ -165,7 +169,8 @@ class LoopEmitter {
   }
 
   #value(expression: Expression, width: Width): Local {
-    const v = this.#lanes, { op, access } = expression;
+    const v = this.#lanes;
+    const { op, access } = expression;
     const args = expression.args.map((arg) => this.#values.get(arg)!);
     switch (op) {
       case "constant":
@@ -177,7 +182,8 @@ class LoopEmitter {
       case "lookup":
         return this.#readLanes(this.#elements(access!.buffer, args[0], width));
       case "select": {
-        const mask = this.#mask(expression.args[0]), [, then, otherwise] = expression.args;
+        const mask = this.#mask(expression.args[0]);
+        const [, then, otherwise] = expression.args;
         if (isZero(then)) return v.op(V128.andNot, args[2], mask);
         return isZero(otherwise) ? v.op(V128.and, args[1], mask) : v.select(mask, args[1], args[2]);
       }
@@ -215,7 +221,8 @@ class LoopEmitter {
 
   /** The address of the element that each lane of `indices` names. */
   #elements(buffer: Buffer, indices: Local, width: Width): Address[] {
-    const { code } = this, bits = this.#lanes.add(indices, this.#lanes.of(ROUNDER));
+    const { code } = this;
+    const bits = this.#lanes.add(indices, this.#lanes.of(ROUNDER));
     const start = this.linker.address(code, buffer);
     return [0, 1].slice(0, width)
       .map((lane) => indexedAddress(code.get(bits).emit(V128.extractI32, 2 * lane), start));

@@ -9,7 +9,8 @@ import type { Task } from "./schedule.ts";
 const SHORT_BUFFER = 16;
 
 export function emitScalars(linker: Linker, tasks: readonly Task[]): Code {
-  const code = new Code(), locals = new Map<Expression, Local>();
+  const code = new Code();
+  const locals = new Map<Expression, Local>();
 
   function push(expression: Expression): void {
     const local = locals.get(expression);
@@ -46,7 +47,8 @@ export function emitScalars(linker: Linker, tasks: readonly Task[]): Code {
   }
 
   function clear(buffer: Buffer): void {
-    const start = linker.address(code, buffer), { size, initial } = buffer;
+    const start = linker.address(code, buffer);
+    const { size, initial } = buffer;
     if (initial === 0 && size >= SHORT_BUFFER) return code.zeroBytes(start, 8 * size);
     const value = code.double(initial!).keep(Type.f64);
     code.repeat(size, (i) => code.store(F64.store, indexedAddress(code.get(i), start), value));
@@ -57,7 +59,8 @@ export function emitScalars(linker: Linker, tasks: readonly Task[]): Code {
     else if (task.kind === "store") store(task.store);
     else {
       compute(task.expression);
-      const local = code.keep(Type.f64), cell = linker.cell(task.expression);
+      const local = code.keep(Type.f64);
+      const cell = linker.cell(task.expression);
       locals.set(task.expression, local);
       if (cell) code.store(F64.store, cell, local);
     }

@@ -162,7 +162,8 @@ export class Expressions {
   }
 
   #expand(op: Composite, a: Expression, b: Expression): Expression {
-    const zero = this.constant(0), one = this.constant(1);
+    const zero = this.constant(0);
+    const one = this.constant(1);
     if (op === "rsqrt") return this.apply("div", one, this.apply("sqrt", a));
     if (op === "weigh") {
       const guard = (value: Expression, factor: Expression) =>
@@ -184,7 +185,8 @@ export class Expressions {
     value: number,
     access: Access | undefined,
   ): Expression {
-    let varies = 0, time = access?.buffer.ready ?? 0;
+    let varies = 0;
+    let time = access?.buffer.ready ?? 0;
     let cost = op === "constant" || op === "load" ? 0 : op === "lookup" ? 4 : costOf(op);
     access?.strides.forEach((stride, k) => varies |= stride === 0 ? 0 : 1 << k);
     for (const arg of args) {

@@ -11,13 +11,15 @@ import {
 import { LARGEST_CACHE } from "./plan.ts";
 
 /** Past either of these a loop is closed, since a longer body only spills registers. */
-const MAX_STORES = 48, MAX_BODY = 600;
+const MAX_STORES = 48;
+const MAX_BODY = 600;
 /** A value that costs this many additions is saved for a later loop, not computed again. */
 const WORTH_SAVING = 12;
 
 /** The fused loops, in an order in which they can run. */
 export function fuseLoops(e: Expressions, single: readonly Loop[]): Loop[] {
-  const loops: Loop[] = [], open = new Map<string, { loop: Loop; body: Set<Expression> }>();
+  const loops: Loop[] = [];
+  const open = new Map<string, { loop: Loop; body: Set<Expression> }>();
   for (const loop of single.toSorted((a, b) => a.time - b.time)) {
     if (loop.previous || loop.dims.length === 0) {
       loops.push(loop);
@@ -43,7 +45,8 @@ function shareValues(e: Expressions, loops: readonly Loop[]): void {
   for (const loop of loops) {
     const { dims, stores } = loop;
     if (loop.previous || dims.length === 0 || product(dims) > LARGEST_CACHE) continue;
-    const key = `${stageAt(loop.time)}:${dims}`, earlier = shapes.get(key) ?? new Map();
+    const key = `${stageAt(loop.time)}:${dims}`;
+    const earlier = shapes.get(key) ?? new Map();
     shapes.set(key, earlier);
     const local = new Map<Expression, Expression>();
     const rewrite = (expression: Expression): Expression => {
@@ -66,7 +69,8 @@ function shareValues(e: Expressions, loops: readonly Loop[]): void {
 }
 
 function save(e: Expressions, loop: Loop, value: Expression): Expression {
-  const buffer = e.buffer(product(loop.dims), loop.time), strides = rowMajorStrides(loop.dims);
+  const buffer = e.buffer(product(loop.dims), loop.time);
+  const strides = rowMajorStrides(loop.dims);
   loop.stores.push({ target: { buffer, strides, offset: 0 }, combine: "set", value });
   return e.load(buffer, strides, 0);
 }
@@ -80,7 +84,8 @@ export function mergeStores(e: Expressions, stores: readonly Store[]): Store[] {
       merged.set(store, store);
       continue;
     }
-    const key = `${buffer.id}:${strides}:${offset}:${index?.id}`, other = merged.get(key);
+    const key = `${buffer.id}:${strides}:${offset}:${index?.id}`;
+    const other = merged.get(key);
     merged.set(
       key,
       other ? { ...store, value: e.apply(combine, other.value, store.value) } : store,

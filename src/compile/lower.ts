@@ -108,7 +108,8 @@ class Lowering {
 
   /** A node's own step, on reads of its arguments. It fails where an index would not be linear. */
   #compute(node: Node, index: Layout): Expression | undefined {
-    const e = this.#e, [a, b] = node.args;
+    const e = this.#e;
+    const [a, b] = node.args;
     switch (node.kind) {
       case "fill":
         return e.constant(node.attr);
@@ -127,14 +128,16 @@ class Lowering {
   }
 
   #scalarsOf(node: Node): Expression[] {
-    const e = this.#e, result: Expression[] = new Array(node.size);
+    const e = this.#e;
+    const result: Expression[] = new Array(node.size);
     const each = (element: (i: number) => Expression) => {
       for (let i = 0; i < node.size; i++) result[i] = element(i);
       return result;
     };
     const accumulate = (layout: Layout, term: (i: number) => Expression) => {
       for (let i = 0, count = product(layout.dims); i < count; i++) {
-        const to = indexAt(layout, i), combine = node.kind === "maximum" ? "max" : "add";
+        const to = indexAt(layout, i);
+        const combine = node.kind === "maximum" ? "max" : "add";
         result[to] = result[to] ? e.apply(combine, result[to], term(i)) : term(i);
       }
     };
@@ -172,7 +175,8 @@ class Lowering {
 
   /** Adds the stores that fill a node's buffer. */
   #produce(node: Node, buffer: Buffer): void {
-    const { stage, args: [a, b] } = node, scalars = this.#scalars.get(node);
+    const { stage, args: [a, b] } = node;
+    const scalars = this.#scalars.get(node);
     if (scalars) {
       return scalars.forEach((value, offset) =>
         this.#store(buffer, stage, "set", { dims: [], strides: [], offset }, () => ({ value }))
@@ -234,11 +238,13 @@ class Lowering {
   }
 
   #recur(node: NodeOf<"recurrence">, buffer: Buffer): void {
-    const e = this.#e, [links, terms] = node.args, { backward, inner } = node.attr;
+    const e = this.#e;
+    const [links, terms] = node.args;
+    const { backward, inner } = node.attr;
     const [earlier, later] = neighbours(node.attr);
     const [from, to, link] = [earlier, later, contiguous(later.dims)].map((layout) => {
-      const { dims, strides, offset } = backward ? mirrored(layout, 1) : layout,
-        rank = inner > 1 ? 3 : 2;
+      const { dims, strides, offset } = backward ? mirrored(layout, 1) : layout;
+      const rank = inner > 1 ? 3 : 2;
       return { dims: dims.slice(0, rank), strides: strides.slice(0, rank), offset };
     });
     const first = { ...from, dims: from.dims.with(1, 1) };
@@ -270,7 +276,8 @@ class Lowering {
     const unrolled = shortAxes(target.dims);
     const pick = (list: readonly number[], short: boolean) =>
       list.filter((_, k) => unrolled[k] === short);
-    const dims = pick(target.dims, false), copies = pick(target.dims, true);
+    const dims = pick(target.dims, false);
+    const copies = pick(target.dims, true);
     if (combine !== "set") buffer.initial = combine === "add" ? 0 : -Infinity;
     for (let copy = 0; copy < product(copies); copy++) {
       const at = ({ strides, offset }: Layout): Layout => ({
@@ -278,7 +285,8 @@ class Lowering {
         strides: pick(strides, false),
         offset: indexAt({ dims: copies, strides: pick(strides, true), offset }, copy),
       });
-      const { value, index } = source(at), { strides, offset } = at(target);
+      const { value, index } = source(at);
+      const { strides, offset } = at(target);
       const time = Math.max(startOf(stage), value.time, index?.time ?? 0);
       const store = { target: { buffer, strides, offset }, index, combine, value };
       this.loops.push({ dims, stores: [store], time, previous: undefined });

@@ -19,7 +19,8 @@ const CHEAP_PER_PRODUCT = 6;
 /** A node above this size is too large to store only to save work. */
 export const LARGEST_CACHE = 2 ** 23;
 /** Bounds on one fused expression: they limit the compiler's recursion and a loop's length. */
-const MAX_DEPTH = 96, MAX_COST = 2000;
+const MAX_DEPTH = 96;
+const MAX_COST = 2000;
 
 export interface Plan {
   /** `scalars`: an expression for each element. `fused`: computed where read. */
@@ -49,9 +50,9 @@ export function shortTerms(node: Node): Layout[] | undefined {
     return { dims: layout.dims.filter(chosen), strides: strides.filter(chosen), offset: 0 };
   };
   if (layout.offset || !isIdentity(simplify(axes(false, layout.strides)), node.size)) return;
-  const source = rowMajorStrides(layout.dims),
-    kept = axes(false, source),
-    rest = axes(true, source);
+  const source = rowMajorStrides(layout.dims);
+  const kept = axes(false, source);
+  const rest = axes(true, source);
   return Array.from({ length: count }, (_, k) => ({ ...kept, offset: indexAt(rest, k) }));
 }
 
@@ -64,7 +65,8 @@ function fuse(node: Node, planOf: (node: Node) => Plan): Plan | undefined {
     return { form: "fused", dims: refine(layout, dims).dims, cost: total, depth: depth + 1 };
   };
   const over = (args: readonly Node[], cost: number): Plan => {
-    let dims: readonly number[] = [node.size], depth = 0;
+    let dims: readonly number[] = [node.size];
+    let depth = 0;
     for (const plan of new Set(args.map(inner))) {
       dims = commonDims(dims, plan.dims);
       cost += plan.cost;
@@ -102,7 +104,8 @@ function isWorthStoring(node: Node, { cost, depth }: Plan, demand: Demand): bool
 
 /** Plans `nodes`, which are in tape order. */
 export function planNodes(nodes: readonly Node[]): (node: Node) => Plan {
-  const plans = new Map<Node, Plan>(), demand = demands(nodes);
+  const plans = new Map<Node, Plan>();
+  const demand = demands(nodes);
   const planOf = (node: Node) => plans.get(node) ?? SCALARS;
   for (const node of nodes) {
     if (node.size <= SCALAR_SIZE) continue;

@@ -42,7 +42,8 @@ function isComputedScalar({ varies, op }: Expression): boolean {
 export function schedule(loops: readonly Loop[]): Schedule {
   const scalars = reachable(loops.flatMap((loop) => loop.stores.flatMap(operandsOf)))
     .filter(isComputedScalar).sort((a, b) => a.time - b.time);
-  const routines: Routine[] = [], cleared = new Set<Buffer>();
+  const routines: Routine[] = [];
+  const cleared = new Set<Buffer>();
   function add(stage: Stage, task: Task): void {
     const last = routines.at(-1);
     if (last?.stage === stage && last.tasks && last.tasks.length < TASKS_PER_FUNCTION) {
@@ -70,7 +71,8 @@ export function schedule(loops: readonly Loop[]): Schedule {
 
 /** The expressions that a routine evaluates or reads, and the buffers that it writes. */
 function usesOf({ loop, tasks }: Routine): { reads: Expression[]; writes: Buffer[] } {
-  const stores = loop?.stores.slice() ?? [], computed = loop ? bodyOf(stores) : [];
+  const stores = loop?.stores.slice() ?? [];
+  const computed = loop ? bodyOf(stores) : [];
   const writes: Buffer[] = [];
   for (const task of tasks ?? []) {
     if (task.kind === "clear") writes.push(task.buffer);
@@ -86,7 +88,8 @@ function usesOf({ loop, tasks }: Routine): { reads: Expression[]; writes: Buffer
 /** Gives a buffer's place to another once its last reader has run, unless a later stage reads it. */
 function allocate(routines: readonly Routine[]): Omit<Schedule, "routines"> {
   const spans = new Map<Buffer, { first: number; last: number }>();
-  const homes = new Map<Expression, number>(), cells = new Map<Expression, number>();
+  const homes = new Map<Expression, number>();
+  const cells = new Map<Expression, number>();
   let workspace = 0;
   routines.forEach((routine, at) => {
     const touch = (buffer: Buffer) => {

@@ -27,10 +27,12 @@ function expm1Series(v: Lanes, r: Local, terms: number): Local {
 function exp(v: Lanes, argument: Local): Local {
   const x = v.op(F64X2.pickMin, v.op(F64X2.pickMax, argument, v.of(-746)), v.of(710));
   // Twice the exponent bias rides in the low bits, and each half takes one.
-  const rounder = v.of(ROUNDER + 2 * 1023), bits = v.add(v.mul(x, v.of(Math.LOG2E)), rounder);
+  const rounder = v.of(ROUNDER + 2 * 1023);
+  const bits = v.add(v.mul(x, v.of(Math.LOG2E)), rounder);
   const k = v.sub(bits, rounder);
   const r = v.sub(v.sub(x, v.mul(k, v.of(LN2[0]))), v.mul(k, v.of(LN2[1])));
-  const half = v.shift(I64X2.shiftRight, bits, 1), rest = v.op(I64X2.sub, bits, half);
+  const half = v.shift(I64X2.shiftRight, bits, 1);
+  const rest = v.op(I64X2.sub, bits, half);
   const power = (exponent: Local) => v.shift(I64X2.shiftLeft, exponent, 52);
   return v.mul(v.mul(v.add(v.of(1), expm1Series(v, r, 12)), power(half)), power(rest));
 }
@@ -50,14 +52,15 @@ function withSignOf(v: Lanes, x: Local, result: Local): Local {
  * log(1 + f) = 2 atanh s = f − f²/2 + s (f²/2 + Σ 2 s²ʲ / (2j + 1)).
  */
 function logOfNormal(v: Lanes, u: Local, correction?: Local): Local {
-  const one = v.of(1), moved = v.op(I64X2.add, u, v.op(I64X2.sub, one, v.of(Math.SQRT1_2)));
+  const one = v.of(1);
+  const moved = v.op(I64X2.add, u, v.op(I64X2.sub, one, v.of(Math.SQRT1_2)));
   const exponent = v.shift(I64X2.shiftRight, moved, 52);
   const k = v.sub(v.op(V128.or, exponent, v.of(2 ** 52)), v.of(2 ** 52 + 1023));
   const power = v.shift(I64X2.shiftLeft, exponent, 52);
   const f = v.sub(v.op(I64X2.add, v.op(I64X2.sub, u, power), one), one);
-  const s = v.div(f, v.add(f, v.of(2))),
-    z = v.mul(s, s),
-    halfSquare = v.mul(v.mul(f, f), v.of(0.5));
+  const s = v.div(f, v.add(f, v.of(2)));
+  const z = v.mul(s, s);
+  const halfSquare = v.mul(v.mul(f, f), v.of(0.5));
   const tail = v.mul(z, v.polynomial(z, series(10, (j) => 2 / (2 * j + 3))));
   let low = v.mul(k, v.of(LN2[1]));
   if (correction !== undefined) low = v.add(low, correction);
@@ -76,16 +79,22 @@ function log(v: Lanes, x: Local): Local {
 
 /** The correction restores what rounding took from 1 + x. */
 function log1p(v: Lanes, x: Local): Local {
-  const one = v.of(1), u = v.add(x, one), lost = v.div(v.sub(x, v.sub(u, one)), u);
+  const one = v.of(1);
+  const u = v.add(x, one);
+  const lost = v.div(v.sub(x, v.sub(u, one)), u);
   return v.unlessRare(isNormal(v, u), withSignOf(v, x, logOfNormal(v, u, lost)), "log1p", x);
 }
 
 /** x = k π/2 + r: the low bits of k, the sine and cosine of r, and where those can be trusted. */
 function quadrant(v: Lanes, x: Local): Local[] {
-  const rounder = v.of(ROUNDER), bits = v.add(v.mul(x, v.of(2 / Math.PI)), rounder);
-  const k = v.sub(bits, rounder), [first, second, third] = HALF_PI.map((p) => v.mul(k, v.of(p)));
-  const exact = v.sub(x, first), rough = v.sub(exact, second);
-  const r = v.add(rough, v.sub(v.sub(v.sub(exact, rough), second), third)), z = v.mul(r, r);
+  const rounder = v.of(ROUNDER);
+  const bits = v.add(v.mul(x, v.of(2 / Math.PI)), rounder);
+  const k = v.sub(bits, rounder);
+  const [first, second, third] = HALF_PI.map((p) => v.mul(k, v.of(p)));
+  const exact = v.sub(x, first);
+  const rough = v.sub(exact, second);
+  const r = v.add(rough, v.sub(v.sub(v.sub(exact, rough), second), third));
+  const z = v.mul(r, r);
 
   const alternating = (from: number) => series(8, (j) => -((-1) ** j) / factorial(2 * j + from));
   const sin = v.add(r, v.mul(v.mul(r, z), v.polynomial(z, alternating(3))));
@@ -98,7 +107,8 @@ function quadrant(v: Lanes, x: Local): Local[] {
 /** The sine and cosine of one x share their work. Huge x, and r lost in x's rounding, go by lane. */
 function sine(v: Lanes, x: Local, operation: "sin" | "cos"): Local {
   if (!v.quadrants.has(x)) v.quadrants.set(x, quadrant(v, x));
-  const [k, sin, cos, usual] = v.quadrants.get(x)!, lowBit = v.of(Number.MIN_VALUE);
+  const [k, sin, cos, usual] = v.quadrants.get(x)!;
+  const lowBit = v.of(Number.MIN_VALUE);
   const bits = operation === "sin" ? k : v.op(I64X2.add, k, lowBit);
   const isOdd = v.op(I64X2.sub, v.of(0), v.op(V128.and, bits, lowBit));
   const sign = v.op(V128.and, v.shift(I64X2.shiftLeft, bits, 62), v.of(-0));
@@ -109,7 +119,10 @@ function sine(v: Lanes, x: Local, operation: "sin" | "cos"): Local {
 
 /** Below 1: x − (x cosh x − sinh x) / cosh x, in series. Above: 1 − 2 / (e²ˣ + 1). */
 function tanh(v: Lanes, x: Local): Local {
-  const a = v.op(F64X2.abs, x), z = v.mul(a, a), one = v.of(1), small = v.op(F64X2.less, a, one);
+  const a = v.op(F64X2.abs, x);
+  const z = v.mul(a, a);
+  const one = v.of(1);
+  const small = v.op(F64X2.less, a, one);
   const gap = v.mul(
     v.mul(a, z),
     v.polynomial(z, series(9, (k) => (2 * k + 2) / factorial(2 * k + 3))),

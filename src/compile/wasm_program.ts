@@ -16,7 +16,9 @@ import { schedule } from "./schedule.ts";
 import type { Program, Signatures } from "./signature.ts";
 
 export function compileProgram(heap: Heap, signatures: Signatures): Program {
-  const inputs: Port[] = [], outputs: Port[] = [], firstSlots: number[] = [];
+  const inputs: Port[] = [];
+  const outputs: Port[] = [];
+  const firstSlots: number[] = [];
   let slot = 0;
   signatures.forEach((signature, k) => {
     const stage = k + Stage.parameter as Stage;
@@ -25,9 +27,11 @@ export function compileProgram(heap: Heap, signatures: Signatures): Program {
     for (const node of signature.outputs) outputs.push({ node, stage, slot: slot++ });
   });
 
-  const e = new Expressions(), loops = fuseLoops(e, lower(e, inputs, outputs));
+  const e = new Expressions();
+  const loops = fuseLoops(e, lower(e, inputs, outputs));
   const plan = schedule(loops.flatMap((loop) => blockLoop(e, loop)));
-  const table = heap.reserve(slot), linker = new Linker(heap, plan, table);
+  const table = heap.reserve(slot);
+  const linker = new Linker(heap, plan, table);
   const functions = plan.routines.map(({ loop, tasks }) =>
     loop ? emitLoop(linker, loop) : emitScalars(linker, tasks)
   );
@@ -47,7 +51,8 @@ export function compileProgram(heap: Heap, signatures: Signatures): Program {
   const stages = firstSlots.map((_, stage) => exports[stage] as () => void);
   return {
     run(stage, vectors) {
-      const first = table / 4 + firstSlots[stage], { words } = heap;
+      const first = table / 4 + firstSlots[stage];
+      const { words } = heap;
       for (let k = 0; k < vectors.length; k++) words[first + k] = vectors[k].address;
       stages[stage]();
     },

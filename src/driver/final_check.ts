@@ -40,9 +40,14 @@ export class FinalCheck implements FinalGoal {
   constructor(private model: SmoothModel, private hessian: Hessian, private limits: Tolerances) {
     this.point = model.point();
     this.#plain = model.m ? model.point() : this.point;
-    this.#weights = model.weights(), this.#zero = model.weights();
-    this.#sizes = model.vector(), this.#residual = model.vector(), this.#bends = model.vector();
-    this.#rows = model.vector(model.m), this.#step = model.vector(), this.#excess = model.vector();
+    this.#weights = model.weights();
+    this.#zero = model.weights();
+    this.#sizes = model.vector();
+    this.#residual = model.vector();
+    this.#bends = model.vector();
+    this.#rows = model.vector(model.m);
+    this.#step = model.vector();
+    this.#excess = model.vector();
   }
 
   /** A method goes on until the optimality is also small in the user's units, if it can. */
@@ -74,12 +79,14 @@ export class FinalCheck implements FinalGoal {
 
   /** A copy of a point in which complementarity holds: only a row at its limit has a multiplier. */
   examine(candidate: Point): Point {
-    const { model, point } = this, y = this.#weights.multipliers;
+    const { model, point } = this;
+    const y = this.#weights.multipliers;
     point.copyFrom(candidate);
     if (model.m === 0) return point;
     copy(this.#plain.x, point.x);
     model.differentiate(this.#plain, this.#zero);
-    const isFlat = maxAbs(this.#plain.gradient) === 0, slack = this.limits.feasibilityTolerance;
+    const isFlat = maxAbs(this.#plain.gradient) === 0;
+    const slack = this.limits.feasibilityTolerance;
     candidate.multipliers.data.forEach((estimate, j) => {
       const c = point.constraints.data[j];
       const room = estimate > 0 ? model.upper[j] - c : c - model.lower[j];
@@ -93,7 +100,9 @@ export class FinalCheck implements FinalGoal {
   }
 
   #isStationary(isStalled: boolean): boolean {
-    const { model, point, hessian } = this, { tolerance } = this.limits, { region } = model;
+    const { model, point, hessian } = this;
+    const { tolerance } = this.limits;
+    const { region } = model;
     const box = region instanceof Box && region;
     model.sizes(this.#sizes, point.x);
     region.residual(this.#residual, point, this.#sizes);
@@ -102,23 +111,28 @@ export class FinalCheck implements FinalGoal {
     hessian.at(this.#plain);
     hessian.operator.sensitivities(this.#sizes, this.#bends, this.#rows);
 
-    const r = this.#residual.data, s = this.#sizes.data, excess = this.#excess.data;
-    const slopes = this.#plain.gradient.data, bends = this.#bends.data;
-    let steepest = 0, largest = 0;
+    const r = this.#residual.data;
+    const s = this.#sizes.data;
+    const excess = this.#excess.data;
+    const slopes = this.#plain.gradient.data;
+    const bends = this.#bends.data;
+    let steepest = 0;
+    let largest = 0;
     for (let i = 0; i < r.length; i++) {
       largest = Math.max(largest, (Math.abs(slopes[i]) + bends[i]) * s[i]);
       if (box && box.blocks(i, point.x.data[i], -point.gradient.data[i], s[i])) s[i] = 0;
       steepest = Math.max(steepest, Math.abs(slopes[i]) * s[i]);
     }
-    const rounding = ROUNDING[isStalled ? "stalled" : "moving"],
-      floor = isStalled ? NEGLIGIBLE * largest : 0;
+    const rounding = ROUNDING[isStalled ? "stalled" : "moving"];
+    const floor = isStalled ? NEGLIGIBLE * largest : 0;
     const fall = Math.abs(model.firstObjective - point.objective);
     const excusable = isStalled ? tolerance * steepest + EXCUSABLE * fall : Infinity;
     let isExcused = true;
     for (let i = 0; i < r.length; i++) {
       excess[i] = 0;
       if (s[i] === 0) continue;
-      const scale = steepest / s[i] + bends[i], noise = rounding * scale + floor / s[i];
+      const scale = steepest / s[i] + bends[i];
+      const noise = rounding * scale + floor / s[i];
       if (!(Math.abs(r[i]) <= tolerance * scale + noise)) return false;
       const allowance = tolerance * (box ? Math.abs(slopes[i]) : steepest / s[i]) + noise;
       excess[i] = Math.sign(r[i]) * Math.max(0, Math.abs(r[i]) - allowance);
@@ -132,7 +146,9 @@ export class FinalCheck implements FinalGoal {
   /** A small slope can still be far from the bottom of a flat valley. The Newton step tells. */
   #isNewtonStepShort(gradient: Vector, damping: number): boolean {
     if (maxAbs(gradient) === 0) return true;
-    const { model } = this, { tolerance } = this.limits, radius = tolerance * Math.sqrt(model.n);
+    const { model } = this;
+    const { tolerance } = this.limits;
+    const radius = tolerance * Math.sqrt(model.n);
     this.hessian.at(this.point);
     const kind = this.hessian.solve({
       gradient,

@@ -31,8 +31,8 @@ export class Prepared {
 
   /** Checks the options now. The solve itself starts when the run is first advanced. */
   start(options: unknown = {}, stepwise = false): { run: Run; settings: Settings } {
-    const { problem, recording, reusable } = this,
-      started = reusable ? performance.now() : this.#created;
+    const { problem, recording, reusable } = this;
+    const started = reusable ? performance.now() : this.#created;
     const settings = checkOptions(
       options,
       featuresOf(problem, recording),
@@ -62,14 +62,17 @@ export class Prepared {
     stepwise: boolean,
   ): Run {
     const machine = this.#idle.pop() ?? new Machine(this.problem, this.recording, !this.reusable);
-    const workspace = new Workspace(machine.heap), { budget, x0, warmth } = given;
+    const workspace = new Workspace(machine.heap);
+    const { budget, x0, warmth } = given;
     try {
       machine.setParameters(parameters, x0);
       return yield* new Driver({ machine, workspace, budget, x0, warmth }, settings, stepwise)
         .run();
     } finally {
-      if (this.reusable) workspace.release(), this.#idle.push(machine);
-      else machine.heap.release();
+      if (this.reusable) {
+        workspace.release();
+        this.#idle.push(machine);
+      } else machine.heap.release();
     }
   }
 }

@@ -47,7 +47,8 @@ export class SearchSession implements Session {
   }
 
   *begin(): Waiting {
-    const model = this.#model, { settings, context: { x0, machine: { problem } } } = this;
+    const model = this.#model;
+    const { settings, context: { x0, machine: { problem } } } = this;
     const unscaled = new Polyhedron(
       model.linearRows(clamped(problem, x0)),
       problem,
@@ -72,7 +73,9 @@ export class SearchSession implements Session {
   }
 
   *iterate(): Iterations<Sample> {
-    const model = this.#model, search = this.#search, { settings } = this;
+    const model = this.#model;
+    const search = this.#search;
+    const { settings } = this;
     if (!search) return "infeasible";
     const best = () =>
       this.#best.violation <= settings.feasibilityTolerance ? this.#best : undefined;
@@ -93,8 +96,8 @@ export class SearchSession implements Session {
 
   conclude(ending: Status): Outcome {
     const chosen = ending === "converged" ? this.#search!.incumbent.sample : this.#best;
-    const snapshot = this.snapshot(chosen),
-      constraints = this.#model.penaltyAt(chosen.x).constraints.data.slice();
+    const snapshot = this.snapshot(chosen);
+    const constraints = this.#model.penaltyAt(chosen.x).constraints.data.slice();
     // Rounding in huge linear rows can exceed the tolerance, though the search took them as met.
     const isFalse = ending === "converged" &&
       !(snapshot.violation <= this.settings.feasibilityTolerance);
@@ -103,7 +106,9 @@ export class SearchSession implements Session {
 
   #see(sample: Sample): void {
     if (sample.objective === Infinity) return;
-    const model = this.#model, { feasibilityTolerance } = this.settings, { x0 } = this.context;
+    const model = this.#model;
+    const { feasibilityTolerance } = this.settings;
+    const { x0 } = this.context;
     const seen = {
       ...sample,
       violation: model.nonlinear.length ? model.penaltyAt(sample.x).violation : 0,

@@ -42,7 +42,8 @@ export function checkOptions(
   const method = isOpen ? chooseMethod(features) : asked as Method;
   checkFit(method, options.inner, features);
 
-  const rules = RULES[method], settings = { ...DEFAULTS[method] };
+  const rules = RULES[method];
+  const settings = { ...DEFAULTS[method] };
   for (const [name, value] of Object.entries(options)) {
     if (name === "method" || extra.includes(name)) continue;
     if (!Object.hasOwn(rules, name)) throw unknownOption(name, method, extra);

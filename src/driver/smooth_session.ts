@@ -48,10 +48,15 @@ export class SmoothSession implements Session {
 
   iterate(): Iterations {
     const goal = {
-      reached: (point: Point) => (this.#watch.checkIterate(point), this.#check.reached(point)),
+      reached: (point: Point) => {
+        this.#watch.checkIterate(point);
+        return this.#check.reached(point);
+      },
       settled: (point: Point) => this.#check.settled(point),
     };
-    const model = this.#model, hessian = this.#hessian, { best } = this.#watch;
+    const model = this.#model;
+    const hessian = this.#hessian;
+    const { best } = this.#watch;
     return this.method({ model, point: this.#point, best, goal, hessian, carry: this.#carry });
   }
 
@@ -66,18 +71,23 @@ export class SmoothSession implements Session {
   }
 
   conclude(ending: Status, canDifferentiate: boolean): Outcome {
-    const status = this.#settle(ending), last = this.#point, { best } = this.#watch;
+    const status = this.#settle(ending);
+    const last = this.#point;
+    const { best } = this.#watch;
     const isNearly = status === "stalled" && last.objective < best.objective &&
       last.violation <= NEARLY_FEASIBLE * this.settings.feasibilityTolerance;
     const chosen = status === "converged" || isNearly ? last : best;
     const point = canDifferentiate && !isNaN(chosen.value) ? this.#check.examine(chosen) : chosen;
 
-    const model = this.#model, { equalities, inequalities } = model.machine.recording;
-    const sizes = model.vector(), normal = model.vector();
+    const model = this.#model;
+    const { equalities, inequalities } = model.machine.recording;
+    const sizes = model.vector();
+    const normal = model.vector();
     model.sizes(sizes, point.x);
     model.region.residual(normal, point, sizes);
     combine(normal, 1, normal, -1, point.gradient);
-    const y = point.multipliers.data, rows = equalities + inequalities;
+    const y = point.multipliers.data;
+    const rows = equalities + inequalities;
     const { vector, value, violation, optimality } = this.snapshot(point);
     return {
       vector,

@@ -39,7 +39,8 @@ export class Watch {
   }
 
   see(point: Point): void {
-    const { best } = this, { objective } = point;
+    const { best } = this;
+    const { objective } = point;
     if (objective === -Infinity && point.violation <= this.feasible) {
       this.#bottomless = this.model.budget.evaluations.objective;
     }
@@ -54,7 +55,9 @@ export class Watch {
 
   /** Interrupts a solve whose iterate has left all bounds. */
   checkIterate({ x, gradient, objective }: Point): void {
-    const first = this.#first!, size = maxAbs(x), fall = first.objective - objective;
+    const first = this.#first!;
+    const size = maxAbs(x);
+    const fall = first.objective - objective;
     const isFar = size > ASTRONOMICAL * first.size;
     if (!isFar && !(fall > ASTRONOMICAL ** 2 * (first.scale || Infinity))) return;
     throw runaway(size * maxAbs(gradient), fall);

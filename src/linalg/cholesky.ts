@@ -17,7 +17,8 @@ export interface Envelope {
 export function factorise({ order, first, start }: Envelope, matrix: Vector): boolean {
   const a = matrix.data;
   for (let i = 0; i < order; i++) {
-    const row = start[i], left = first[i];
+    const row = start[i];
+    const left = first[i];
     for (let j = left; j < i; j++) {
       const from = Math.max(left, first[j]);
       const sum = dotOfRuns(j - from, matrix, row + from, matrix, start[j] + from);
@@ -50,7 +51,8 @@ export function solveUpper({ order, first, start }: Envelope, factor: Vector, b:
 export function symmetricProduct(envelope: Envelope, matrix: Vector, v: Vector, out: Vector): void {
   const { order, first, start } = envelope;
   for (let i = 0; i < order; i++) {
-    const from = start[i] + first[i], length = i - first[i];
+    const from = start[i] + first[i];
+    const length = i - first[i];
     out.data[i] = dotOfRuns(length + 1, matrix, from, v, first[i]);
     addRun(length, out, first[i], v.data[i], matrix, from);
   }

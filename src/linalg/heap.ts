@@ -4,7 +4,8 @@ import { type Kernels, kernelsFor, supportsWasm } from "./kernels.ts";
 
 const PAGE = 2 ** 16;
 /** Idle heaps that have used up to this much are kept, since a Wasm memory takes gigabytes of address space. */
-const POOLED_BYTES = 2 ** 25, POOLED_HEAPS = 4;
+const POOLED_BYTES = 2 ** 25;
+const POOLED_HEAPS = 4;
 
 /** Doubles in a heap. */
 export class Vector {
@@ -54,7 +55,8 @@ export class Heap {
 
   /** The address of room for `length` doubles, which hold anything. */
   reserve(length: number): number {
-    const address = this.#end, end = address + 16 * Math.ceil(length / 2);
+    const address = this.#end;
+    const end = address + 16 * Math.ceil(length / 2);
     checkBytes(end);
     this.#end = end;
     const capacity = this.#doubles.byteLength;

@@ -26,7 +26,8 @@ function kernel(
 ): Code {
   const count = reads + (reduce ? 0 : 1);
   const types = [...new Array(1 + count).fill(Type.i32), ...new Array(numbers).fill(Type.f64)];
-  const code = new Code(types, reduce ? Type.f64 : undefined), left = 0;
+  const code = new Code(types, reduce ? Type.f64 : undefined);
+  const left = 0;
   const op: Apply = (opcode, ...args) => code.vector(opcode, ...args);
   const pointers = Array.from({ length: count }, (_, k) => 1 + k);
   const splats = Array.from({ length: numbers }, (_, k) => op(F64X2.splat, 1 + count + k));

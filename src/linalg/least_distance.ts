@@ -21,28 +21,36 @@ export interface Nearest {
 const FORGIVEN = 1e4;
 
 export function nearestPoint(target: Float64Array, halfSpaces: readonly HalfSpace[]): Nearest {
-  const active: HalfSpace[] = [], multipliers: number[] = [], forgiven = new Set<HalfSpace>();
-  let point = target, span = new Span(target.length);
+  const active: HalfSpace[] = [];
+  const multipliers: number[] = [];
+  const forgiven = new Set<HalfSpace>();
+  let point = target;
+  let span = new Span(target.length);
   const excess = ({ normal, room }: HalfSpace) => inner(normal, point) - room;
 
   for (let turns = 0; turns < 10 * halfSpaces.length; turns++) {
-    let worst: HalfSpace | undefined, most = 0;
+    let worst: HalfSpace | undefined;
+    let most = 0;
     for (const row of halfSpaces) {
       const by = excess(row);
       if (by > row.rounding && by > most && !active.includes(row) && !forgiven.has(row)) {
-        worst = row, most = by;
+        worst = row;
+        most = by;
       }
     }
     if (!worst) break;
 
     // Raise the row's multiplier until it holds, and drop each row whose own falls to zero.
     for (let multiplier = 0;;) {
-      const { along, rest, distance } = span.split(worst.normal), weights = span.weights(along);
+      const { along, rest, distance } = span.split(worst.normal);
+      const weights = span.weights(along);
       const full = distance > DEPENDENT ? excess(worst) / distance ** 2 : Infinity;
-      let step = full, dropped = -1;
+      let step = full;
+      let dropped = -1;
       weights.forEach((weight, k) => {
         if (weight > DEPENDENT && multipliers[k] / weight < step) {
-          step = multipliers[k] / weight, dropped = k;
+          step = multipliers[k] / weight;
+          dropped = k;
         }
       });
       if (step === Infinity) {
@@ -54,10 +62,13 @@ export function nearestPoint(target: Float64Array, halfSpaces: readonly HalfSpac
       weights.forEach((weight, k) => multipliers[k] -= step * weight);
       multiplier += step;
       if (dropped < 0) {
-        span.add(worst.normal, 0), active.push(worst), multipliers.push(multiplier);
+        span.add(worst.normal, 0);
+        active.push(worst);
+        multipliers.push(multiplier);
         break;
       }
-      active.splice(dropped, 1), multipliers.splice(dropped, 1);
+      active.splice(dropped, 1);
+      multipliers.splice(dropped, 1);
       span = new Span(target.length);
       for (const { normal } of active) span.add(normal, 0);
     }

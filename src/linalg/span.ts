@@ -27,10 +27,13 @@ export class Span {
 
   /** Gram–Schmidt, twice over, which keeps the basis orthogonal to rounding. */
   split(vector: Float64Array): Split {
-    const { basis } = this, rest = vector.slice(), along = new Float64Array(basis.length);
+    const { basis } = this;
+    const rest = vector.slice();
+    const along = new Float64Array(basis.length);
     for (let pass = 0; pass < 2; pass++) {
       for (let k = 0; k < basis.length; k++) {
-        const q = basis[k], share = inner(q, rest);
+        const q = basis[k];
+        const share = inner(q, rest);
         along[k] += share;
         for (let i = 0; i < rest.length; i++) rest[i] -= share * q[i];
       }
@@ -60,7 +63,8 @@ export class Span {
 
   /** An orthonormal basis of all that is orthogonal to the span, as near the axes as it can be. */
   complement(): Float64Array[] {
-    const n = this.dimension, axes = Array.from({ length: n }, (_, i) => unit(n, i));
+    const n = this.dimension;
+    const axes = Array.from({ length: n }, (_, i) => unit(n, i));
     if (this.basis.length === 0) return axes;
     const whole = new Span(n, this.basis);
     // Some axis always has 1/√n of its length outside a span that is not the whole space.

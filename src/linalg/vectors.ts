@@ -17,7 +17,8 @@ export function copy(out: Vector, source: Vector): void {
 export function dotOfRuns(n: number, a: Vector, i: number, b: Vector, j: number): number {
   const { kernels } = a.heap;
   if (n >= SHORT && kernels) return kernels.dot(n, a.address + 8 * i, b.address + 8 * j);
-  const p = a.data, q = b.data;
+  const p = a.data;
+  const q = b.data;
   let sum = 0;
   for (let k = 0; k < n; k++) sum += p[i + k] * q[j + k];
   return sum;
@@ -68,7 +69,8 @@ export function clampedStep(
   lower: Vector,
   upper: Vector,
 ): void {
-  const kernels = kernelsOf(out), n = out.length;
+  const kernels = kernelsOf(out);
+  const n = out.length;
   if (kernels) {
     return kernels.clampedStep(
       n,
@@ -89,7 +91,9 @@ export function clampedStep(
 export function fillIrregular(out: Vector, seed: number): void {
   const { data } = out;
   for (let i = 0, state = Math.imul(seed + 1, 0x9e3779b1); i < data.length; i++) {
-    state ^= state << 13, state ^= state >>> 17, state ^= state << 5; // xorshift32
+    state ^= state << 13;
+    state ^= state >>> 17;
+    state ^= state << 5; // xorshift32
     data[i] = Math.sqrt(3) * state / 2 ** 31;
   }
 }
@@ -103,8 +107,10 @@ export function addRun(
   a: Vector,
   j: number,
 ): void {
-  const { kernels } = out.heap, to = out.address + 8 * i;
+  const { kernels } = out.heap;
+  const to = out.address + 8 * i;
   if (n >= SHORT && kernels) return kernels.combine(n, to, to, a.address + 8 * j, 1, alpha);
-  const p = out.data, q = a.data;
+  const p = out.data;
+  const q = a.data;
   for (let k = 0; k < n; k++) p[i + k] += alpha * q[j + k];
 }

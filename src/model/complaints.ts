@@ -90,7 +90,8 @@ export function checkLimits(
 ): void {
   for (let i = 0; i < lower.length; i++) {
     if (lower[i] <= upper[i] && lower[i] < Infinity && upper[i] > -Infinity) continue;
-    const low = `${field}.lower${position(i)}`, high = `${field}.upper${position(i)}`;
+    const low = `${field}.lower${position(i)}`;
+    const high = `${field}.upper${position(i)}`;
     if (!(lower[i] < Infinity)) refuse(low, lower[i], "Give a number, or -Infinity for no limit.");
     if (!(upper[i] > -Infinity)) refuse(high, upper[i], "Give a number, or Infinity for no limit.");
     throw new ProblemError(

@@ -38,7 +38,11 @@ export class TapeCurvature implements Curvature {
   times(v: Vector, D: Vector, w: Vector, out: Vector, Jv: Vector): void {
     const operands = this.#operands;
     this.budget.spend("hessian");
-    operands[0] = v, operands[1] = D, operands[2] = w, operands[3] = out, operands[4] = Jv;
+    operands[0] = v;
+    operands[1] = D;
+    operands[2] = w;
+    operands[3] = out;
+    operands[4] = Jv;
     this.#program!.run(Stage.direction, operands);
   }
 }
@@ -63,8 +67,10 @@ export class DifferenceCurvature implements Curvature {
   readonly #shifted: Weights;
 
   constructor(private readonly model: Differentiable) {
-    this.#center = model.point(), this.#moved = model.point();
-    this.#weights = model.weights(), this.#shifted = model.weights();
+    this.#center = model.point();
+    this.#moved = model.point();
+    this.#weights = model.weights();
+    this.#shifted = model.weights();
   }
 
   at(x: Vector, y: Vector): void {
@@ -74,7 +80,9 @@ export class DifferenceCurvature implements Curvature {
   }
 
   times(v: Vector, D: Vector, w: Vector, out: Vector, Jv: Vector): void {
-    const { model } = this, center = this.#center, moved = this.#moved;
+    const { model } = this;
+    const center = this.#center;
+    const moved = this.#moved;
     const addDifference = (sum: Vector, h: number, of: "gradient" | "constraints") => {
       combine(moved[of], 1, moved[of], -1, center[of]);
       combine(sum, 1, sum, 1 / h, moved[of]);
@@ -90,7 +98,8 @@ export class DifferenceCurvature implements Curvature {
     }
 
     // The gradient is linear in y, so this difference has no truncation error, and can be long.
-    const shift = this.#shifted.multipliers, y = this.#weights.multipliers;
+    const shift = this.#shifted.multipliers;
+    const y = this.#weights.multipliers;
     shift.data.forEach((_, j) => shift.data[j] = D.data[j] * Jv.data[j] + w.data[j]);
     if (shift.data.every((value) => value === 0)) return;
     combine(shift, 1, y, 1 / STEP, shift);
@@ -105,7 +114,9 @@ export class DifferenceCurvature implements Curvature {
 
   /** Steps by h·v in the variables that have room, forward if they can. Tells whether any did. */
   #move(v: Vector, h: number): boolean {
-    const { region } = this.model, from = this.#center.x, to = this.#moved.x;
+    const { region } = this.model;
+    const from = this.#center.x;
+    const to = this.#moved.x;
     if (!(region instanceof Box)) return h > 0 && (region.step(to, from, h, v), true);
     const fits = (i: number, step: number) => {
       const x = from.data[i] + step * v.data[i];

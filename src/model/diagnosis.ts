@@ -17,10 +17,12 @@ export function explainBadStart(machine: Machine, x: Float64Array): ProblemError
   for (const isSlope of [false, true]) {
     for (const { name, node } of functions) {
       const output = isSlope ? gradientOf(tape, tape.sum(node), recording.x) : node;
-      const values = interpret([output], inputs), read = (of: Node) => values.read(of);
+      const values = interpret([output], inputs);
+      const read = (of: Node) => values.read(of);
       const bad = read(output).find((value) => !Number.isFinite(value));
       if (bad === undefined) continue;
-      const { origin } = culprit(output, read), subject = isSlope ? `The slope of ${name}` : name;
+      const { origin } = culprit(output, read);
+      const subject = isSlope ? `The slope of ${name}` : name;
       const source = origin ? `, first produced by tf.${origin}` : "";
       return new ProblemError(`${subject} is ${bad} at x0${source}. ${REMEDY}`);
     }
@@ -32,7 +34,8 @@ export function explainBadStart(machine: Machine, x: Float64Array): ProblemError
 /** Follows the values that are not finite back to the node that made one from finite arguments. */
 function culprit(node: Node, read: (node: Node) => Float64Array): Node {
   for (;;) {
-    const own = read(node), isElementwise = node.kind === "map";
+    const own = read(node);
+    const isElementwise = node.kind === "map";
     const i = own.findIndex((value) => !Number.isFinite(value));
     const isSelect = node.kind === "map" && node.attr === "select";
     const args = isSelect ? [node.args[read(node.args[0])[i] ? 1 : 2]] : node.args;

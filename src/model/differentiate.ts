@@ -47,10 +47,12 @@ export function differentiate<X extends Variables>(
   like: X,
 ): Differentiated {
   if (typeof fn !== "function") refuse("differentiate's fn", fn, "Give a function of tensors.");
-  const problem = checkProblem({ x0: like, objective: fn }, 1), n = problem.x0.length;
+  const problem = checkProblem({ x0: like, objective: fn }, 1);
+  const n = problem.x0.length;
   const machine = new Machine(problem, recordProblem(problem, problem.x0, problem.parameters));
   const [at, result, value, none] = [n, n, 1, 0].map((size) => machine.heap.vector(size));
-  const forValue = [at, value], forGradient = [at, value, result];
+  const forValue = [at, value];
+  const forGradient = [at, value, result];
   let products:
     | { program: Program; point: typeof forValue; direction: typeof forValue }
     | undefined;

@@ -58,7 +58,8 @@ function nest(flat: Float64Array, shape: number[], holder: Holder): unknown {
   if (holder === "tensor") return tensorOf(flat, shape);
   if (shape.length === 0) return flat[0];
   if (shape.length === 1) return holder === "doubles" ? flat.slice() : Array.from(flat);
-  const inner = shape.slice(1), size = product(inner);
+  const inner = shape.slice(1);
+  const size = product(inner);
   const row = (_: unknown, i: number) =>
     nest(flat.subarray(i * size, (i + 1) * size), inner, holder);
   return Array.from({ length: shape[0] }, row);
@@ -79,7 +80,8 @@ export class Form {
   constructor(field: string, like: unknown) {
     this.#isRecord = isRecord(like);
     for (const [key, value] of isRecord(like) ? Object.entries(like) : [["", like] as const]) {
-      const name = this.#isRecord ? `.${key}` : "", shape = shapeOf(value);
+      const name = this.#isRecord ? `.${key}` : "";
+      const shape = shapeOf(value);
       const isNumbers = typeof value === "number" || isList(value) ||
         isTensor(value) && isReal(value);
       if (!isNumbers) refuse(field + name, value, NUMBERS);
@@ -113,7 +115,8 @@ export class Form {
    * number for all, then one number may also stand for many.
    */
   flatten(field: string, values: unknown, defaults?: Float64Array | number): Float64Array {
-    const out = new Float64Array(this.size), spread = typeof defaults === "number";
+    const out = new Float64Array(this.size);
+    const spread = typeof defaults === "number";
     if (spread) out.fill(defaults);
     else if (defaults) out.set(defaults);
     if (spread && typeof values === "number") return out.fill(values);

@@ -25,14 +25,18 @@ function lagrangianGradient({ tape, x, objective, constraints }: Recording, y: N
  */
 export function phrSignatures(recording: Recording): Signatures {
   const { tape: t, x, parameters, objective, constraints: c } = recording;
-  const lambda = t.input(c.size, Stage.point), rho = t.input(c.size, Stage.point);
-  const lower = t.data(recording.lower), upper = t.data(recording.upper);
-  const above = t.sub(c, upper), below = t.sub(c, lower);
+  const lambda = t.input(c.size, Stage.point);
+  const rho = t.input(c.size, Stage.point);
+  const lower = t.data(recording.lower);
+  const upper = t.data(recording.upper);
+  const above = t.sub(c, upper);
+  const below = t.sub(c, lower);
   const pull = (distance: Node) => t.add(lambda, t.map("weigh", rho, distance));
   const y = t.add(t.map("max", pull(above), 0), t.map("min", pull(below), 0));
 
   const atUpper = t.map("max", t.map("less", 0, y), t.map("equal", lower, upper));
-  const atLower = t.map("less", y, 0), idle = t.map("weigh", lambda, t.div(-1, rho));
+  const atLower = t.map("less", y, 0);
+  const idle = t.map("weigh", lambda, t.div(-1, rho));
   const d = t.select(atUpper, above, t.select(atLower, below, idle));
   const penalty = t.mul(0.5, t.sum(t.mul(d, t.add(lambda, y))));
   const values = t.concatenate([t.add(objective, penalty), objective]);
@@ -54,7 +58,8 @@ export function phrSignatures(recording: Recording): Signatures {
  */
 export function curvatureSignatures(recording: Recording): Signatures {
   const { tape: t, x, parameters, constraints: c } = recording;
-  const y = t.input(c.size, Stage.point), gradient = lagrangianGradient(recording, y);
+  const y = t.input(c.size, Stage.point);
+  const gradient = lagrangianGradient(recording, y);
   const [v, D, w] = [x.size, c.size, c.size].map((size) => t.input(size, Stage.direction));
   const [Jv] = pushForward(t, [c], [[x, v]]);
   const [product] = pushForward(t, [gradient], [[x, v], [y, t.add(t.map("weigh", D, Jv), w)]]);

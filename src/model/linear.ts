@@ -22,15 +22,20 @@ const DENSE_SHARE = 0.25;
 export function checkLinear(linear: unknown, n: number): Linear {
   if (linear === undefined || linear === null) return NONE;
   checkFields("linear", linear, ["A", "lower", "upper"]);
-  const { A } = linear, rows: number[] = [], columns: number[] = [], values: number[] = [];
+  const { A } = linear;
+  const rows: number[] = [];
+  const columns: number[] = [];
+  const values: number[] = [];
   if (!Array.isArray(A)) refuse("linear.A", A, "Give a list of rows.");
   if (A.length && linear.lower === undefined && linear.upper === undefined) {
     refuse("linear", linear, "Give lower, upper or both: without them it constrains nothing.");
   }
   A.forEach((row: unknown, i) => {
-    const field = `linear.A[${i}]`, entries = entriesOf(field, row, n);
+    const field = `linear.A[${i}]`;
+    const entries = entriesOf(field, row, n);
     for (let k = 0; k < entries.values.length; k++) {
-      const value = entries.values[k], column = entries.columns ? entries.columns[k] : k;
+      const value = entries.values[k];
+      const column = entries.columns ? entries.columns[k] : k;
       if (typeof value !== "number" || !Number.isFinite(value)) {
         refuse(`${field}${entries.columns ? ".values" : ""}[${k}]`, value, "Give a finite number.");
       }
@@ -38,7 +43,9 @@ export function checkLinear(linear: unknown, n: number): Linear {
         refuse(`${field}.columns[${k}]`, column, `Give an integer from 0 to ${n - 1}.`);
       }
       if (value === 0) continue;
-      rows.push(i), columns.push(column), values.push(value);
+      rows.push(i);
+      columns.push(column);
+      values.push(value);
     }
   });
   const form = new Form("linear", new Array(A.length));
@@ -72,8 +79,8 @@ function denseMatrix({ rows, columns, values, lower }: Linear, n: number): Float
 
 /** A x, on the tape. */
 export function linearProduct(t: Tape, linear: Linear, x: Node): Node {
-  const m = linear.lower.length,
-    n = x.size;
+  const m = linear.lower.length;
+  const n = x.size;
   if (linear.values.length === 0) return t.fill(0, m);
   if (linear.values.length <= DENSE_SHARE * m * n) {
     const terms = t.mul(t.data(linear.values), t.gather(x, t.data(linear.columns)));

@@ -39,8 +39,10 @@ export class Point {
     copy(this.constraints, other.constraints);
     copy(this.multipliers, other.multipliers);
     copy(this.penalties, other.penalties);
-    this.value = other.value, this.objective = other.objective;
-    this.violation = other.violation, this.evaluation = other.evaluation;
+    this.value = other.value;
+    this.objective = other.objective;
+    this.violation = other.violation;
+    this.evaluation = other.evaluation;
   }
 
   /** Trades contents, and copies nothing. */
@@ -56,14 +58,23 @@ export class Point {
       violation,
       evaluation,
     } = this;
-    this.x = other.x, other.x = x;
-    this.gradient = other.gradient, other.gradient = gradient;
-    this.constraints = other.constraints, other.constraints = constraints;
-    this.multipliers = other.multipliers, other.multipliers = multipliers;
-    this.penalties = other.penalties, other.penalties = penalties;
-    this.value = other.value, other.value = value;
-    this.objective = other.objective, other.objective = objective;
-    this.violation = other.violation, other.violation = violation;
-    this.evaluation = other.evaluation, other.evaluation = evaluation;
+    this.x = other.x;
+    other.x = x;
+    this.gradient = other.gradient;
+    other.gradient = gradient;
+    this.constraints = other.constraints;
+    other.constraints = constraints;
+    this.multipliers = other.multipliers;
+    other.multipliers = multipliers;
+    this.penalties = other.penalties;
+    other.penalties = penalties;
+    this.value = other.value;
+    other.value = value;
+    this.objective = other.objective;
+    other.objective = objective;
+    this.violation = other.violation;
+    other.violation = violation;
+    this.evaluation = other.evaluation;
+    other.evaluation = evaluation;
   }
 }

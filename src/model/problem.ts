@@ -64,7 +64,8 @@ export function checkProblem(problem: unknown, sign: 1 | -1): CheckedProblem {
 
 /** Flattens parameters, which may be infinite. With `defaults`, names may be left out. */
 export function checkParameters(form: Form, given: unknown, defaults?: Float64Array): Float64Array {
-  const flat = form.flatten("parameters", given, defaults), bad = flat.findIndex(Number.isNaN);
+  const flat = form.flatten("parameters", given, defaults);
+  const bad = flat.findIndex(Number.isNaN);
   if (bad >= 0) refuse(`parameters${positionIn(form.blocks, bad)}`, NaN, "Give a number.");
   return flat;
 }

@@ -47,7 +47,8 @@ export function recordProblem(
   point: Float64Array,
   parameterValues: Float64Array,
 ): Recording {
-  const tape = new Tape(), { form, parameterForm, linear } = problem;
+  const tape = new Tape();
+  const { form, parameterForm, linear } = problem;
   const x = tape.input(form.size, Stage.point);
   const parameters = tape.input(parameterForm.size, Stage.parameter);
   const recorder = new Recorder(tape, new Map([[x, point], [parameters, parameterValues]]));
@@ -81,12 +82,15 @@ export function recordProblem(
   );
 
   tape.origin = "linear";
-  const products = linearProduct(tape, linear, x), m = rows + products.size;
+  const products = linearProduct(tape, linear, x);
+  const m = rows + products.size;
   pieces.push({ name: "linear", shape: [products.size], offset: rows, node: products });
-  const lower = new Float64Array(m).fill(-Infinity, equalities), upper = new Float64Array(m);
+  const lower = new Float64Array(m).fill(-Infinity, equalities);
+  const upper = new Float64Array(m);
   lower.set(linear.lower, rows);
   upper.set(linear.upper, rows);
-  const { latestRead } = recorder, warnings = [];
+  const { latestRead } = recorder;
+  const warnings = [];
   if (latestRead >= Stage.point) warnings.push(READS_X);
   if (recorder.sawRoundedData) warnings.push(ROUNDED_DATA);
   return {

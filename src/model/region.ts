@@ -32,10 +32,10 @@ export class Box implements Region {
   }
 
   optimality(point: Point): number {
-    const x = point.x.data,
-      g = point.gradient.data,
-      lower = this.lower.data,
-      upper = this.upper.data;
+    const x = point.x.data;
+    const g = point.gradient.data;
+    const lower = this.lower.data;
+    const upper = this.upper.data;
     let most = 0;
     for (let i = 0; i < x.length; i++) {
       const slope = Math.abs(g[i]);
@@ -46,7 +46,8 @@ export class Box implements Region {
   }
 
   residual(out: Vector, point: Point, sizes: Vector): void {
-    const x = point.x.data, g = point.gradient.data;
+    const x = point.x.data;
+    const g = point.gradient.data;
     for (let i = 0; i < x.length; i++) {
       out.data[i] = this.blocks(i, x[i], -g[i], sizes.data[i]) ? 0 : g[i];
     }
@@ -54,7 +55,8 @@ export class Box implements Region {
 
   /** Whether a bound stops variable i, now at `x`, from moving with the sign of `direction`. */
   blocks(i: number, x: number, direction: number, size: number): boolean {
-    const below = x - this.lower.data[i], above = this.upper.data[i] - x;
+    const below = x - this.lower.data[i];
+    const above = this.upper.data[i] - x;
     return (direction < 0 ? below : direction > 0 ? above : below + above) <= REACH * size;
   }
 }

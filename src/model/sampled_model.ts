@@ -60,11 +60,13 @@ export class SampledModel {
   readonly #direction: Vector[];
 
   constructor(readonly machine: Machine, workspace: Workspace, readonly budget: Budget) {
-    const { recording, problem } = machine,
-      n = this.n = recording.x.size,
-      m = recording.constraints.size;
-    this.lower = recording.lower, this.upper = recording.upper;
-    this.multipliers = workspace.vector(m), this.penalties = workspace.vector(m);
+    const { recording, problem } = machine;
+    const n = this.n = recording.x.size;
+    const m = recording.constraints.size;
+    this.lower = recording.lower;
+    this.upper = recording.upper;
+    this.multipliers = workspace.vector(m);
+    this.penalties = workspace.vector(m);
     this.nonlinear = linearRowsOf(recording).flatMap((isLinear, j) => isLinear ? [] : [j]);
     this.#point = new Point(workspace, n, m);
     this.#values = workspace.vector(2);
@@ -80,7 +82,8 @@ export class SampledModel {
 
   /** The samples at `points`, of which only those never seen before are evaluated. */
   *sample(points: readonly Float64Array[], concurrency: number): Waiting<Sample[]> {
-    const cache = this.#cache, keys = points.map((x) => x.join());
+    const cache = this.#cache;
+    const keys = points.map((x) => x.join());
     const fresh = [...keys.keys()].filter((k) =>
       !cache.has(keys[k]) && keys.indexOf(keys[k]) === k
     );
@@ -99,7 +102,8 @@ export class SampledModel {
 
   /** The PHR penalty at x, with its gradient and the constraints. The next call overwrites it. */
   penaltyAt(x: Float64Array): Point {
-    const point = this.#point, { gradient, constraints, multipliers, penalties } = point;
+    const point = this.#point;
+    const { gradient, constraints, multipliers, penalties } = point;
     point.x.data.set(x);
     const inputs = [point.x, this.multipliers, this.penalties];
     this.machine.program(penaltySignatures, point.x)
@@ -114,7 +118,8 @@ export class SampledModel {
     x: Float64Array,
     directions: readonly Float64Array[],
   ): Record<"bend" | "rows", Float64Array>[] {
-    const point = this.penaltyAt(x), [v, D, , product, Jv] = this.#direction;
+    const point = this.penaltyAt(x);
+    const [v, D, , product, Jv] = this.#direction;
     const program = this.machine.program(bendSignatures, point.x);
     program.run(Stage.point, [point.x, point.multipliers]);
     D.data.set(point.penalties.data);
@@ -133,8 +138,8 @@ export class SampledModel {
 
   /** The constraints that are linear, read off the tape at `x`. */
   linearRows(x: Float64Array): LinearRow[] {
-    const { n, lower, upper } = this,
-      linear = [...lower.keys()].filter((j) => !this.nonlinear.includes(j));
+    const { n, lower, upper } = this;
+    const linear = [...lower.keys()].filter((j) => !this.nonlinear.includes(j));
     if (linear.length === 0) return [];
     // The origin gives the offsets exactly, but a function that reads x may not be called there.
     const at = this.machine.rerecords ? x : new Float64Array(n);

@@ -32,8 +32,14 @@ function projectOnSimplex(x: Float64Array, total: number): void {
   let threshold = -total;
   for (let count = 0, before = -1; count !== before;) {
     let sum = 0;
-    before = count, count = 0;
-    for (let i = 0; i < x.length; i++) if (x[i] - top >= threshold) sum += x[i] - top, count++;
+    before = count;
+    count = 0;
+    for (let i = 0; i < x.length; i++) {
+      if (x[i] - top >= threshold) {
+        sum += x[i] - top;
+        count++;
+      }
+    }
     threshold = Math.max(threshold, (sum - total) / count);
   }
   for (let i = 0; i < x.length; i++) x[i] = Math.max(0, x[i] - top - threshold);
@@ -77,7 +83,8 @@ export const sets: {
       : vectorFor("sets.ball's center", center as ArrayLike<number>);
     return {
       project(x) {
-        const vector = centerFor?.(x), at = (i: number) => vector ? vector[i] : center as number;
+        const vector = centerFor?.(x);
+        const at = (i: number) => vector ? vector[i] : center as number;
         const distance = Math.sqrt(x.reduce((sum, value, i) => sum + (value - at(i)) ** 2, 0));
         if (distance <= radius) return;
         for (let i = 0; i < x.length; i++) x[i] = at(i) + (x[i] - at(i)) * (radius / distance);

@@ -34,7 +34,8 @@ export class Simulation {
     concurrency: number,
     report: (k: number, value: number) => void,
   ): Waiting {
-    const values: (number | undefined)[] = [], stops: unknown[] = [];
+    const values: (number | undefined)[] = [];
+    const stops: unknown[] = [];
     const flying = new Set<Promise<void>>();
     const start = (k: number) => {
       const succeed = (value: unknown) => {

@@ -47,8 +47,10 @@ export class SmoothModel {
     start: Float64Array,
   ) {
     const { problem, recording } = machine;
-    this.n = start.length, this.m = recording.constraints.size;
-    this.lower = recording.lower, this.upper = recording.upper;
+    this.n = start.length;
+    this.m = recording.constraints.size;
+    this.lower = recording.lower;
+    this.upper = recording.upper;
     this.region = problem.set
       ? new ProjectedSet(workspace, problem.set, this.n)
       : new Box(workspace, problem.lower, problem.upper);
@@ -100,13 +102,15 @@ export class SmoothModel {
   }
 
   sizes(out: Vector, x: Vector): void {
-    const sizes = out.data, at = x.data;
+    const sizes = out.data;
+    const at = x.data;
     for (let i = 0; i < sizes.length; i++) sizes[i] = this.sizeOf(i, at[i]);
   }
 
   /** The largest element of `step`, relative to the size of its variable at x. */
   relativeLength(step: Vector, x: Vector): number {
-    const d = step.data, at = x.data;
+    const d = step.data;
+    const at = x.data;
     let most = 0;
     for (let i = 0; i < d.length; i++) {
       const size = this.sizeOf(i, at[i]);
@@ -130,10 +134,16 @@ export class SmoothModel {
 
   /** Fills in all but the point's value and objective. It never calls a black box for a value. */
   differentiate(point: Point, { multipliers, penalties }: Weights): void {
-    const operands = this.#operands, program = this.machine.program(phrSignatures, point.x);
-    operands[0] = point.x, operands[1] = multipliers, operands[2] = penalties;
-    operands[3] = this.#values, operands[4] = point.gradient, operands[5] = point.constraints;
-    operands[6] = point.multipliers, operands[7] = point.penalties;
+    const operands = this.#operands;
+    const program = this.machine.program(phrSignatures, point.x);
+    operands[0] = point.x;
+    operands[1] = multipliers;
+    operands[2] = penalties;
+    operands[3] = this.#values;
+    operands[4] = point.gradient;
+    operands[5] = point.constraints;
+    operands[6] = point.multipliers;
+    operands[7] = point.penalties;
     this.budget.spend("gradient");
     program.run(Stage.point, operands);
     this.#simulation?.addGradient(point.x.data, point.gradient.data);

@@ -25,7 +25,9 @@ export function moveInside(
 
 /** A start within the region, moved off its boundary if something is not finite there. */
 export function* startingPoint(model: SmoothModel, start: Vector): Waiting<Point> {
-  const { region, machine } = model, point = model.point(), projected = model.vector();
+  const { region, machine } = model;
+  const point = model.point();
+  const projected = model.vector();
   copy(projected, start);
   copy(point.x, projected);
   yield* model.evaluate(point);

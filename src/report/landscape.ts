@@ -6,7 +6,9 @@ import type { Survey } from "./survey.ts";
 import { Plot, svgOf, thinned } from "./svg.ts";
 
 /** Grid cells along each side, contour levels, and the most equalities that are drawn. */
-const CELLS = 100, LEVELS = 18, EQUALITIES = 12;
+const CELLS = 100;
+const LEVELS = 18;
+const EQUALITIES = 12;
 
 export function landscapeSection(survey: Survey, result: Result): string {
   const { problem, recording: { lower, upper } } = survey;
@@ -25,7 +27,8 @@ export function landscapeSection(survey: Survey, result: Result): string {
       x1 + (x2 - x1) * (k % CELLS + 0.5) / CELLS,
       y1 + (y2 - y1) * (Math.floor(k / CELLS) + 0.5) / CELLS,
     );
-    const inside = clamped(problem, point), values = survey.at(inside);
+    const inside = clamped(problem, point);
+    const values = survey.at(inside);
     problem.set?.project(inside);
     // Just below zero inside, so that the region's edge is a contour.
     let outside = Math.hypot(point[0] - inside[0], point[1] - inside[1]) - 1e-9;
@@ -38,8 +41,8 @@ export function landscapeSection(survey: Survey, result: Result): string {
     return { ...values, outside: Math.max(-1e300, isNaN(outside) ? 1 : outside) };
   });
 
-  const heights = cells.map(({ objective }) => objective),
-    sorted = heights.filter(Number.isFinite).sort((a, b) => a - b);
+  const heights = cells.map(({ objective }) => objective);
+  const sorted = heights.filter(Number.isFinite).sort((a, b) => a - b);
   // Levels by rank show a narrow valley as well as a bowl. They crowd towards the low ground.
   const levels = [
     ...new Set(
@@ -121,7 +124,8 @@ function shade(share: number): string {
 
 /** The range of the path with a margin, which reaches only a little beyond a bound. */
 function windowOn(values: number[], lower: number, upper: number): [number, number] {
-  const least = Math.min(...values), most = Math.max(...values);
+  const least = Math.min(...values);
+  const most = Math.max(...values);
   const margin = 0.4 * (most - least > 1e-6 * Math.abs(most) ? most - least : Math.abs(most) || 1);
   return [
     Math.max(least - margin, lower - margin / 5),

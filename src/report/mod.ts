@@ -37,7 +37,8 @@ export function renderReport<X extends Variables, P extends Parameters>(
   result: Result<X>,
   { title = "Thalweg report" }: ReportOptions = {},
 ): string {
-  const solved = result as Result, survey = new Survey(problem, solved);
+  const solved = result as Result;
+  const survey = new Survey(problem, solved);
   try {
     return page(title, solved, [
       landscapeSection(survey, solved),

@@ -7,7 +7,8 @@ import type { Survey } from "./survey.ts";
 import { Plot, svgOf, thinned } from "./svg.ts";
 
 /** The most rows of a table, and the most variables that are drawn by name. */
-const ROWS = 40, NAMED = 12;
+const ROWS = 40;
+const NAMED = 12;
 /** A value this near a limit, relative to the larger of itself and 1, is at it. */
 const NEAR = 1e-7;
 
@@ -19,7 +20,9 @@ function touches(value: number, lower: number, upper: number): boolean {
 const cut = (count: number) => count > ROWS ? ` The table has the first ${ROWS} of ${count}.` : "";
 
 export function variablesSection(survey: Survey, { vector, multipliers }: Result): string {
-  const { lower, upper } = survey.problem, indices = [...vector.keys()], shown = thinned(indices);
+  const { lower, upper } = survey.problem;
+  const indices = [...vector.keys()];
+  const shown = thinned(indices);
   const isHeld = (i: number) => touches(vector[i], lower[i], upper[i]);
   const limits = [lower, upper].map((limit) =>
     Plot.dot(shown.filter((i) => Number.isFinite(limit[i])), {
@@ -64,7 +67,9 @@ export function variablesSection(survey: Survey, { vector, multipliers }: Result
 }
 
 export function constraintsSection(survey: Survey, { vector, multipliers }: Result): string {
-  const { recording } = survey, { lower, upper } = recording, { constraints } = survey.at(vector);
+  const { recording } = survey;
+  const { lower, upper } = recording;
+  const { constraints } = survey.at(vector);
   if (constraints.length === 0) return "";
   const y = multipliers &&
     [...multipliers.equalities, ...multipliers.inequalities, ...multipliers.linear];

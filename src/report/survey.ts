@@ -24,9 +24,10 @@ export class Survey {
     }
     this.recording = recordProblem(this.problem, result.vector, this.problem.parameters);
     this.#machine = new Machine(this.problem, this.recording, true);
-    const workspace = new Workspace(this.#machine.heap), m = this.recording.constraints.size;
-    const { x, gradient, constraints, multipliers, penalties } = new Point(workspace, n, m),
-      zeros = workspace.vector(m);
+    const workspace = new Workspace(this.#machine.heap);
+    const m = this.recording.constraints.size;
+    const { x, gradient, constraints, multipliers, penalties } = new Point(workspace, n, m);
+    const zeros = workspace.vector(m);
     this.#vectors = [
       x,
       zeros,

@@ -66,8 +66,10 @@ function* optimal(
   goal: Goal,
   settings: GradientDescentSettings,
 ): Iterations {
-  const search = new LineSearch(model, settings), progress = new Progress(model, PATIENCE);
-  const [direction, product, sizes] = [0, 1, 2].map(() => model.vector()), none = model.vector(0);
+  const search = new LineSearch(model, settings);
+  const progress = new Progress(model, PATIENCE);
+  const [direction, product, sizes] = [0, 1, 2].map(() => model.vector());
+  const none = model.vector(0);
 
   function exactStep(): number {
     model.curvature.at(point.x, none);

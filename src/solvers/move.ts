@@ -9,7 +9,8 @@ import type { SmoothModel } from "../model/smooth_model.ts";
 /** The share of |f| that may be rounding. */
 const VALUE_NOISE = 1e-12;
 /** Below this relative length, rounding inside f can hide a step's gain, however small f is. */
-const SHORT_STEP = 1e-6, INNER_NOISE = 1e-10;
+const SHORT_STEP = 1e-6;
+const INNER_NOISE = 1e-10;
 /** The share of its distance that a variable keeps from a bound where f is not finite. */
 const KEEP_OFF = 0.01;
 
@@ -58,7 +59,8 @@ export class Move {
    * ends then measure it (Hager and Zhang, 2005), but never against what the values can tell.
    */
   #estimateChange(point: Point): number {
-    const byValues = this.trial.value - point.value, bySlopes = this.slope + this.curvature / 2;
+    const byValues = this.trial.value - point.value;
+    const bySlopes = this.slope + this.curvature / 2;
     let noise = VALUE_NOISE * Math.max(Math.abs(point.value), Math.abs(point.objective));
     if (Math.abs(byValues - bySlopes) > 0.1 * Math.abs(bySlopes) + noise) {
       const length = this.model.relativeLength(this.step, point.x);
@@ -73,7 +75,9 @@ export class Move {
 
   /** Pulls back the variables that have just reached a bound, as x log x needs at 0. */
   #keepOffBounds(point: Point): boolean {
-    const { region } = this.model, from = point.x.data, to = this.trial.x.data;
+    const { region } = this.model;
+    const from = point.x.data;
+    const to = this.trial.x.data;
     if (!(region instanceof Box)) return false;
     let any = false;
     for (let i = 0; i < to.length; i++) {

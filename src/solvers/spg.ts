@@ -72,7 +72,8 @@ export class SpectralSteps {
 
   /** Forgets the past, and chooses the first λ. */
   *restart(point: Point): Waiting {
-    const { firstStep, probeRelative, probeAbsolute } = this.settings, { move } = this.#search;
+    const { firstStep, probeRelative, probeAbsolute } = this.settings;
+    const { move } = this.#search;
     this.#search.forget();
     this.#setLambda(1 / this.model.region.optimality(point));
     if (firstStep !== "probe") return;

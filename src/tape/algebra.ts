@@ -63,7 +63,8 @@ function simplifyProduct(t: Tape, a: Node, b: Node): Node | undefined {
   if (isMap(b, "neg")) return t.mul(-a.attr, b.args[0]);
   // Scaling by a power of two is exact, so it can move to the other constant.
   if (isMap(b, "mul") && b.args[0].kind === "fill") {
-    const factor = b.args[0].attr, exact = isPowerOfTwo(factor) || isPowerOfTwo(a.attr);
+    const factor = b.args[0].attr;
+    const exact = isPowerOfTwo(factor) || isPowerOfTwo(a.attr);
     if (exact && Number.isFinite(a.attr * factor)) return t.mul(a.attr * factor, b.args[1]);
   }
 }
@@ -75,7 +76,8 @@ function constantPower(t: Tape, base: Node, exponent: number): Node | undefined 
   if (exponent === -0.5) return t.map("rsqrt", base);
   if (!Number.isInteger(exponent) || Math.abs(exponent) > LARGEST_UNROLLED_POWER) return undefined;
   if (exponent < 0) return t.map("pow", t.div(1, base), -exponent);
-  const half = t.map("pow", base, Math.floor(exponent / 2)), even = t.mul(half, half);
+  const half = t.map("pow", base, Math.floor(exponent / 2));
+  const even = t.mul(half, half);
   return exponent % 2 === 0 ? even : t.mul(even, base);
 }
 

@@ -6,7 +6,8 @@ import type { Tape } from "./tape.ts";
 /** The nodes through which a derivative flows from `sources` to `outputs`, in tape order. */
 export function activeNodes(outputs: readonly Node[], sources: readonly Node[]): Set<Node> {
   const first = sources.reduce((least, source) => Math.min(least, source.id), Infinity);
-  const active = new Set<Node>(), isActive = (node: Node) => active.has(node);
+  const active = new Set<Node>();
+  const isActive = (node: Node) => active.has(node);
   const given = new Set(sources);
   for (const node of ancestors(outputs, first)) {
     if (node.kind === "map" && STEPWISE.has(node.attr)) continue;
@@ -17,7 +18,8 @@ export function activeNodes(outputs: readonly Node[], sources: readonly Node[]):
 
 /** Copies of `outputs` that read `replacement` wherever they read `input`. */
 export function substitute(t: Tape, outputs: readonly Node[], input: Node, replacement: Node) {
-  const copies = new Map([[input, replacement]]), copyOf = (node: Node) => copies.get(node) ?? node;
+  const copies = new Map([[input, replacement]]);
+  const copyOf = (node: Node) => copies.get(node) ?? node;
   for (const node of ancestors(outputs, input.id)) {
     if (!node.args.some((arg) => copies.has(arg))) continue;
     copies.set(node, t.rebuild(node, node.args.map(copyOf)));

@@ -22,7 +22,8 @@ export function mix(hash: number, integer: number): number {
   return hash ^ (hash >>> 15);
 }
 
-const double = new Float64Array(1), halves = new Int32Array(double.buffer);
+const double = new Float64Array(1);
+const halves = new Int32Array(double.buffer);
 
 export function mixDouble(hash: number, value: number): number {
   double[0] = value;

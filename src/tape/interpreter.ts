@@ -42,7 +42,8 @@ export class Interpreter {
   }
 
   read(node: Node, out: Float64Array = new Float64Array(node.size)): Float64Array {
-    const at = this.#places.get(node)!, memory = this.#memory;
+    const at = this.#places.get(node)!;
+    const memory = this.#memory;
     for (let i = 0; i < node.size; i++) out[i] = memory[at + i];
     return out;
   }
@@ -68,7 +69,9 @@ export function evaluate(
 }
 
 function execute(m: Float64Array, { node, at, args }: Instruction): void {
-  const { size } = node, a = args[0], b = args[1] ?? a;
+  const { size } = node;
+  const a = args[0];
+  const b = args[1] ?? a;
   switch (node.kind) {
     case "fill":
       m.fill(node.attr, at, at + size);
@@ -77,7 +80,8 @@ function execute(m: Float64Array, { node, at, args }: Instruction): void {
       m.set(node.attr, at);
       break;
     case "map": {
-      const operation = OPERATIONS[node.attr], c = args[2] ?? a;
+      const operation = OPERATIONS[node.attr];
+      const c = args[2] ?? a;
       for (let i = 0; i < size; i++) m[at + i] = operation(m[a + i], m[b + i], m[c + i]);
       break;
     }
@@ -87,7 +91,9 @@ function execute(m: Float64Array, { node, at, args }: Instruction): void {
     case "assemble":
       m.fill(0, at, at + size);
       for (let k = 0; k < args.length; k++) {
-        const layout = node.attr[k], from = args[k], count = node.args[k].size;
+        const layout = node.attr[k];
+        const from = args[k];
+        const count = node.args[k].size;
         for (let i = 0; i < count; i++) m[at + indexAt(layout, i)] += m[from + i];
       }
       break;
@@ -118,10 +124,13 @@ function execute(m: Float64Array, { node, at, args }: Instruction): void {
 }
 
 function contract(m: Float64Array, at: number, a: number, b: number, layouts: readonly Layout[]) {
-  const { dims } = layouts[0], terms = product(dims), row = dims[dims.length - 1];
+  const { dims } = layouts[0];
+  const terms = product(dims);
+  const row = dims[dims.length - 1];
   const [stepA, stepB, step] = layouts.map(({ strides }) => strides[dims.length - 1]);
   for (let start = 0; start < terms; start += row) {
-    const fromA = a + indexAt(layouts[0], start), fromB = b + indexAt(layouts[1], start);
+    const fromA = a + indexAt(layouts[0], start);
+    const fromB = b + indexAt(layouts[1], start);
     const to = at + indexAt(layouts[2], start);
     for (let i = 0; i < row; i++) m[to + i * step] += m[fromA + i * stepA] * m[fromB + i * stepB];
   }
@@ -133,8 +142,10 @@ function recur(m: Float64Array, at: number, a: number, b: number, node: NodeOf<"
   for (let o = 0; o < outer; o++) {
     for (let step = 0; step < length - 1; step++) {
       const k = backward ? length - 2 - step : step;
-      const link = a + (o * (length - 1) + k) * inner, first = at + (o * length + k) * inner;
-      const from = backward ? first + inner : first, to = backward ? first : first + inner;
+      const link = a + (o * (length - 1) + k) * inner;
+      const first = at + (o * length + k) * inner;
+      const from = backward ? first + inner : first;
+      const to = backward ? first : first + inner;
       for (let i = 0; i < inner; i++) m[to + i] += m[link + i] * m[from + i];
     }
   }

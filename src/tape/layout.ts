@@ -25,9 +25,12 @@ export function contiguous(dims: readonly number[], offset = 0): Layout {
 
 /** The same walk with the fewest axes, so that equal walks have equal layouts. */
 export function simplify(layout: Layout): Layout {
-  const dims: number[] = [], strides: number[] = [];
+  const dims: number[] = [];
+  const strides: number[] = [];
   for (let k = 0; k < layout.dims.length; k++) {
-    const extent = layout.dims[k], stride = layout.strides[k], last = dims.length - 1;
+    const extent = layout.dims[k];
+    const stride = layout.strides[k];
+    const last = dims.length - 1;
     if (extent === 1) continue;
     if (last >= 0 && strides[last] === stride * extent) {
       dims[last] *= extent;
@@ -89,7 +92,9 @@ export function compose(view: Layout, index: Layout): Layout | undefined {
     const stride = view.strides[0] ?? 0;
     return { dims: index.dims, strides: index.strides.map((s) => s * stride + 0), offset };
   }
-  const origin = digits(index.offset, view.dims), low = origin.slice(), high = origin.slice();
+  const origin = digits(index.offset, view.dims);
+  const low = origin.slice();
+  const high = origin.slice();
   const strides = index.strides.map((stride, k) => {
     if (index.dims[k] === 1) return 0;
     digits(index.offset + stride, view.dims).forEach((digit, d) => {
@@ -105,7 +110,9 @@ export function compose(view: Layout, index: Layout): Layout | undefined {
 /** The same walk, with its axes split wherever they cross an axis of a source shaped `source`. */
 export function refine(layout: Layout, source: readonly number[]): Layout {
   if (source.length <= 1) return layout;
-  const boundaries = rowMajorStrides(source), dims: number[] = [], strides: number[] = [];
+  const boundaries = rowMajorStrides(source);
+  const dims: number[] = [];
+  const strides: number[] = [];
   layout.dims.forEach((extent, k) => {
     const stride = layout.strides[k];
     for (const boundary of boundaries) {

@@ -88,7 +88,8 @@ let traversals = 0;
 
 /** The nodes from position `first` on that `outputs` need, themselves included, in tape order. */
 export function ancestors(outputs: readonly Node[], first = 0): Node[] {
-  const visit = ++traversals, found: Node[] = [];
+  const visit = ++traversals;
+  const found: Node[] = [];
   let last = first;
   for (let k = -1; k < found.length; k++) {
     for (const node of k < 0 ? outputs : found[k].args) {

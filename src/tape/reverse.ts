@@ -44,7 +44,8 @@ const RULES: { [K in Kind]: Rule<K> } = {
     if (wants(values)) give(values, t.gather(adjoint, indices));
   },
   recurrence(node, adjoint, { t, wants, give }) {
-    const [links, terms] = node.args, [earlier, later] = neighbours(node.attr);
+    const [links, terms] = node.args;
+    const [earlier, later] = neighbours(node.attr);
     const carried = t.recurrence(links, adjoint, { ...node.attr, backward: !node.attr.backward });
     if (wants(terms)) give(terms, carried);
     if (wants(links)) give(links, t.map("weigh", t.view(carried, later), t.view(node, earlier)));
@@ -74,7 +75,8 @@ export function pullBack(
   sources: readonly Node[],
 ): Node[] {
   const active = activeNodes(seeds.map(([output]) => output), sources);
-  const parts = new Map<Node, Part[]>(), guarded = new Set<Node>();
+  const parts = new Map<Node, Part[]>();
+  const guarded = new Set<Node>();
   const sweep = {
     t,
     guarded: false,

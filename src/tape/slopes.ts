@@ -92,7 +92,8 @@ const GUARDED: ReadonlySet<Operation> = new Set<Operation>(
  * on either side gives zero, whatever the other side is.
  */
 export function chain(t: Tape, node: NodeOf<"map">, k: number, weight: Node, guarded: boolean) {
-  const [a, b] = node.args, times = guarded ? "weigh" : "mul";
+  const [a, b] = node.args;
+  const times = guarded ? "weigh" : "mul";
   if (node.attr === "select" && k > 0) {
     return t.select(a, k === 1 ? weight : 0, k === 1 ? 0 : weight);
   }

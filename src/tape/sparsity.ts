@@ -54,14 +54,14 @@ export function visitReads(node: Node, visit: Visit): boolean {
 
 /** The pattern of ∂output/∂input, or undefined if some node's would have over `most` entries. */
 export function sparsityOf(output: Node, input: Node, most: number): Lists | undefined {
-  const counting = new Int32Array(input.size + 1).map((_, i) => i),
-    nodes = ancestors([output], input.id);
+  const counting = new Int32Array(input.size + 1).map((_, i) => i);
+  const nodes = ancestors([output], input.id);
   const patterns = new Map<Node, Lists>([[input, { starts: counting, items: counting }]]);
   const lastReader = new Map(nodes.flatMap((node) => node.args.map((arg) => [arg, node] as const)));
   const seen = { by: new Int32Array(input.size), lists: 0 };
   for (const node of nodes) {
-    const args = node.args.map((arg) => patterns.get(arg)),
-      distinct = new Set(args.filter(Boolean));
+    const args = node.args.map((arg) => patterns.get(arg));
+    const distinct = new Set(args.filter(Boolean));
     if (distinct.size === 0) continue;
     if (node.size > most || node.kind === "contract" && product(node.attr[0].dims) > most) {
       return undefined;
@@ -94,7 +94,8 @@ function unite(
   if (!isKnown || total > most) return undefined;
   for (let i = 0; i < node.size; i++) starts[i + 1] += starts[i];
 
-  const items = new Int32Array(total), ends = starts.slice();
+  const items = new Int32Array(total);
+  const ends = starts.slice();
   visitReads(node, (to, k, from) => {
     const arg = args[k];
     if (arg) {
@@ -105,7 +106,8 @@ function unite(
   });
   let kept = 0;
   for (let i = 0; i < node.size; i++) {
-    const list = ++seen.lists, from = starts[i];
+    const list = ++seen.lists;
+    const from = starts[i];
     starts[i] = kept;
     for (let at = from; at < ends[i]; at++) {
       if (seen.by[items[at]] !== list) seen.by[items[kept++] = items[at]] = list;

@@ -118,7 +118,8 @@ export class Tape {
 
   /** A vector of zeros, with each part added in where its layout says. */
   assemble(size: number, parts: readonly Part[]): Node {
-    const args: Node[] = [], layouts: Layout[] = [];
+    const args: Node[] = [];
+    const layouts: Layout[] = [];
     for (const [node, layout] of parts) {
       if (node.size === 0 || isFill(node, 0)) continue;
       args.push(node);
@@ -149,7 +150,8 @@ export class Tape {
 
   /** The three layouts have the same `dims`: those of a, of b and of the result. */
   contract(size: number, a: Node, b: Node, layouts: Attributes["contract"]): Node {
-    const [ofA, ofB, ofResult] = layouts, terms = product(ofA.dims);
+    const [ofA, ofB, ofResult] = layouts;
+    const terms = product(ofA.dims);
     if (terms === 0) return this.fill(0, size);
     if (repeats(ofResult) <= SHORT_CONTRACTION || terms <= Math.min(a.size, b.size)) {
       return this.assemble(size, [[this.mul(this.view(a, ofA), this.view(b, ofB)), ofResult]]);
@@ -237,8 +239,10 @@ export class Tape {
 
 /** The layouts that pick the earlier and the later of each pair of neighbours in a run. */
 export function neighbours({ outer, length, inner, backward }: Run): [Layout, Layout] {
-  const dims = [outer, length - 1, inner], strides = rowMajorStrides([outer, length, inner]);
-  const first = { dims, strides, offset: 0 }, second = { dims, strides, offset: inner };
+  const dims = [outer, length - 1, inner];
+  const strides = rowMajorStrides([outer, length, inner]);
+  const first = { dims, strides, offset: 0 };
+  const second = { dims, strides, offset: inner };
   return backward ? [second, first] : [first, second];
 }
 

@@ -29,7 +29,9 @@ const NotingFloats = new Proxy(Floats, {
 
 /** Runs `action` with doubles noted, and with tfjs accepting a `Float64Array` as data. */
 export function keepingDoubles<T>(action: () => T): T {
-  const { platform } = env(), { isTypedArray } = platform, previous = globalThis.Float32Array;
+  const { platform } = env();
+  const { isTypedArray } = platform;
+  const previous = globalThis.Float32Array;
   globalThis.Float32Array = NotingFloats;
   platform.isTypedArray = (value): value is Float32Array =>
     typeof value === "object" && ArrayBuffer.isView(value) &&

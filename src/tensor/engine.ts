@@ -24,7 +24,8 @@ export function internals(): Internals {
  * scan every registered kernel each way, which takes longer than recording a small problem.
  */
 export function onBackend<T>(name: string, action: () => T): T {
-  const engine = internals(), { backendName, backendInstance } = engine;
+  const engine = internals();
+  const { backendName, backendInstance } = engine;
   engine.backendInstance = core.findBackend(name);
   engine.backendName = name;
   try {

@@ -41,8 +41,10 @@ export class Recorder implements Listener {
 
   /** Runs `action` with every op recorded, and leaves tfjs as it was. */
   record<T>(action: () => T): T {
-    const backend = recordingBackend(), outer = backend.listener;
-    const engine = internals(), { runKernelFunc } = engine;
+    const backend = recordingBackend();
+    const outer = backend.listener;
+    const engine = internals();
+    const { runKernelFunc } = engine;
     backend.listener = this;
     engine.runKernelFunc = (call) =>
       call.forwardFunc ? this.#custom(call) : runKernelFunc.call(engine, call);
@@ -70,8 +72,10 @@ export class Recorder implements Listener {
       const { doubles, lossy } = doublesOf(this.#stored(dataId) as ArrayLike<number>);
       this.sawRoundedData ||= lossy;
       node = this.tape.data(doubles);
-      if (dataId instanceof Cell) dataId.node = node, dataId.tape = this.tape;
-      else this.#foreign.set(dataId, node);
+      if (dataId instanceof Cell) {
+        dataId.node = node;
+        dataId.tape = this.tape;
+      } else this.#foreign.set(dataId, node);
     }
     return { node, shape, dtype };
   }
@@ -159,7 +163,8 @@ export class Recorder implements Listener {
       if (BUILT_IN_RULES.has(innermost!) || inputs.every(({ node }) => node.stage < Stage.point)) {
         return output;
       }
-      const { node, shape } = this.valueOf(output), seed = tape.input(node.size, Stage.direction);
+      const { node, shape } = this.valueOf(output);
+      const seed = tape.input(node.size, Stage.direction);
       const rules = call.backwardsFunc(this.tensor(seed, shape), saved);
       const gradients = inputs.map((input, k) => {
         const gradient = this.valueOf(rules[k]());

@@ -28,7 +28,8 @@ export function axesOf(axes: Axes, shape: number[]): number[] {
 
 /** The strides that read a tensor as if it had the shape `target`. */
 export function broadcastStrides(shape: readonly number[], target: readonly number[]): number[] {
-  const strides = rowMajorStrides(shape), extra = target.length - shape.length;
+  const strides = rowMajorStrides(shape);
+  const extra = target.length - shape.length;
   return target.map((_, k) => k < extra || shape[k - extra] === 1 ? 0 : strides[k - extra]);
 }
 

@@ -131,7 +131,9 @@ export class Code {
 
   /** The function's entry in the code section, in pieces, so that its body is not copied. */
   encode(): (readonly number[])[] {
-    const runs = new Bytes(), types = this.#locals, body = this.#body.list;
+    const runs = new Bytes();
+    const types = this.#locals;
+    const body = this.#body.list;
     let count = 0;
     for (let start = 0, end = 0; start < types.length; start = end, count++) {
       while (types[end] === types[start]) end++;

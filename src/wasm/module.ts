@@ -18,7 +18,8 @@ export function encodeModule(
   functions: readonly Code[],
   exports: Readonly<Record<string, number>>,
 ): Uint8Array<ArrayBuffer> {
-  const signatures = new Map<string, number>(), types = new Bytes();
+  const signatures = new Map<string, number>();
+  const types = new Bytes();
   function typeOf(parameters: readonly Type[], result?: Type): number {
     const key = `${parameters}:${result}`;
     if (!signatures.has(key)) {
@@ -33,7 +34,8 @@ export function encodeModule(
     imported.ascii("host").ascii(name).byte(0)
       .unsigned(typeOf(new Array(arity).fill(Type.f64), Type.f64));
   }
-  const declared = new Bytes(), exported = new Bytes();
+  const declared = new Bytes();
+  const exported = new Bytes();
   for (const code of functions) {
     declared.unsigned(typeOf(code.parameters, code.result));
   }
@@ -50,7 +52,10 @@ export function encodeModule(
     ...section(Section.code, functions.length, functions.flatMap((code) => code.encode())),
   ];
   const module = new Uint8Array(lengthOf(pieces));
-  pieces.reduce((at, piece) => (module.set(piece, at), at + piece.length), 0);
+  pieces.reduce((at, piece) => {
+    module.set(piece, at);
+    return at + piece.length;
+  }, 0);
   return module;
 }
 

@@ -4,7 +4,8 @@ import { chromium } from "../support/chromium.ts";
 import { folderWith, printedBy, ROOT } from "../support/processes.ts";
 
 const readme = Deno.readTextFileSync(`${ROOT}/README.md`);
-const EXAMPLE = readme.match(/```ts\n([^]*?)```/)[1], ANSWER = /converged 17\.01401/;
+const EXAMPLE = readme.match(/```ts\n([^]*?)```/)[1];
+const ANSWER = /converged 17\.01401/;
 
 /** It compiles only if arguments and results are inferred, and a chained method has its type. */
 const TYPES = `import { minimize } from "@thalweg/optimize";
@@ -86,7 +87,8 @@ async function inChromium(bundle, policy) {
     "/bundle.js": bundle,
   };
   await using server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, ({ url }) => {
-    const { pathname } = new URL(url), type = pathname === "/" ? "text/html" : "text/javascript";
+    const { pathname } = new URL(url);
+    const type = pathname === "/" ? "text/html" : "text/javascript";
     return new Response(files[pathname], {
       headers: { "content-type": `${type}; charset=utf-8`, "content-security-policy": policy },
     });
@@ -96,7 +98,8 @@ async function inChromium(bundle, policy) {
 
 Deno.test("Deno, from a local clone, with no permission", async () => {
   using clone = await cloned();
-  const app = `${clone.path}/app`, config = JSON.parse(readme.match(/```json\n([^]*?)```/)[1]);
+  const app = `${clone.path}/app`;
+  const config = JSON.parse(readme.match(/```json\n([^]*?)```/)[1]);
   config.imports["@tensorflow/tfjs"] = "npm:@tensorflow/tfjs@4.22.0";
   Deno.mkdirSync(app);
   const files = {

@@ -15,7 +15,8 @@ export function plainBananaGradient([a, b], out) {
 }
 
 export function chainedBanana(x) {
-  const a = x.slice(0, x.size - 1), b = x.slice(1);
+  const a = x.slice(0, x.size - 1);
+  const b = x.slice(1);
   return b.sub(a.square()).square().mul(100).add(tf.sub(1, a).square()).sum();
 }
 

@@ -25,17 +25,19 @@ export const plantedPolyhedra = fc.integer({ min: 1, max: 5 }).chain((n) =>
     }),
   })
 ).map(({ solution, x0, factor, rows, walls }) => {
-  const pull = solution.map((_, i) => walls[i] === "pressing" ? 1 : 0),
-    A = [],
-    lower = [],
-    upper = [];
+  const pull = solution.map((_, i) => walls[i] === "pressing" ? 1 : 0);
+  const A = [];
+  const lower = [];
+  const upper = [];
   for (const [a, role] of rows) {
     const at = dot(a, solution);
-    A.push(a),
-      lower.push(role === "equality" ? at : -Infinity),
-      upper.push(role === "slack" ? at + 1 : at);
+    A.push(a);
+    lower.push(role === "equality" ? at : -Infinity);
+    upper.push(role === "slack" ? at + 1 : at);
     if (role === "opposed") {
-      A.push(a.map((value) => -value)), lower.push(-Infinity), upper.push(-at);
+      A.push(a.map((value) => -value));
+      lower.push(-Infinity);
+      upper.push(-at);
     }
     if (role !== "slack" && role !== "weak") a.forEach((value, i) => pull[i] -= value);
   }

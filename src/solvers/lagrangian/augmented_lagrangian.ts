@@ -15,13 +15,15 @@ export class AugmentedLagrangian {
   readonly #kkt: KktNewton | undefined;
 
   constructor(private readonly footing: Footing, private readonly settings: LagrangianSettings) {
-    const { model, hessian } = footing, penalty = this.#penalty = new Penalty(model, hessian);
+    const { model, hessian } = footing;
+    const penalty = this.#penalty = new Penalty(model, hessian);
     this.#subproblems = new Subproblems(model, hessian, penalty, settings);
     this.#kkt = this.#subproblems.isNewton ? new KktNewton(model, hessian, penalty) : undefined;
   }
 
   *run(): Iterations {
-    const { point, best, carry } = this.footing, penalty = this.#penalty;
+    const { point, best, carry } = this.footing;
+    const penalty = this.#penalty;
     const start = point.x.data.slice();
     penalty.measure(point, true);
     penalty.rho = this.settings.firstPenalty ??
@@ -56,8 +58,10 @@ export class AugmentedLagrangian {
   }
 
   *#outerIterations(): Iterations {
-    const { settings, footing: { model, point, goal, carry } } = this, penalty = this.#penalty;
-    const lambda = model.current.multipliers, trend = new Trend(settings);
+    const { settings, footing: { model, point, goal, carry } } = this;
+    const penalty = this.#penalty;
+    const lambda = model.current.multipliers;
+    const trend = new Trend(settings);
     // A row in tiny units is feasible almost anywhere, so the scaled rows must hold too.
     const holdsScaled = (p: Point) => penalty.infeasibility(p) <= settings.feasibilityTolerance;
     const reached = (p: Point) => goal.reached(p) && holdsScaled(p);

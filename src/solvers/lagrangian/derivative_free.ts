@@ -22,12 +22,14 @@ interface Settings extends PenaltySettings {
 }
 
 /** The step at which the first subproblem ends, and the most iterations of any. */
-const FIRST_STEP = 1e-2, CAP = 2000;
+const FIRST_STEP = 1e-2;
+const CAP = 2000;
 /**
  * Under a ρ above STIFF a constraint is as good as a kink, on which a poll can fail anywhere. Such a
  * ρ may polish a point, but one that it has moved further than FAR is not known to be a minimum.
  */
-const STIFF = 1e6, FAR = 0.1;
+const STIFF = 1e6;
+const FAR = 0.1;
 
 /** `best` gives the lowest feasible sample so far. */
 export function* derivativeFreeLagrangian(
@@ -36,7 +38,8 @@ export function* derivativeFreeLagrangian(
   best: () => Sample | undefined,
   settings: Settings,
 ): Iterations<Sample> {
-  const { incumbent, polyhedron } = search, start = incumbent.x;
+  const { incumbent, polyhedron } = search;
+  const start = incumbent.x;
   const { feasibilityTolerance, firstPenalty = FIRST_PENALTY } = settings;
   const ending = yield* outerIterations(model, search, firstPenalty, settings);
   if (ending === "converged") return ending;
@@ -62,18 +65,22 @@ function* outerIterations(
   rho: number,
   settings: Settings,
 ): Iterations<Sample> {
-  const { incumbent } = search, { nonlinear, multipliers: lambda, penalties } = model;
-  const trend = new Trend(settings), scales = rowScales(model, search);
+  const { incumbent } = search;
+  const { nonlinear, multipliers: lambda, penalties } = model;
+  const trend = new Trend(settings);
+  const scales = rowScales(model, search);
   // The first poll tells how much the objective varies.
   yield* search.survey();
   const objectiveScale = incumbent.greatestChange / search.step || 1;
 
   for (let finest = FIRST_STEP, stiffMovement = 0;;) {
     nonlinear.forEach((j) => penalties.data[j] = rho * objectiveScale / scales[j] ** 2);
-    const lastStep = Math.max(finest, settings.tolerance), from = incumbent.x;
+    const lastStep = Math.max(finest, settings.tolerance);
+    const from = incumbent.x;
     const inner = yield* capped(search.run(lastStep), CAP);
 
-    const point = model.penaltyAt(incumbent.x), c = point.constraints.data;
+    const point = model.penaltyAt(incumbent.x);
+    const c = point.constraints.data;
     const worst = (gap: (j: number) => number) =>
       nonlinear.reduce((most, j) => Math.max(most, Math.abs(gap(j)) / scales[j]), 0);
     const slack = (j: number) => shortfall(model, j, c[j], lambda.data[j], penalties.data[j]);
@@ -114,7 +121,8 @@ function isComplementary(
   slack: (j: number) => number,
   { tolerance, feasibilityTolerance }: Settings,
 ): boolean {
-  const scales = rowScales(model, search), share = Math.max(feasibilityTolerance, tolerance);
+  const scales = rowScales(model, search);
+  const share = Math.max(feasibilityTolerance, tolerance);
   return model.nonlinear.every((j) =>
     Math.abs(slack(j)) <= Math.max(feasibilityTolerance, share * scales[j])
   );

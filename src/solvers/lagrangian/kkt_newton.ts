@@ -11,11 +11,13 @@ import type { FinalGoal } from "../solver.ts";
 import type { Penalty } from "./penalty.ts";
 
 /** The most steps, and the most that may fail to cut the error while the active set changes. */
-const MAX_STEPS = 12, SETBACKS = 2;
+const MAX_STEPS = 12;
+const SETBACKS = 2;
 /** A scaled error that stops falling below this has met rounding. */
 const ROUNDING = 1e-10;
 /** The scaled ρ that stands in for a hard constraint, and the passes that remove what it leaves. */
-const STIFFNESS = 1e6, REFINEMENTS = 3;
+const STIFFNESS = 1e6;
+const REFINEMENTS = 3;
 /** A step longer than this, relative to x, is too far for a local method. */
 const REACH = 0.5;
 
@@ -36,17 +38,22 @@ export class KktNewton {
   readonly #shift: Vector;
 
   constructor(private model: SmoothModel, private hessian: Hessian, private penalty: Penalty) {
-    this.#trial = model.point(), this.#weights = model.weights();
+    this.#trial = model.point();
+    this.#weights = model.weights();
     this.#targets = new Array(model.m).fill(NaN);
     const radius = REACH * Math.sqrt(model.n);
     this.#problem = { gradient: model.vector(), scales: model.vector(), radius, accuracy: 1e-6 };
-    this.#step = model.vector(), this.#correction = model.vector();
-    this.#pull = model.vector(model.m), this.#shift = model.vector(model.m);
+    this.#step = model.vector();
+    this.#correction = model.vector();
+    this.#pull = model.vector(model.m);
+    this.#shift = model.vector(model.m);
   }
 
   /** Moves the point to where the goal is reached, or else leaves it as it was and returns false. */
   *finish(point: Point, goal: FinalGoal): Waiting<boolean> {
-    const { model } = this, trial = this.#trial, y = this.#weights.multipliers;
+    const { model } = this;
+    const trial = this.#trial;
+    const y = this.#weights.multipliers;
     trial.copyFrom(point);
     copy(y, point.multipliers);
     for (let j = 0; j < model.m; j++) {
@@ -63,10 +70,15 @@ export class KktNewton {
         if (isNaN(trial.value)) return false;
       }
       const error = this.#activate(trial);
-      if (k > 0 && goal.reached(trial)) return point.copyFrom(trial), true;
+      if (k > 0 && goal.reached(trial)) {
+        point.copyFrom(trial);
+        return true;
+      }
       if (error < 0.7 * least) least = error;
-      else if (error < ROUNDING && goal.settled(trial)) return point.copyFrom(trial), true;
-      else if (++setbacks > SETBACKS) return false;
+      else if (error < ROUNDING && goal.settled(trial)) {
+        point.copyFrom(trial);
+        return true;
+      } else if (++setbacks > SETBACKS) return false;
       if (!this.#solve(trial)) return false;
       model.region.step(trial.x, trial.x, 1, this.#step);
       this.#updateMultipliers();
@@ -76,11 +88,14 @@ export class KktNewton {
 
   /** Holds the rows that are violated, stiffens all that are held, and returns the scaled error. */
   #activate(point: Point): number {
-    const { model, penalty } = this, targets = this.#targets, c = point.constraints.data;
+    const { model, penalty } = this;
+    const targets = this.#targets;
+    const c = point.constraints.data;
     const stiffness = this.hessian.isFactorised ? Math.max(STIFFNESS, penalty.rho) : penalty.rho;
     let error = penalty.stationarity(point);
     for (let j = 0; j < c.length; j++) {
-      const outside = excess(model, j, c[j]), scale = penalty.rowScales.data[j];
+      const outside = excess(model, j, c[j]);
+      const scale = penalty.rowScales.data[j];
       if (outside !== 0 && isNaN(targets[j])) {
         targets[j] = outside > 0 ? model.upper[j] : model.lower[j];
       }
@@ -95,12 +110,15 @@ export class KktNewton {
 
   /** Finds the step, and the change of the multipliers in `#shift`. */
   #solve(point: Point): boolean {
-    const { model, hessian } = this,
-      { gradient, scales } = this.#problem,
-      box = model.region as Box;
-    const step = this.#step, shift = this.#shift, pull = this.#pull;
+    const { model, hessian } = this;
+    const { gradient, scales } = this.#problem;
+    const box = model.region as Box;
+    const step = this.#step;
+    const shift = this.#shift;
+    const pull = this.#pull;
     for (let i = 0; i < model.n; i++) {
-      const x = point.x.data[i], size = model.sizeOf(i, x);
+      const x = point.x.data[i];
+      const size = model.sizeOf(i, x);
       scales.data[i] = box.blocks(i, x, -point.gradient.data[i], size) ? 0 : size;
     }
     hessian.at(point);
@@ -122,9 +140,9 @@ export class KktNewton {
 
   /** An inequality whose multiplier changes sign is let go. */
   #updateMultipliers(): void {
-    const { lower, upper } = this.model,
-      y = this.#weights.multipliers.data,
-      targets = this.#targets;
+    const { lower, upper } = this.model;
+    const y = this.#weights.multipliers.data;
+    const targets = this.#targets;
     for (let j = 0; j < y.length; j++) {
       y[j] += this.#shift.data[j];
       if (lower[j] === upper[j] || (targets[j] === upper[j] ? y[j] > 0 : y[j] < 0)) continue;

@@ -25,14 +25,19 @@ export class Penalty {
   readonly #rows: Vector;
 
   constructor(private readonly model: SmoothModel, private readonly hessian: Hessian) {
-    this.rowScales = model.vector(model.m), this.#rows = model.vector(model.m);
-    this.#plain = model.point(), this.#zero = model.weights();
-    this.#sizes = model.vector(), this.#slopes = model.vector();
+    this.rowScales = model.vector(model.m);
+    this.#rows = model.vector(model.m);
+    this.#plain = model.point();
+    this.#zero = model.weights();
+    this.#sizes = model.vector();
+    this.#slopes = model.vector();
   }
 
   /** Leaves how much the slopes of f, and the rows, change over the size of x in `#slopes` and `#rows`. */
   #probe(point: Point): void {
-    const { model } = this, plain = this.#plain, sizes = this.#sizes;
+    const { model } = this;
+    const plain = this.#plain;
+    const sizes = this.#sizes;
     copy(plain.x, point.x);
     model.differentiate(plain, this.#zero);
     for (let i = 0; i < model.n; i++) sizes.data[i] = Math.max(1, Math.abs(plain.x.data[i]));
@@ -50,7 +55,10 @@ export class Penalty {
 
   /** Measures the scales at a point. With `afresh`, earlier measurements do not restrain them. */
   measure(point: Point, afresh = false): void {
-    const { model } = this, plain = this.#plain, sizes = this.#sizes, slopes = this.#slopes;
+    const { model } = this;
+    const plain = this.#plain;
+    const sizes = this.#sizes;
+    const slopes = this.#slopes;
     this.#probe(point);
     multiply(slopes, slopes, sizes);
     const bend = maxAbs(slopes);
@@ -58,7 +66,8 @@ export class Penalty {
     const objectiveScale = Math.max(maxAbs(slopes), BEND_SHARE * bend);
     if (objectiveScale > 0 && objectiveScale < Infinity) this.objectiveScale = objectiveScale;
 
-    const scales = this.rowScales.data, c = plain.constraints.data;
+    const scales = this.rowScales.data;
+    const c = plain.constraints.data;
     for (let j = 0; j < model.m; j++) {
       const scale = rowScale(model, j, c[j], this.#rows.data[j]);
       if (afresh) scales[j] = scale || 1;
@@ -81,7 +90,8 @@ export class Penalty {
 
   /** Gives the model the penalty of each row. */
   apply(): void {
-    const penalties = this.model.current.penalties.data, scales = this.rowScales.data;
+    const penalties = this.model.current.penalties.data;
+    const scales = this.rowScales.data;
     for (let j = 0; j < scales.length; j++) {
       penalties[j] = this.rho * this.objectiveScale / scales[j] ** 2;
     }
@@ -89,7 +99,9 @@ export class Penalty {
 
   /** max(‖h‖∞, ‖V‖∞), on the scaled problem. */
   infeasibility(point: Point): number {
-    const { model } = this, { multipliers, penalties } = model.current, c = point.constraints.data;
+    const { model } = this;
+    const { multipliers, penalties } = model.current;
+    const c = point.constraints.data;
     let most = 0;
     for (let j = 0; j < c.length; j++) {
       const gap = shortfall(model, j, c[j], multipliers.data[j], penalties.data[j]);
@@ -100,7 +112,8 @@ export class Penalty {
 
   /** ‖c outside its limits‖∞, on the scaled problem. */
   violation(point: Point): number {
-    const c = point.constraints.data, scales = this.rowScales.data;
+    const c = point.constraints.data;
+    const scales = this.rowScales.data;
     let most = 0;
     for (let j = 0; j < c.length; j++) {
       most = Math.max(most, Math.abs(excess(this.model, j, c[j])) / scales[j]);

@@ -5,11 +5,13 @@ import type { SampledModel } from "../../model/sampled_model.ts";
 import { scalesAt } from "../pattern/pattern_search.ts";
 import type { Polyhedron } from "../pattern/polyhedron.ts";
 
-const MAX_STEPS = 100, LEAST_SHARE = 1e-30;
+const MAX_STEPS = 100;
+const LEAST_SHARE = 1e-30;
 /** The longest step, relative to x. */
 const REACH = 3;
 /** How far inside its bounds the start is put, and the share of the way to a face that a step may go. */
-const MARGIN = 0.01, APPROACH = 0.9;
+const MARGIN = 0.01;
+const APPROACH = 0.9;
 
 /**
  * Damped Newton steps. Each is the shortest that removes a share t of every row's excess, to first
@@ -48,7 +50,8 @@ function linearised(model: SampledModel, x: Float64Array, scales: Float64Array):
   const jacobian = model.jacobian(x, model.nonlinear, scales);
   const c = model.penaltyAt(x).constraints.data;
   return model.nonlinear.flatMap((j, k) => {
-    const slopes = jacobian[k], length = lengthOf(slopes);
+    const slopes = jacobian[k];
+    const length = lengthOf(slopes);
     return [[1, model.upper[j] - c[j]], [-1, c[j] - model.lower[j]]].map(([sign, gap]) => ({
       normal: scaled(sign / length, slopes),
       room: gap / length,

@@ -9,7 +9,8 @@ import type { Ending, Iterations } from "../solver.ts";
 
 /** A ρ that puts feasibility well ahead of f. A warm start takes over no larger one. */
 export const FEASIBILITY_FIRST = 1e4;
-const GROWTH = 100, ATTEMPTS = 20;
+const GROWTH = 100;
+const ATTEMPTS = 20;
 
 export interface Recoverable<P> {
   /** The lowest feasible point evaluated so far, if there is one. */

@@ -36,11 +36,13 @@ export function* restore(
   start: Float64Array,
   settings: LagrangianSettings,
 ): Generator<Point | Pause, boolean, void> {
-  const { problem } = model.machine, x = start.slice();
+  const { problem } = model.machine;
+  const x = start.slice();
   const goal: Goal = { reached: (p) => p.violation <= settings.feasibilityTolerance };
   // SPG can take a flat stretch for a minimum, so Newton decides wherever it can run.
   const solve = innerSolver(model, hessian, settings, !problem.set);
-  let isCut = false, previous = Infinity;
+  let isCut = false;
+  let previous = Infinity;
   for (const margin of MARGINS) {
     moveInside(x, x, problem, margin);
     if (!(yield* restartAt(model, penalty, point, x))) break;

@@ -57,7 +57,8 @@ const ROUNDING = 1e-13;
 /** When ρ times the scaled violation is this large, f has no say in the subproblem. */
 const OVERWHELMING = 1e8;
 /** Subproblems in a row that may leave the violation as it was, and that may bring nothing at all. */
-const STUCK = 3, IDLE = 30;
+const STUCK = 3;
+const IDLE = 30;
 const LARGEST_PENALTY = 1e24;
 
 /** A subproblem's outcome, on the scaled problem. */

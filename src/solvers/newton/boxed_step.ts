@@ -31,17 +31,24 @@ export class BoxedStep {
   constructor(private model: SmoothModel, private box: Box, private hessian: Hessian) {
     const vector = () => model.vector();
     this.#problem = { gradient: vector(), scales: vector(), radius: 1, accuracy: 1 };
-    this.step = vector(), this.#x = vector(), this.#direction = vector();
-    this.#next = vector(), this.#piece = vector(), this.#product = vector();
+    this.step = vector();
+    this.#x = vector();
+    this.#direction = vector();
+    this.#next = vector();
+    this.#piece = vector();
+    this.#product = vector();
   }
 
   compute(point: Point, scales: Vector, radius: number, accuracy: number): void {
-    const problem = this.#problem, { hessian } = this;
+    const problem = this.#problem;
+    const { hessian } = this;
     copy(problem.gradient, point.gradient);
     copy(problem.scales, scales);
     copy(this.#x, point.x);
-    problem.radius = radius, problem.accuracy = accuracy;
-    this.predicted = 0, this.isCut = false;
+    problem.radius = radius;
+    problem.accuracy = accuracy;
+    this.predicted = 0;
+    this.isCut = false;
     for (
       let round = 0;
       round < ROUNDS[hessian.isFactorised ? "factorised" : "matrixFree"];
@@ -57,8 +64,10 @@ export class BoxedStep {
 
   /** The longest step along the direction that meets no bound. */
   #firstBreakpoint(): number {
-    const x = this.#x.data, d = this.#direction.data;
-    const lower = this.box.lower.data, upper = this.box.upper.data;
+    const x = this.#x.data;
+    const d = this.#direction.data;
+    const lower = this.box.lower.data;
+    const upper = this.box.upper.data;
     let first = Infinity;
     for (let i = 0; i < x.length; i++) {
       const to = x[i] + d[i];
@@ -70,14 +79,17 @@ export class BoxedStep {
 
   /** Halves from the full step until the model falls enough, but not to before the first bound. */
   #followPath(first: number): void {
-    const { gradient } = this.#problem, piece = this.#piece, product = this.#product;
+    const { gradient } = this.#problem;
+    const piece = this.#piece;
+    const product = this.#product;
     // Just past the breakpoint, so that rounding cannot leave its variable short of the bound.
     const least = Math.min(1, first * (1 + 1e-15));
     for (let t = 1;; t = t < 0.01 ? least : Math.max(least, t / 2)) {
       this.box.step(this.#next, this.#x, t, this.#direction);
       combine(piece, 1, this.#next, -1, this.#x);
       this.hessian.times(piece, product);
-      const slope = dot(gradient, piece), change = slope + dot(piece, product) / 2;
+      const slope = dot(gradient, piece);
+      const change = slope + dot(piece, product) / 2;
       if (t > least && !(change < 0 && change <= SUFFICIENT * slope)) continue;
       this.predicted += change;
       combine(gradient, 1, gradient, 1, product);
@@ -86,7 +98,9 @@ export class BoxedStep {
   }
 
   #fixBlocked(): boolean {
-    const x = this.#x.data, d = this.#direction.data, scales = this.#problem.scales.data;
+    const x = this.#x.data;
+    const d = this.#direction.data;
+    const scales = this.#problem.scales.data;
     let any = false;
     for (let i = 0; i < x.length; i++) {
       if (d[i] === 0 || !this.box.blocks(i, x[i], d[i], this.model.sizeOf(i, x[i]))) continue;

@@ -5,7 +5,8 @@ import type { Point } from "../../model/point.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 
 /** A spell of this many steps must move x by this share of its size, or cut the slope tenfold. */
-const SPELL = 250, DISTANCE = 1e-3;
+const SPELL = 250;
+const DISTANCE = 1e-3;
 
 export class Creep {
   readonly #landmark: Vector;
@@ -23,7 +24,9 @@ export class Creep {
 
   isCreeping(point: Point): boolean {
     if (++this.#steps % SPELL) return false;
-    const { model } = this, landmark = this.#landmark, before = this.#optimality;
+    const { model } = this;
+    const landmark = this.#landmark;
+    const before = this.#optimality;
     this.#optimality = model.region.optimality(point);
     combine(landmark, 1, point.x, -1, landmark);
     const distance = model.relativeLength(landmark, point.x);

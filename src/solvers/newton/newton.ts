@@ -30,7 +30,9 @@ export class Newton {
   }
 
   *run(point: Point, goal: Goal): Iterations {
-    const { model } = this, region = this.#region, spectral = this.#spectral;
+    const { model } = this;
+    const region = this.#region;
+    const spectral = this.#spectral;
     const progress = new Progress(model, PATIENCE);
     this.#creep.restart();
     region.restart(this.settings.firstRadius);

@@ -10,7 +10,9 @@ import type { Hessian } from "../quadratic/hessian.ts";
 import { BoxedStep } from "./boxed_step.ts";
 
 /** The shares of the predicted gain at which a step is accepted, is poor, and is good. */
-const ACCEPT = 1e-4, POOR = 0.25, GOOD = 0.75;
+const ACCEPT = 1e-4;
+const POOR = 0.25;
+const GOOD = 0.75;
 /** Beyond this many variables, the first radius grows with their number. */
 const MANY = 200;
 /** The face is left when its own gradient is below this share of the whole projected gradient. */
@@ -21,7 +23,8 @@ const LEAVE_FACE = 0.1;
  */
 const LONG_SOLVE = 30;
 /** The most correctors after one step, and the radius of each as a share of that step. */
-const CORRECTORS = 3, CORRECTOR_RADIUS = 0.25;
+const CORRECTORS = 3;
+const CORRECTOR_RADIUS = 0.25;
 /** A step shorter than this, relative to x, fails by rounding and not by curvature. */
 const SHORTEST_CORRECTED = 1e-9;
 /** Curvature below this share of the fall in f so far counts as none, as at the inflection of x³. */
@@ -49,7 +52,8 @@ export class TrustRegion {
     this.move = new Move(model);
     this.#corrector = new Move(model);
     this.#step = new BoxedStep(model, box, hessian);
-    this.#scales = model.vector(), this.#direction = model.vector();
+    this.#scales = model.vector();
+    this.#direction = model.vector();
   }
 
   restart(radius: number): void {
@@ -60,8 +64,12 @@ export class TrustRegion {
 
   /** Chooses the variables that may move, and tells whether those inside the box have more to give. */
   chooseFace(point: Point): boolean {
-    const x = point.x.data, g = point.gradient.data, scales = this.#scales.data, { box } = this;
-    let inside = 0, whole = 0;
+    const x = point.x.data;
+    const g = point.gradient.data;
+    const scales = this.#scales.data;
+    const { box } = this;
+    let inside = 0;
+    let whole = 0;
     for (let i = 0; i < x.length; i++) {
       const size = this.model.sizeOf(i, x[i]);
       scales[i] = box.blocks(i, x[i], -g[i], size) ? 0 : Math.max(1, size);
@@ -76,13 +84,15 @@ export class TrustRegion {
 
   /** One successful step, after as many refused ones as it takes. False means that none will do. */
   *take(point: Point): Waiting<boolean> {
-    const { move, model } = this, step = this.#step;
+    const { move, model } = this;
+    const step = this.#step;
     // Inexact solves tighten as the gradient falls, which keeps the convergence superlinear.
     const accuracy = Math.max(1e-6, Math.min(0.1, Math.sqrt(this.#slope / this.#firstSlope)));
     for (;;) {
       this.hessian.at(point);
       step.compute(point, this.#scales, this.#radius, accuracy);
-      const { predicted } = step, length = this.#lengthOf(step.step);
+      const { predicted } = step;
+      const length = this.#lengthOf(step.step);
       if (!(predicted < 0) || !(yield* move.try(point, 1, step.step))) return false;
       const share = model.relativeLength(step.step, point.x);
       const corrects = this.#taken >= LONG_SOLVE && share > SHORTEST_CORRECTED;
@@ -105,7 +115,9 @@ export class TrustRegion {
    * back, so that the long step can stand. Returns the change over them all.
    */
   *#correct(predicted: number, length: number, accuracy: number): Waiting<number> {
-    const { trial } = this.move, corrector = this.#corrector, step = this.#step;
+    const { trial } = this.move;
+    const corrector = this.#corrector;
+    const step = this.#step;
     let { change } = this.move;
     for (let k = 0; k < CORRECTORS && change > GOOD * predicted; k++) {
       this.hessian.at(trial);
@@ -133,7 +145,10 @@ export class TrustRegion {
 
   /** A product of variables at 0 changes only if they move together, which no derivative may show. */
   #pointInward(point: Point): boolean {
-    const x = point.x.data, g = point.gradient.data, d = this.#direction.data, { box } = this;
+    const x = point.x.data;
+    const g = point.gradient.data;
+    const d = this.#direction.data;
+    const { box } = this;
     let count = 0;
     for (let i = 0; i < x.length; i++) {
       const side = Number(x[i] <= box.lower.data[i]) - Number(x[i] >= box.upper.data[i]);
@@ -145,24 +160,28 @@ export class TrustRegion {
 
   /** Tries the direction at several lengths, and with both signs: a bound or a cubic favours one. */
   *#probe(point: Point): Waiting<boolean> {
-    const { move, model } = this, direction = this.#direction;
+    const { move, model } = this;
+    const direction = this.#direction;
     for (const length of PROBES) {
       for (const t of [length, -length]) {
         if (!(yield* move.try(point, t, direction))) continue;
         // Only a fall that the values themselves show counts, and not the slope that is left.
-        const fall = point.value - move.trial.value, noise = 1e-13 * Math.abs(point.value);
+        const fall = point.value - move.trial.value;
+        const noise = 1e-13 * Math.abs(point.value);
         if (!(fall > noise + 2 * Math.abs(move.slope) + 1e-15 * Math.abs(model.firstObjective))) {
           continue;
         }
         this.restart(length);
-        return move.accept(point), true;
+        move.accept(point);
+        return true;
       }
     }
     return false;
   }
 
   #lengthOf(step: Vector): number {
-    const d = step.data, scales = this.#scales.data;
+    const d = step.data;
+    const scales = this.#scales.data;
     let sum = 0;
     for (let i = 0; i < d.length; i++) if (scales[i] > 0) sum += (d[i] / scales[i]) ** 2;
     return Math.sqrt(sum);

@@ -19,9 +19,11 @@ export function coneGenerators(
   space: readonly Float64Array[],
   normals: readonly Float64Array[],
 ): Float64Array[] | undefined {
-  let lines = [...space], edges: Edge[] = [];
+  let lines = [...space];
+  let edges: Edge[] = [];
   for (const [k, normal] of normals.entries()) {
-    const plane = 1n << BigInt(k), speed = (d: Float64Array) => inner(normal, d);
+    const plane = 1n << BigInt(k);
+    const speed = (d: Float64Array) => inner(normal, d);
     /** The point of the plane on the line through a and b. */
     const meet = (a: Float64Array, b: Float64Array) =>
       normalised(
@@ -43,8 +45,8 @@ export function coneGenerators(
       edges.filter(({ direction }) =>
         (Math.abs(speed(direction)) > DEPENDENT ? Math.sign(speed(direction)) : 0) === sign
       );
-    const inside = side(-1),
-      next = [...inside, ...side(0).map((edge) => ({ ...edge, planes: edge.planes | plane }))];
+    const inside = side(-1);
+    const next = [...inside, ...side(0).map((edge) => ({ ...edge, planes: edge.planes | plane }))];
     for (const cut of side(1)) {
       for (const kept of inside) {
         // Two edges bound a common face only if no third lies in all the planes that they share.

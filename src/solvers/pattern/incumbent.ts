@@ -28,7 +28,9 @@ export class Incumbent {
   /** Goes back to an earlier sample, and forgets how the objective varied elsewhere. */
   moveTo(sample: Sample): void {
     this.sample = sample;
-    this.leastChange = Infinity, this.greatestChange = 0, this.#trials = 0;
+    this.leastChange = Infinity;
+    this.greatestChange = 0;
+    this.#trials = 0;
     this.reassess();
   }
 
@@ -40,14 +42,17 @@ export class Incumbent {
   /** Evaluates feasible points together, and moves to the lowest. Their order settles ties. */
   *try(points: readonly Float64Array[]): Waiting<number[]> {
     return (yield* this.model.sample(points, this.concurrency)).map((sample) => {
-      const merit = this.#meritOf(sample),
-        change = Math.abs(sample.objective - this.sample.objective);
+      const merit = this.#meritOf(sample);
+      const change = Math.abs(sample.objective - this.sample.objective);
       if (change > 0 && change < Infinity && this.#trials++ < 2 * this.model.n) {
         this.leastChange = Math.min(this.leastChange, change);
         this.greatestChange = Math.max(this.greatestChange, change);
       }
       this.onTrial(sample);
-      if (merit < this.merit) this.sample = sample, this.merit = merit;
+      if (merit < this.merit) {
+        this.sample = sample;
+        this.merit = merit;
+      }
       return merit;
     });
   }

@@ -32,7 +32,8 @@ export function pointsWanted(d: number): number {
 
 /** The terms of a quadratic, weighted so that the norm of their factors is the Hessian's Frobenius norm. */
 function monomials(u: Float64Array): Float64Array {
-  const d = u.length, terms = new Float64Array(d * (d + 3) / 2);
+  const d = u.length;
+  const terms = new Float64Array(d * (d + 3) / 2);
   for (let i = 0, at = d; i < d; i++) {
     terms[i] = LINEAR_WEIGHT * u[i];
     for (let j = 0; j <= i; j++) terms[at++] = u[i] * u[j] * (i === j ? 0.5 : Math.SQRT1_2);
@@ -49,11 +50,15 @@ export function interpolate(
   prior: readonly Float64Array[],
   radius: number,
 ): Quadratic {
-  const d = prior.length, span = new Span(d * (d + 3) / 2), wanted = pointsWanted(d);
+  const d = prior.length;
+  const span = new Span(d * (d + 3) / 2);
+  const wanted = pointsWanted(d);
   let factors: Float64Array = new Float64Array(span.dimension);
   for (const { step, rise } of observations) {
     if (span.basis.length >= wanted) break;
-    const u = step.map((value) => value / radius), terms = monomials(u), reach = lengthOf(u);
+    const u = step.map((value) => value / radius);
+    const terms = monomials(u);
+    const reach = lengthOf(u);
     if (!span.add(terms, POISED * Math.max(reach * reach, 1e-2))) continue;
     const miss = rise - inner(step, times(prior, step)) / 2 - inner(factors, terms);
     const fresh = span.basis.at(-1)!;

@@ -17,11 +17,14 @@ export interface Proposal {
 /** The multiples of the radius that are tried together when calls can overlap. */
 const RADII = [1, 2, 0.5];
 /** The shares of the predicted gain below which the radius shrinks, and above which it grows. */
-const POOR = 0.1, GOOD = 0.7;
+const POOR = 0.1;
+const GOOD = 0.7;
 /** How many recent points are kept, and how many of the nearest are offered, per point wanted. */
-const KEPT = 6, OFFERED = 2.5;
+const KEPT = 6;
+const OFFERED = 2.5;
 /** Newton steps on the model plus a penalty, and halvings of each. */
-const PENALTY_STEPS = 8, HALVINGS = 20;
+const PENALTY_STEPS = 8;
+const HALVINGS = 20;
 
 /** It works in the coordinates of the polyhedron's tangents, where the equalities have vanished. */
 export class ModelSearch {
@@ -61,7 +64,8 @@ export class ModelSearch {
 
   /** The model's best point within each of up to `count` radii, where it promises a gain. */
   propose(center: Sample, count: number): Proposal[] {
-    const quadratic = this.#fit(center, this.radius), proposals: Proposal[] = [];
+    const quadratic = this.#fit(center, this.radius);
+    const proposals: Proposal[] = [];
     this.lastLength = 0;
     if (!quadratic) return [];
     for (const radius of RADII.slice(0, count).map((multiple) => multiple * this.radius)) {
@@ -79,7 +83,8 @@ export class ModelSearch {
   /** Sets the radius from how well the model foretold the best of its proposals. */
   learn(proposals: readonly Proposal[], changes: readonly number[]): void {
     const best = proposals.reduce((at, _, k) => changes[k] < changes[at] ? k : at, 0);
-    const { length, predicted } = proposals[best], ratio = changes[best] / predicted;
+    const { length, predicted } = proposals[best];
+    const ratio = changes[best] / predicted;
     if (ratio > GOOD) this.radius = Math.max(this.radius, 2 * length);
     else this.radius = ratio > POOR ? Math.max(0.5 * this.radius, length) : 0.5 * length;
   }
@@ -112,7 +117,8 @@ export class ModelSearch {
 
   #faces(x: Float64Array): HalfSpace[] {
     return this.polyhedron.facesAt(x).flatMap(({ normal: whole, room, rounding }) => {
-      const normal = times(this.polyhedron.tangents, whole), length = lengthOf(normal);
+      const normal = times(this.polyhedron.tangents, whole);
+      const length = lengthOf(normal);
       return length > DEPENDENT
         ? [{ normal: scaled(1 / length, normal), room: room / length, rounding }]
         : [];
@@ -120,17 +126,18 @@ export class ModelSearch {
   }
 
   #proposal(from: Float64Array, step: Float64Array, quadratic: Quadratic): Proposal | undefined {
-    const { polyhedron } = this,
-      x = polyhedron.step(from, combination(from.length, polyhedron.tangents, step));
+    const { polyhedron } = this;
+    const x = polyhedron.step(from, combination(from.length, polyhedron.tangents, step));
     return x && { x, length: lengthOf(step), predicted: valueOf(quadratic, step) };
   }
 
   /** The penalty is known exactly, and costs nothing: only the objective needs a model. */
   #withPenalty(from: Float64Array, quadratic: Quadratic, radius: number): Proposal | undefined {
-    const { model, polyhedron: { tangents, scales } } = this, start = model.penaltyAt(from).value;
+    const { model, polyhedron: { tangents, scales } } = this;
+    const start = model.penaltyAt(from).value;
     const axes = tangents.map((tangent) => tangent.map((value, i) => value * scales[i]));
-    let best: Proposal = { x: from, length: 0, predicted: 0 },
-      step: Float64Array = new Float64Array(axes.length);
+    let best: Proposal = { x: from, length: 0, predicted: 0 };
+    let step: Float64Array = new Float64Array(axes.length);
     for (let k = 0; k < PENALTY_STEPS && best.length < 0.9 * radius; k++) {
       const slope = moved(quadratic.gradient, 1, times(quadratic.hessian, step));
       const gradient = moved(slope, 1, times(axes, model.penaltyAt(best.x).gradient.data));
@@ -141,10 +148,13 @@ export class ModelSearch {
       const direction = modelStep({ gradient, hessian }, this.#faces(best.x), radius - best.length);
       const before = best;
       for (let halving = 0; halving < HALVINGS && best === before; halving++) {
-        const next = moved(step, 2 ** -halving, direction),
-          trial = this.#proposal(from, next, quadratic);
+        const next = moved(step, 2 ** -halving, direction);
+        const trial = this.#proposal(from, next, quadratic);
         const predicted = trial ? trial.predicted + model.penaltyAt(trial.x).value - start : NaN;
-        if (predicted < best.predicted) best = { ...trial!, predicted }, step = next;
+        if (predicted < best.predicted) {
+          best = { ...trial!, predicted };
+          step = next;
+        }
       }
       if (best === before) break;
     }

@@ -26,7 +26,8 @@ export function modelStep(
   faces: readonly HalfSpace[],
   radius: number,
 ): Float64Array {
-  const d = model.gradient.length, reachable = faces.filter(({ room }) => room <= radius);
+  const d = model.gradient.length;
+  const reachable = faces.filter(({ room }) => room <= radius);
   let step: Float64Array = new Float64Array(d);
   const facesNow = () =>
     reachable.map((face) => ({ ...face, room: face.room - inner(face.normal, step) }));
@@ -48,7 +49,8 @@ export function modelStep(
     step = moved(step, Math.max(0, length), descent);
 
     for (const held = new Span(d, active.map(({ normal }) => normal)); held.basis.length < d;) {
-      const free = held.complement(), fixed = moved(step, -1, held.split(step).rest);
+      const free = held.complement();
+      const fixed = moved(step, -1, held.split(step).rest);
       const room = Math.sqrt(Math.max(0, radius ** 2 - inner(fixed, fixed)));
       const reduced = free.map((z) => times(free, times(model.hessian, z)));
       const best = minimiseInBall(
@@ -56,8 +58,8 @@ export function modelStep(
         room,
       );
       const direction = moved(moved(fixed, -1, step), 1, combination(d, free, best));
-      const { reach, face } = reachAlong(facesNow(), direction),
-        next = moved(step, Math.min(1, reach), direction);
+      const { reach, face } = reachAlong(facesNow(), direction);
+      const next = moved(step, Math.min(1, reach), direction);
       if (valueOf(model, next) <= valueOf(model, step)) step = next;
       else break;
       if (reach >= 1 || !held.add(face!.normal)) break;
@@ -73,10 +75,12 @@ export function modelStep(
 function minimiseInBall({ gradient, hessian }: Quadratic, radius: number): Float64Array {
   const d = gradient.length;
   if (radius === 0) return new Float64Array(d);
-  const { values, vectors } = symmetricEigen(hessian), g = times(vectors, gradient);
-  const least = Math.min(0, ...values),
-    stepAt = (shift: number) => g.map((slope, i) => -slope / (values[i] - least + shift) || 0);
-  let high = lengthOf(g) / radius, low = 1e-30 * high;
+  const { values, vectors } = symmetricEigen(hessian);
+  const g = times(vectors, gradient);
+  const least = Math.min(0, ...values);
+  const stepAt = (shift: number) => g.map((slope, i) => -slope / (values[i] - least + shift) || 0);
+  let high = lengthOf(g) / radius;
+  let low = 1e-30 * high;
   for (let k = 0; k < 16; k++) {
     const middle = Math.sqrt(low) * Math.sqrt(high);
     if (lengthOf(stepAt(middle)) > radius) low = middle;

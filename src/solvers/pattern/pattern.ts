@@ -54,16 +54,19 @@ export class Patterns {
     const isPinned = (face: Face) =>
       working.some((other) => other.row === face.row && other !== face);
     const normals = (faces: readonly Face[]) => faces.map(({ normal }) => normal);
-    const pinned = normals(working.filter(isPinned)), equalities = new Span(n, pinned);
+    const pinned = normals(working.filter(isPinned));
+    const equalities = new Span(n, pinned);
     const near = working.filter((face) => !isPinned(face));
     const nullSpace = (faces: readonly Face[]) =>
       new Span(n, [...pinned, ...normals(faces)]).complement();
 
-    const T = equalities.complement(), N = nullSpace(near), T2 = nullSpace(near.filter(isTouched));
+    const T = equalities.complement();
+    const N = nullSpace(near);
+    const T2 = nullSpace(near.filter(isTouched));
     const V = normals(near).map((normal) => equalities.split(normal).rest)
       .filter((column) => lengthOf(column) > DEPENDENT).map(normalised);
-    const span = new Span(n),
-      isSeparated = V.map((column) => span.add(column, WELL_SEPARATED)).every(Boolean);
+    const span = new Span(n);
+    const isSeparated = V.map((column) => span.add(column, WELL_SEPARATED)).every(Boolean);
     const F = isSeparated ? byCholesky(V) : byLeastSquares(V, span);
 
     const directions = withOpposites(distinct([...T, ...N, ...F, ...T2]));

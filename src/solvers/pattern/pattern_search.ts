@@ -104,17 +104,18 @@ export class PatternSearch {
 
   /** A move much shorter than α is no success: a poll must then renew the model's points or cut α. */
   #hasGained(from: Float64Array, before: number, step = this.step): boolean {
-    const { incumbent } = this,
-      distance = lengthOf(this.polyhedron.between(from, incumbent.x));
+    const { incumbent } = this;
+    const distance = lengthOf(this.polyhedron.between(from, incumbent.x));
     return distance >= SHORT * step && incumbent.hasFallenEnough(before, step);
   }
 
   /** Tries the model's minimiser. One too near to be a success is returned, to go with the poll. */
   *#searchStep(isSuccess: () => boolean): Waiting<Float64Array | undefined> {
-    const { incumbent, step } = this, search = this.#search;
+    const { incumbent, step } = this;
+    const search = this.#search;
     for (let k = 0; search && k < SEARCHES && !isSuccess(); k++) {
-      const before = incumbent.merit,
-        proposals = search.propose(incumbent.sample, incumbent.concurrency);
+      const before = incumbent.merit;
+      const proposals = search.propose(incumbent.sample, incumbent.concurrency);
       if (search.lastLength < SHORT * step) return proposals[0]?.x;
       const spare = this.#poll.spare(incumbent.concurrency - proposals.length, step);
       const merits = yield* incumbent.try([...proposals.map(({ x }) => x), ...spare]);
@@ -124,26 +125,32 @@ export class PatternSearch {
 
   /** A product of variables at 0 changes only if they move together, as no poll moves them. */
   *#leaveCorner(): Waiting<boolean> {
-    const { incumbent, polyhedron } = this, { x, merit } = incumbent;
+    const { incumbent, polyhedron } = this;
+    const { x, merit } = incumbent;
     const { scales, bounds: { lower, upper } } = polyhedron;
     const inward = x.map((at, i) => scales[i] * (Number(at <= lower[i]) - Number(at >= upper[i])));
     if (this.settings.plain || inward.filter(Boolean).length < 2) return false;
     for (const step of CORNER_STEPS) {
       const { point, isEmpty } = polyhedron.project(moved(x, step, inward));
       if (!isEmpty) yield* incumbent.try([point]);
-      if (this.#hasGained(x, merit, step)) return this.restart(step), true;
+      if (this.#hasGained(x, merit, step)) {
+        this.restart(step);
+        return true;
+      }
     }
     return false;
   }
 
   #contract(): void {
-    const search = this.#search, usual = this.settings.contraction * this.step;
+    const search = this.#search;
+    const usual = this.settings.contraction * this.step;
     search?.widen(this.step);
     this.step = Math.min(usual, Math.max(SHARPEST_CUT * this.step, search?.lastLength ?? Infinity));
   }
 
   #rescale(): void {
-    const { scales } = this.polyhedron, { x } = this.incumbent;
+    const { scales } = this.polyhedron;
+    const { x } = this.incumbent;
     if (this.settings.plain || x.every((value, i) => Math.abs(value) <= OUTGROWN * scales[i])) {
       return;
     }
@@ -153,7 +160,8 @@ export class PatternSearch {
   }
 
   #adopt(polyhedron: Polyhedron, samples: Iterable<Sample>): void {
-    const { plain } = this.settings, free = polyhedron.tangents.length;
+    const { plain } = this.settings;
+    const free = polyhedron.tangents.length;
     this.polyhedron = polyhedron;
     this.#poll = new Poll(this.incumbent, polyhedron, !plain);
     if (plain || free === 0 || free > LARGEST_MODEL) return;

@@ -31,7 +31,8 @@ export class Poll {
    * A `passenger` goes last, unless the poll has moved on by then.
    */
   *along(directions: readonly Float64Array[], step: number, passenger?: Float64Array): Waiting {
-    const { incumbent } = this, start = incumbent.sample;
+    const { incumbent } = this;
+    const start = incumbent.sample;
     for (let k = 0; k < directions.length || passenger;) {
       const batch: Float64Array[] = [];
       let calls = 0;
@@ -56,7 +57,8 @@ export class Poll {
   /** Up to `count` poll points, other ones each time, for workers that would otherwise be idle. */
   spare(count: number, step: number): Float64Array[] {
     if (count <= 0) return [];
-    const { directions } = this.pattern(step), points: Float64Array[] = [];
+    const { directions } = this.pattern(step);
+    const points: Float64Array[] = [];
     for (let k = 0; k < directions.length && points.length < count; k++) {
       const x = this.#pointAlong(directions[this.#next++ % directions.length], step);
       if (x && !this.incumbent.model.knows(x)) points.push(x);
@@ -65,8 +67,8 @@ export class Poll {
   }
 
   #pointAlong(direction: Float64Array, step: number): Float64Array | undefined {
-    const { polyhedron, incumbent: { x } } = this,
-      full = polyhedron.step(x, scaled(step, direction));
+    const { polyhedron, incumbent: { x } } = this;
+    const full = polyhedron.step(x, scaled(step, direction));
     if (full || !this.shortens) return full;
     const { reach } = reachAlong(polyhedron.facesAt(x), direction);
     return reach >= SHORTEST * step && reach < step

@@ -6,7 +6,8 @@ import type { LinearRow } from "../../model/sampled_model.ts";
 import { moveInside } from "../../model/start.ts";
 
 /** The share of a row's terms that is rounding, and the share that rounding can drift to. */
-const ROUNDING = 1e-14, DRIFT = 1e-11;
+const ROUNDING = 1e-14;
+const DRIFT = 1e-11;
 
 /** One end of a row, seen from a point: steps s in the scaled variables need normal · s ≤ room. */
 export interface Face extends HalfSpace {
@@ -33,12 +34,14 @@ export class Polyhedron {
     readonly bounds: Readonly<Record<"lower" | "upper", Float64Array>>,
     readonly scales: Float64Array,
   ) {
-    const n = scales.length, { lower, upper } = bounds;
+    const n = scales.length;
+    const { lower, upper } = bounds;
     const ofBounds = [...scales.keys()].filter((i) => lower[i] > -Infinity || upper[i] < Infinity)
       .map((i) => ({ a: unit(n, i), lower: lower[i], upper: upper[i] }));
     this.isBox = linear.length === 0;
     this.#rows = [...linear, ...ofBounds].filter(({ a }) => lengthOf(a) > 0).map((row) => {
-      const stretched = row.a.map((value, i) => value * scales[i]), outward = normalised(stretched);
+      const stretched = row.a.map((value, i) => value * scales[i]);
+      const outward = normalised(stretched);
       return { ...row, normals: [outward, scaled(-1, outward)], length: lengthOf(stretched) };
     });
     const equalities = this.#rows.filter((row) => row.lower === row.upper);
@@ -53,7 +56,8 @@ export class Polyhedron {
   facesAt(x: Float64Array): Face[] {
     const faces: Face[] = [];
     this.#rows.forEach(({ a, lower, upper, normals, length }, row) => {
-      const value = inner(a, x), rounding = ROUNDING * this.#termsOf(a, x) / length;
+      const value = inner(a, x);
+      const rounding = ROUNDING * this.#termsOf(a, x) / length;
       [upper - value, value - lower].forEach((gap, end) => {
         if (gap < Infinity) {
           faces.push({
@@ -76,10 +80,11 @@ export class Polyhedron {
 
   /** x moved by a scaled step, if that is feasible. What rounding alone violates is put right. */
   step(x: Float64Array, step: Float64Array): Float64Array | undefined {
-    const { lower, upper } = this.bounds, y = x.slice();
+    const { lower, upper } = this.bounds;
+    const y = x.slice();
     for (let i = 0; i < y.length; i++) {
-      const to = x[i] + step[i] * this.scales[i],
-        rounding = ROUNDING * (Math.abs(x[i]) + this.scales[i]);
+      const to = x[i] + step[i] * this.scales[i];
+      const rounding = ROUNDING * (Math.abs(x[i]) + this.scales[i]);
       y[i] = to - lower[i] <= rounding ? lower[i] : upper[i] - to <= rounding ? upper[i] : to;
       if (!(Math.abs(y[i] - to) <= rounding * DRIFT / ROUNDING)) return undefined;
     }
@@ -91,7 +96,8 @@ export class Polyhedron {
 
   /** The nearest feasible point in the scaled norm. Later passes remove the rounding of the first. */
   project(x: Float64Array): { point: Float64Array; isEmpty: boolean } {
-    const { lower, upper } = this.bounds, origin = new Float64Array(x.length);
+    const { lower, upper } = this.bounds;
+    const origin = new Float64Array(x.length);
     for (let pass = 0; pass < 4; pass++) {
       const nearest = this.isBox ? undefined : nearestPoint(origin, this.facesAt(x));
       x = x.map((value, i) =>
@@ -111,7 +117,8 @@ export class Polyhedron {
 
   #holds(x: Float64Array, share: number): boolean {
     return this.linear.every(({ a, lower, upper }) => {
-      const value = inner(a, x), excess = Math.max(lower - value, value - upper);
+      const value = inner(a, x);
+      const excess = Math.max(lower - value, value - upper);
       return excess <= 0 || excess <= share * this.#termsOf(a, x);
     });
   }
@@ -132,7 +139,8 @@ export function reachAlong<F extends HalfSpace>(
   direction: Float64Array,
 ): { reach: number; face?: F } {
   const parallel = 1e-12 * lengthOf(direction);
-  let reach = Infinity, face: F | undefined;
+  let reach = Infinity;
+  let face: F | undefined;
   for (const candidate of faces) {
     const speed = inner(candidate.normal, direction);
     if (speed > parallel && candidate.room < reach * speed) {

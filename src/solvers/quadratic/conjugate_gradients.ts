@@ -28,8 +28,10 @@ export class ConjugateGradients implements SubproblemSolver {
     private readonly operator: HessianOperator,
     public limit: number,
   ) {
-    this.#residual = model.vector(), this.#direction = model.vector();
-    this.#unscaled = model.vector(), this.#product = model.vector();
+    this.#residual = model.vector();
+    this.#direction = model.vector();
+    this.#unscaled = model.vector();
+    this.#product = model.vector();
   }
 
   times(v: Vector, out: Vector): void {
@@ -55,8 +57,13 @@ export class ConjugateGradients implements SubproblemSolver {
 
   /** Works in the scaled variables, from the gradient in `#residual`. */
   #iterate(scales: Vector, radius: number, accuracy: number, limit: number, p: Vector): StepKind {
-    const r = this.#residual, d = this.#direction, Hd = this.#product;
-    let rr = dot(r, r), pp = 0, pd = 0, dd = rr;
+    const r = this.#residual;
+    const d = this.#direction;
+    const Hd = this.#product;
+    let rr = dot(r, r);
+    let pp = 0;
+    let pd = 0;
+    let dd = rr;
     const target = accuracy * accuracy * rr;
     this.#foundFlat = false;
     p.data.fill(0);
@@ -67,7 +74,8 @@ export class ConjugateGradients implements SubproblemSolver {
       multiply(this.#unscaled, d, scales);
       this.operator.times(this.#unscaled, Hd);
       multiply(Hd, Hd, scales);
-      const curvature = dot(d, Hd), alpha = rr / curvature;
+      const curvature = dot(d, Hd);
+      const alpha = rr / curvature;
       this.#foundFlat = curvature <= 0;
       if (!Number.isFinite(curvature)) return "unfinished";
       if (curvature <= 0 || pp + alpha * (2 * pd + alpha * dd) >= radius * radius) {
@@ -76,7 +84,8 @@ export class ConjugateGradients implements SubproblemSolver {
       }
       combine(p, 1, p, alpha, d);
       combine(r, 1, r, alpha, Hd);
-      const next = dot(r, r), beta = next / rr;
+      const next = dot(r, r);
+      const beta = next / rr;
       combine(d, beta, d, -1, r);
       // The norms follow from conjugacy, with no pass over the vectors.
       pp += alpha * (2 * pd + alpha * dd);

@@ -25,25 +25,35 @@ export class FaceMatrix {
   constructor(private readonly model: SmoothModel, private readonly matrix: HessianMatrix) {
     const { order, entries } = matrix.structure;
     [this.first, this.start, this.#rows] = [0, 1, 2].map(() => new Array(order).fill(0));
-    this.#scales = model.vector(), this.#rowSums = model.vector();
-    this.#entries = model.vector(entries), this.#factor = model.vector(entries);
+    this.#scales = model.vector();
+    this.#rowSums = model.vector();
+    this.#entries = model.vector(entries);
+    this.#factor = model.vector(entries);
   }
 
   /** Takes the rows and columns whose scale is not zero, and trims each row's leading zeros. */
   restrict(scales: Vector): void {
-    const { structure, entries: { data: whole } } = this.matrix, entries = this.#entries.data;
-    const rows = this.#rows, own = this.#scales.data, sums = this.#rowSums.data;
-    let order = 0, used = 0;
+    const { structure, entries: { data: whole } } = this.matrix;
+    const entries = this.#entries.data;
+    const rows = this.#rows;
+    const own = this.#scales.data;
+    const sums = this.#rowSums.data;
+    let order = 0;
+    let used = 0;
     this.leastDiagonal = Infinity;
     for (let row = 0; row < structure.order; row++) {
-      const scale = scales.data[structure.variables[row]], from = structure.start[row];
+      const scale = scales.data[structure.variables[row]];
+      const from = structure.start[row];
       if (scale === 0) continue;
       const i = order++;
-      rows[i] = row, own[i] = scale, sums[i] = 0;
+      rows[i] = row;
+      own[i] = scale;
+      sums[i] = 0;
       let left = i;
       while (left > 0 && rows[left - 1] >= structure.first[row]) left--;
       while (left < i && whole[from + rows[left]] === 0) left++;
-      this.first[i] = left, this.start[i] = used - left;
+      this.first[i] = left;
+      this.start[i] = used - left;
       for (let j = left; j <= i; j++) {
         const entry = entries[used++] = whole[from + rows[j]] * scale * own[j];
         sums[i] += Math.abs(entry);
@@ -51,14 +61,17 @@ export class FaceMatrix {
       }
       this.leastDiagonal = Math.min(this.leastDiagonal, entries[used - 1]);
     }
-    this.order = order, this.#used = used, this.norm = 0;
+    this.order = order;
+    this.#used = used;
+    this.norm = 0;
     for (let i = 0; i < order; i++) this.norm = Math.max(this.norm, sums[i]);
   }
 
   /** Factorises A + shift·I + share·diag(A), and tells whether that is positive definite. */
   factorise(shift: number, share = 0): boolean {
     if (this.#used > LARGE) this.model.budget.check();
-    const factor = this.#factor.data, entries = this.#entries.data;
+    const factor = this.#factor.data;
+    const entries = this.#entries.data;
     for (let k = 0; k < this.#used; k++) factor[k] = entries[k];
     for (let i = 0; i < this.order; i++) {
       factor[this.start[i] + i] += shift + share * entries[this.start[i] + i];

@@ -10,9 +10,12 @@ import { denseStructure, sparseStructure, type Structure } from "./structure.ts"
 import type { StepKind, Subproblem, SubproblemSolver } from "./subproblem.ts";
 
 /** The matrix is stored from the start if it is tiny, or small and takes little work to fill. */
-const TINY = 30, SMALL = 200, LITTLE_WORK = 1e7;
+const TINY = 30;
+const SMALL = 200;
+const LITTLE_WORK = 1e7;
 /** The most entries of a stored matrix: 2000 variables if dense. Three copies are kept. */
-const MAX_ENTRIES = 2e6, MAX_ENTRIES_PER_VARIABLE = 50;
+const MAX_ENTRIES = 2e6;
+const MAX_ENTRIES_PER_VARIABLE = 50;
 /** Finding the sparsity costs about this many products, so conjugate gradients get as many first. */
 const ANALYSIS = 200;
 /** A factorisation that costs up to this many products is worth it for its exact steps. */
@@ -67,9 +70,11 @@ export class Hessian implements SubproblemSolver {
   }
 
   #analyse(): void {
-    const { model } = this, { n } = model, iterative = this.#iterative!;
-    const most = Math.max(MAX_ENTRIES, MAX_ENTRIES_PER_VARIABLE * n),
-      pattern = model.hessianSparsity(most);
+    const { model } = this;
+    const { n } = model;
+    const iterative = this.#iterative!;
+    const most = Math.max(MAX_ENTRIES, MAX_ENTRIES_PER_VARIABLE * n);
+    const pattern = model.hessianSparsity(most);
     const structure = pattern ? sparseStructure(pattern) : n * n / 2 <= most && denseStructure(n);
     this.#structure = structure && structure.entries <= 1.01 * most ? structure : null;
     const cost = this.#structure &&

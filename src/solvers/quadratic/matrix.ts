@@ -12,22 +12,28 @@ export class HessianMatrix {
 
   constructor(model: SmoothModel, readonly structure: Structure) {
     this.entries = model.vector(structure.entries);
-    this.#in = model.vector(), this.#out = model.vector();
+    this.#in = model.vector();
+    this.#out = model.vector();
   }
 
   /** An entry that is not finite, such as that of x^1.5 at 0, is left as zero. */
   assemble(operator: HessianOperator): void {
-    const { groups, variables, start, columns: sparse } = this.structure, seed = this.#in;
+    const { groups, variables, start, columns: sparse } = this.structure;
+    const seed = this.#in;
     seed.data.fill(0);
     for (const group of groups) {
       for (let k = 0; k < group.length; k++) seed.data[variables[group[k]]] = 1;
       operator.times(seed, this.#out);
-      const entries = this.entries.data, product = this.#out.data;
+      const entries = this.entries.data;
+      const product = this.#out.data;
       for (let k = 0; k < group.length; k++) {
-        const i = group[k], columns = sparse?.[i], count = columns ? columns.length : i + 1;
+        const i = group[k];
+        const columns = sparse?.[i];
+        const count = columns ? columns.length : i + 1;
         seed.data[variables[i]] = 0;
         for (let c = 0; c < count; c++) {
-          const j = columns ? columns[c] : c, entry = product[variables[j]];
+          const j = columns ? columns[c] : c;
+          const entry = product[variables[j]];
           entries[start[i] + j] = Number.isFinite(entry) ? entry : 0;
         }
       }

@@ -17,7 +17,8 @@ const SLACK = 0.1;
 const ROUNDING = 1e-14;
 /** Curvature above this share of the diagonal is clearly positive. */
 const CLEARLY_POSITIVE = 1e-10;
-const MAX_FACTORISATIONS = 60, INVERSE_ITERATIONS = 4;
+const MAX_FACTORISATIONS = 60;
+const INVERSE_ITERATIONS = 4;
 
 /** Finds the λ ≥ 0 at which p = −(H + λI)⁻¹g has the length of the radius, or is inside at λ = 0. */
 export class MoreSorensen implements SubproblemSolver {
@@ -30,7 +31,9 @@ export class MoreSorensen implements SubproblemSolver {
 
   constructor(model: SmoothModel, readonly matrix: HessianMatrix) {
     this.#face = new FaceMatrix(model, matrix);
-    this.#g = model.vector(), this.#p = model.vector(), this.#z = model.vector();
+    this.#g = model.vector();
+    this.#p = model.vector();
+    this.#z = model.vector();
   }
 
   times(v: Vector, out: Vector): void {
@@ -69,7 +72,10 @@ export class MoreSorensen implements SubproblemSolver {
 
   #newtonStepFits(radius: number, damping: number): boolean {
     const face = this.#face;
-    if (norm(this.#g) === 0) return this.#p.data.fill(0), true;
+    if (norm(this.#g) === 0) {
+      this.#p.data.fill(0);
+      return true;
+    }
     if (face.leastDiagonal < 0) return false;
     // The tiny shift gives a variable on which nothing depends a pivot, and a step of zero.
     const isDefinite = face.factorise(0) || face.factorise(1e-100 * norm(this.#g), damping);
@@ -77,8 +83,12 @@ export class MoreSorensen implements SubproblemSolver {
   }
 
   #findShift(radius: number): StepKind {
-    const face = this.#face, p = this.#p, z = this.#z, pull = norm(this.#g) / radius;
-    let low = Math.max(0, -face.leastDiagonal, pull - face.norm), high = 1.001 * (pull + face.norm);
+    const face = this.#face;
+    const p = this.#p;
+    const z = this.#z;
+    const pull = norm(this.#g) / radius;
+    let low = Math.max(0, -face.leastDiagonal, pull - face.norm);
+    let high = 1.001 * (pull + face.norm);
     const between = () => Math.max(Math.sqrt(low * high), low + 1e-3 * (high - low));
     let shift = low + this.#lastShare * pull;
     p.data.fill(0);
@@ -96,7 +106,8 @@ export class MoreSorensen implements SubproblemSolver {
       if (length > radius) low = shift;
       else {
         // The hard case: g has almost no part along the direction z of least curvature.
-        const least = this.#leastEigenvalue(INVERSE_ITERATIONS), along = dot(p, z);
+        const least = this.#leastEigenvalue(INVERSE_ITERATIONS);
+        const along = dot(p, z);
         const tau = distanceToBoundary(length * length, Math.abs(along), 1, radius);
         const gain = shift * radius * radius - dot(this.#g, p);
         if (least < shift && tau * tau * least <= 2 * SLACK * gain) {

@@ -5,7 +5,8 @@ import type { SmoothModel } from "../../model/smooth_model.ts";
 import { copy, fillIrregular, multiply } from "../../linalg/vectors.ts";
 
 /** Up to this many variables, sizes are summed exactly. Beyond, a few irregular probes estimate them. */
-const EXACT_SIZES = 8, PROBES = 4;
+const EXACT_SIZES = 8;
+const PROBES = 4;
 
 /** H + JᵀDJ, with H = ∇²(f + yᵀc), for the y and D of a point. */
 export class HessianOperator {
@@ -19,7 +20,8 @@ export class HessianOperator {
 
   constructor(private readonly model: SmoothModel) {
     [this.rows, this.#penalties, this.#zeros] = [0, 1, 2].map(() => model.vector(model.m));
-    this.#probe = model.vector(), this.#product = model.vector();
+    this.#probe = model.vector();
+    this.#product = model.vector();
   }
 
   /** Moves to a point. False means that it was already there. */
@@ -41,8 +43,11 @@ export class HessianOperator {
    * the 2-norms of the rows of H∘sizes and of J∘sizes.
    */
   sensitivities(sizes: Vector, ofSlopes: Vector, ofRows: Vector): void {
-    const { n, curvature } = this.model, probe = this.#probe, isExact = n <= EXACT_SIZES;
-    const count = isExact ? n : PROBES, weight = isExact ? 1 : 1 / Math.sqrt(count);
+    const { n, curvature } = this.model;
+    const probe = this.#probe;
+    const isExact = n <= EXACT_SIZES;
+    const count = isExact ? n : PROBES;
+    const weight = isExact ? 1 : 1 / Math.sqrt(count);
     ofSlopes.data.fill(0);
     ofRows.data.fill(0);
     for (let k = 0; k < count; k++) {

@@ -23,7 +23,8 @@ export function denseStructure(order: number): Structure {
 }
 
 export function sparseStructure(pattern: Lists): Structure {
-  const neighbours = symmetrised(pattern), variables = reverseCuthillMcKee(neighbours);
+  const neighbours = symmetrised(pattern);
+  const variables = reverseCuthillMcKee(neighbours);
   const rows: number[] = new Array(variables.length);
   variables.forEach((variable, row) => rows[variable] = row);
   const adjacent = variables.map((variable) => neighbours[variable].map((other) => rows[other]));
@@ -33,7 +34,8 @@ export function sparseStructure(pattern: Lists): Structure {
 }
 
 function envelopeOf(first: number[]) {
-  let entries = 0, work = 0;
+  let entries = 0;
+  let work = 0;
   const start = first.map((left, i) => {
     work += (i - left + 1) ** 2 / 2;
     return (entries += i - left + 1) - i - 1;
@@ -43,11 +45,12 @@ function envelopeOf(first: number[]) {
 
 /** Each variable's neighbours, itself included. */
 function symmetrised({ starts, items }: Lists): number[][] {
-  const lists = Array.from({ length: starts.length - 1 }, (_, i) => [i]),
-    seenBy = new Int32Array(lists.length).fill(-1);
+  const lists = Array.from({ length: starts.length - 1 }, (_, i) => [i]);
+  const seenBy = new Int32Array(lists.length).fill(-1);
   lists.forEach((list, i) => {
     for (let at = starts[i]; at < starts[i + 1]; at++) {
-      list.push(items[at]), lists[items[at]].push(i);
+      list.push(items[at]);
+      lists[items[at]].push(i);
     }
   });
   return lists.map((list, i) => list.filter((j) => seenBy[j] !== i && (seenBy[j] = i, true)));
@@ -58,14 +61,20 @@ function reverseCuthillMcKee(neighbours: readonly number[][]): number[] {
   const crowded = CROWDED * neighbours.reduce((sum, list) => sum + list.length, 0) /
     neighbours.length;
   const last = [...neighbours.keys()].filter((i) => neighbours[i].length > crowded);
-  const visits = new Int32Array(neighbours.length), order: number[] = [];
+  const visits = new Int32Array(neighbours.length);
+  const order: number[] = [];
   for (const i of last) visits[i] = 2;
   /** Breadth first through the variables that have had fewer than `visit` visits. */
   function sweep(root: number, visit: number): number[] {
     const queue = [root];
     visits[root] = visit;
     for (const i of queue) {
-      for (const j of neighbours[i]) if (visits[j] < visit) visits[j] = visit, queue.push(j);
+      for (const j of neighbours[i]) {
+        if (visits[j] < visit) {
+          visits[j] = visit;
+          queue.push(j);
+        }
+      }
     }
     return queue;
   }
@@ -77,9 +86,9 @@ function reverseCuthillMcKee(neighbours: readonly number[][]): number[] {
 
 /** Greedy colouring: row i may not join a group with an entry in any column that i is read from. */
 function colour(adjacent: readonly number[][], columns: readonly number[][]): number[][] {
-  const groups: number[][] = [],
-    groupOf = new Int32Array(adjacent.length),
-    barredFor: number[] = [];
+  const groups: number[][] = [];
+  const groupOf = new Int32Array(adjacent.length);
+  const barredFor: number[] = [];
   columns.forEach((list, i) => {
     for (const j of list) for (const k of adjacent[j]) if (k < i) barredFor[groupOf[k]] = i;
     while (barredFor[groupOf[i]] === i) groupOf[i]++;

@@ -28,6 +28,7 @@ export interface SubproblemSolver {
 
 /** The τ ≥ 0 at which ‖p + τd‖ = radius, from pᵀp, pᵀd and dᵀd. */
 export function distanceToBoundary(pp: number, pd: number, dd: number, radius: number): number {
-  const room = Math.max(0, radius * radius - pp), root = Math.sqrt(pd * pd + dd * room);
+  const room = Math.max(0, radius * radius - pp);
+  const root = Math.sqrt(pd * pd + dd * room);
   return pd > 0 ? room / (pd + root) : (root - pd) / dd;
 }

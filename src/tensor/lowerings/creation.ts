@@ -29,7 +29,8 @@ export const CREATION = {
     { indices }: { indices: Value },
     attrs: Record<"depth" | "onValue" | "offValue", number> & { dtype: DataType },
   ) {
-    const { depth, onValue, offValue, dtype } = attrs, shape = [...indices.shape, depth];
+    const { depth, onValue, offValue, dtype } = attrs;
+    const shape = [...indices.shape, depth];
     const chosen = broadcast(t, { node: indices.node, shape: [...indices.shape, 1] }, shape);
     const position = broadcast(t, { node: counting(t, depth), shape: [depth] }, shape);
     return { node: t.select(t.map("equal", chosen, position), onValue, offValue), shape, dtype };

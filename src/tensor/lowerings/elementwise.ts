@@ -21,7 +21,8 @@ function unary<A>(rule: Operation | Unary<A>, dtype?: DataType) {
 function binary(rule: Operation | Binary, dtype?: DataType) {
   return (t: Tape, { a, b }: { a: Value; b: Value }): Value => {
     const shape = commonShape(a.shape, b.shape);
-    const left = broadcast(t, a, shape), right = broadcast(t, b, shape);
+    const left = broadcast(t, a, shape);
+    const right = broadcast(t, b, shape);
     const node = typeof rule === "string" ? t.map(rule, left, right) : rule(t, left, right);
     return { node, shape, dtype: dtype ?? a.dtype };
   };

@@ -46,9 +46,11 @@ function elementsOfRows(t: Tape, { safe, poison }: Checked, width: number): Chec
 
 /** The flat indices of the slices of `shape` that the coordinates along the last axis name. */
 function elementsAt(t: Tape, indices: Value, shape: number[]): Checked {
-  const depth = indices.shape.at(-1) ?? 1, count = product(indices.shape.slice(0, -1));
+  const depth = indices.shape.at(-1) ?? 1;
+  const count = product(indices.shape.slice(0, -1));
   if (depth > shape.length) throw new Error(`Error in ${t.origin}: too many coordinates.`);
-  let safe = t.fill(0, count), poison = t.fill(1, count);
+  let safe = t.fill(0, count);
+  let poison = t.fill(1, count);
   rowMajorStrides(shape.slice(0, depth)).forEach((stride, k) => {
     const coordinate = t.view(indices.node, { dims: [count], strides: [depth], offset: k });
     const checked = check(t, coordinate, shape[k]);
@@ -70,7 +72,8 @@ function positions(t: Tape, layout: Layout): Node {
 /** `base` with some elements replaced. Of equal indices the last wins, so they must be constant. */
 function overwrite(t: Tape, base: Value, indices: Value, updates: Value): Value | undefined {
   if (indices.node.stage > Stage.constant) return undefined;
-  const { size } = base.node, sources = new Float64Array(size).map((_, i) => i);
+  const { size } = base.node;
+  const sources = new Float64Array(size).map((_, i) => i);
   evaluate(elementsAt(t, asCoordinates(indices), base.shape).safe)
     .forEach((target, k) => sources[target] = size + k % updates.node.size);
   return { ...base, node: t.gather(t.concatenate([base.node, updates.node]), t.data(sources)) };
@@ -81,8 +84,8 @@ type Named<Name extends string> = Record<Name, Value>;
 function segments(mean: boolean) {
   return (t: Tape, { data, indices, segmentIds }: Named<"data" | "indices" | "segmentIds">) => {
     if (segmentIds.node.stage > Stage.constant) return undefined;
-    const count = (evaluate(segmentIds.node).at(-1) ?? -1) + 1,
-      width = product(data.shape.slice(1));
+    const count = (evaluate(segmentIds.node).at(-1) ?? -1) + 1;
+    const width = product(data.shape.slice(1));
     const from = elementsOfRows(t, check(t, indices.node, data.shape[0]), width);
     const to = elementsOfRows(t, check(t, segmentIds.node, count), width).safe;
     const total = (terms: Node) => t.scatter(count * width, terms, to);
@@ -94,19 +97,23 @@ function segments(mean: boolean) {
 
 export const INDEXING = {
   GatherV2(t, { x, indices }: Named<"x" | "indices">, attrs: { axis: number; batchDims?: number }) {
-    const [axis] = axesOf(attrs.axis, x.shape), given = attrs.batchDims ?? 0;
+    const [axis] = axesOf(attrs.axis, x.shape);
+    const given = attrs.batchDims ?? 0;
     const batchDims = given < 0 ? given + indices.shape.length : given;
-    const batchShape = x.shape.slice(0, batchDims), picked = indices.shape.slice(batchDims);
+    const batchShape = x.shape.slice(0, batchDims);
+    const picked = indices.shape.slice(batchDims);
     if (batchDims > axis || batchShape.some((extent, k) => extent !== indices.shape[k])) {
       throw new Error(
         `Error in gather: [${x.shape}] and [${indices.shape}] differ in their batch.`,
       );
     }
-    const length = x.shape[axis], outer = product(x.shape.slice(batchDims, axis));
+    const length = x.shape[axis];
+    const outer = product(x.shape.slice(batchDims, axis));
     const dims = [product(batchShape), outer, product(picked)];
     const spread = (node: Node) => t.view(node, { dims, strides: [dims[2], 0, 1], offset: 0 });
     const firstRows = positions(t, { dims, strides: [outer * length, length, 0], offset: 0 });
-    const checked = check(t, indices.node, length), after = x.shape.slice(axis + 1);
+    const checked = check(t, indices.node, length);
+    const after = x.shape.slice(axis + 1);
     const rows = { safe: t.add(firstRows, spread(checked.safe)), poison: spread(checked.poison) };
     const { safe, poison } = elementsOfRows(t, rows, product(after));
     const shape = [...x.shape.slice(0, axis), ...picked, ...after];
@@ -142,7 +149,9 @@ export const INDEXING = {
     { x, segmentIds }: Named<"x" | "segmentIds">,
     attrs: { numSegments: number },
   ) {
-    const { numSegments } = attrs, rest = x.shape.slice(1), width = product(rest);
+    const { numSegments } = attrs;
+    const rest = x.shape.slice(1);
+    const width = product(rest);
     if (segmentIds.shape.length !== 1 || segmentIds.shape[0] !== x.shape[0]) return undefined;
     // tfjs leaves out the rows whose segment does not exist.
     const valid = inRange(t, segmentIds.node, numSegments);
@@ -151,7 +160,8 @@ export const INDEXING = {
       { safe: t.select(valid, segmentIds.node, 0), poison: valid },
       width,
     );
-    const terms = t.select(rows.poison, x.node, 0), shape = [numSegments, ...rest];
+    const terms = t.select(rows.poison, x.node, 0);
+    const shape = [numSegments, ...rest];
     return {
       ...x,
       node: numSegments ? t.scatter(product(shape), terms, rows.safe) : t.fill(0, 0),

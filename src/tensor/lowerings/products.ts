@@ -12,7 +12,8 @@ function matMul(t: Tape, { a, b }: Operands, { transposeA, transposeB }: Transpo
   const batch = commonShape(a.shape.slice(0, -2), b.shape.slice(0, -2));
   /** The extents and strides of the rows and columns, and the strides of the batch. */
   const matrix = ({ shape }: Value, transposed: boolean) => {
-    const extents = shape.slice(-2), strides = [extents[1], 1];
+    const extents = shape.slice(-2);
+    const strides = [extents[1], 1];
     const outer = broadcastStrides(shape.slice(0, -2), batch).map((s) => s * product(extents));
     return transposed ? [extents.reverse(), strides.reverse(), outer] : [extents, strides, outer];
   };
@@ -24,7 +25,8 @@ function matMul(t: Tape, { a, b }: Operands, { transposeA, transposeB }: Transpo
         `[${a.shape}] and [${b.shape}] must match. For a vector, use tf.dot.`,
     );
   }
-  const shape = [...batch, rows, columns], dims = [...batch, rows, terms, columns];
+  const shape = [...batch, rows, columns];
+  const dims = [...batch, rows, terms, columns];
   const layout = (strides: number[]) => ({ dims, strides, offset: 0 });
   const node = t.contract(product(shape), a.node, b.node, [
     layout([...batchA, ...ofA, 0]),
@@ -36,8 +38,10 @@ function matMul(t: Tape, { a, b }: Operands, { transposeA, transposeB }: Transpo
 
 /** Contracts the operands from left to right, summing over each letter once nothing needs it. */
 function einsum(t: Tape, list: List, { equation }: { equation: string }): Value {
-  const operands = Object.values(list), [left, right] = equation.replace(/\s/g, "").split("->");
-  const terms = left.split(",").map((term) => [...term]), extents = new Map<string, number>();
+  const operands = Object.values(list);
+  const [left, right] = equation.replace(/\s/g, "").split("->");
+  const terms = left.split(",").map((term) => [...term]);
+  const extents = new Map<string, number>();
   const refuse = (why: string) => new Error(`Error in einsum "${equation}": ${why}.`);
   if (right === undefined || left.includes(".")) throw refuse('it needs "->", and no "..."');
   if (terms.length !== operands.length) throw refuse(`it was given ${operands.length} tensors`);
@@ -60,9 +64,11 @@ function einsum(t: Tape, list: List, { equation }: { equation: string }): Value 
       own.reduce((s, v, k) => letters[k] === letter ? s + v : s, 0);
     return { dims: shapeOf(domain), strides: domain.map(strideOf), offset: 0 };
   };
-  let node: Node = operands[0].node, letters = terms[0];
+  let node: Node = operands[0].node;
+  let letters = terms[0];
   for (let k = 1; k < Math.max(2, operands.length); k++) {
-    const other = terms[k] ?? [], domain = [...new Set([...letters, ...other])];
+    const other = terms[k] ?? [];
+    const domain = [...new Set([...letters, ...other])];
     const needed = [...right, ...terms.slice(k + 1).flat()];
     const kept = k + 1 < operands.length ? domain.filter((l) => needed.includes(l)) : [...right];
     node = t.contract(product(shapeOf(kept)), node, operands[k]?.node ?? t.fill(1), [
@@ -92,7 +98,8 @@ export const PRODUCTS = {
     inputs: Operands & { bias?: Value; preluActivationWeights: Value },
     attrs: Transposes & { activation: keyof typeof ACTIVATIONS | "linear"; leakyreluAlpha: number },
   ) {
-    const a = matMul(t, inputs, attrs), x = inputs.bias ? add(t, { a, b: inputs.bias }) : a;
+    const a = matMul(t, inputs, attrs);
+    const x = inputs.bias ? add(t, { a, b: inputs.bias }) : a;
     if (attrs.activation === "linear") return x;
     const slope = { alpha: attrs.leakyreluAlpha } as never;
     return ACTIVATIONS[attrs.activation](t, { x, alpha: inputs.preluActivationWeights }, slope);

@@ -49,7 +49,8 @@ const min: Reducer = (t, x, fold) => t.map("neg", max(t, t.map("neg", x), fold))
 const prod: Reducer = (t, x, { layout, axes }) => {
   let shape = [...layout.dims];
   for (const axis of axes) {
-    const length = shape[axis], at = (k: number, of: Node) => t.view(of, band(shape, axis, k, 1));
+    const length = shape[axis];
+    const at = (k: number, of: Node) => t.view(of, band(shape, axis, k, 1));
     let result = t.fill(1, product(shape.with(axis, 1)));
     if (length > SHORT_PRODUCT) result = at(length - 1, runningProduct(t, x, shape, axis, false));
     else for (let k = 0; k < length; k++) result = t.mul(result, at(k, x));
@@ -62,7 +63,8 @@ const prod: Reducer = (t, x, { layout, axes }) => {
 /** The first position along the axis at which `extreme` is reached. */
 function position(extreme: Reducer): Reducer {
   return (t, x, fold) => {
-    const { dims } = fold.layout, [axis] = fold.axes;
+    const { dims } = fold.layout;
+    const [axis] = fold.axes;
     const along = { dims, strides: dims.map((_, k) => k === axis ? 1 : 0), offset: 0 };
     const wins = t.map("equal", x, t.view(extreme(t, x, fold), fold.layout));
     return min(t, t.select(wins, t.view(counting(t, dims[axis]), along), dims[axis] - 1), fold);
@@ -92,7 +94,8 @@ function cumulative(scan: Scan, identity: number) {
   type Attrs = { axis: number; exclusive: boolean; reverse: boolean };
   return (t: Tape, { x }: { x: Value }, { axis, exclusive, reverse }: Attrs): Value => {
     if (x.node.size === 0) return x;
-    const shape = x.shape.length ? x.shape : [1], [along] = axesOf(axis, shape);
+    const shape = x.shape.length ? x.shape : [1];
+    const [along] = axesOf(axis, shape);
     let { node } = x;
     if (exclusive) {
       const [earlier, later] = neighbours(runOf(shape, along, reverse));
@@ -117,7 +120,8 @@ export const REDUCTIONS = {
   Cumprod: cumulative(runningProduct, 1),
   Cumsum: cumulative(runningSum, 0),
   Softmax(t, { logits }: { logits: Value }, { dim }: { dim: number }) {
-    const fold = foldOf(logits.shape, [dim]), spread = (node: Node) => t.view(node, fold.layout);
+    const fold = foldOf(logits.shape, [dim]);
+    const spread = (node: Node) => t.view(node, fold.layout);
     const powers = t.map("exp", t.sub(logits.node, spread(max(t, logits.node, fold))));
     return { ...logits, node: t.mul(powers, spread(t.div(1, sum(t, powers, fold)))) };
   },

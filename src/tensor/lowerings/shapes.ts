@@ -87,7 +87,8 @@ export const SHAPES = {
       .map((length) => viewOf(t, x, band(x.shape, axis, (end += length) - length, length)));
   },
   Unpack(t, { value }: { value: Value }, attrs: { axis: number }) {
-    const [axis] = axesOf(attrs.axis, value.shape), shape = value.shape.toSpliced(axis, 1);
+    const [axis] = axesOf(attrs.axis, value.shape);
+    const shape = value.shape.toSpliced(axis, 1);
     const at = (_: unknown, k: number) => viewOf(t, value, band(value.shape, axis, k, 1), shape);
     return Array.from({ length: value.shape[axis] }, at);
   },
@@ -105,7 +106,8 @@ export const SHAPES = {
       throw new Error(`Error in pad: give two widths of 0 or more for each axis of [${x.shape}].`);
     }
     const shape = x.shape.map((extent, k) => paddings[k][0] + extent + paddings[k][1]);
-    const inside = block(shape, paddings.map(([before]) => before), x.shape), size = product(shape);
+    const inside = block(shape, paddings.map(([before]) => before), x.shape);
+    const size = product(shape);
     let node = t.assemble(size, [[x.node, inside]]);
     if (constantValue !== 0) {
       node = t.select(t.assemble(size, [[t.fill(1, x.node.size), inside]]), node, constantValue);
@@ -114,7 +116,8 @@ export const SHAPES = {
   },
   MirrorPad: (t, { x }: One, { paddings, mode }: { paddings: Paddings; mode: string }) =>
     paddings.reduce((inner, [before, after], axis) => {
-      const skip = mode === "reflect" ? 1 : 0, end = inner.shape[axis] - skip;
+      const skip = mode === "reflect" ? 1 : 0;
+      const end = inner.shape[axis] - skip;
       const mirror = (start: number, length: number) =>
         reverse(t, viewOf(t, inner, band(inner.shape, axis, start, length)), [axis]);
       return concat(t, [mirror(skip, before), inner, mirror(end - after, after)], axis);
@@ -132,7 +135,8 @@ export const SHAPES = {
     return viewOf(t, x, { dims: pick(x.shape), strides: pick(strides), offset: 0 });
   },
   Diag(t, { x }: One) {
-    const n = x.node.size, diagonal = { dims: [n], strides: [n + 1], offset: 0 };
+    const n = x.node.size;
+    const diagonal = { dims: [n], strides: [n + 1], offset: 0 };
     return { ...x, node: t.assemble(n * n, [[x.node, diagonal]]), shape: [...x.shape, ...x.shape] };
   },
 } satisfies Lowerings;
