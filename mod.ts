@@ -25,11 +25,11 @@ export {
   minimize,
   minimizeAsync,
 } from "./src/driver/minimize.ts";
-export { differentiate, type Differentiated } from "./src/model/differentiate.ts";
-export { type BlackBox, blackBox } from "./src/model/black_box.ts";
-export { type ConvexSet, sets } from "./src/model/sets.ts";
+export { differentiate, type Differentiated } from "./src/driver/differentiate.ts";
+export { type BlackBox, blackBox } from "./src/problem/black_box.ts";
+export { type ConvexSet, sets } from "./src/problem/sets.ts";
 export { BlackBoxError } from "./src/driver/black_box_error.ts";
 export { ProblemError } from "./src/problem_error.ts";
-export type { Problem, Variables } from "./src/model/types.ts";
-export type { Options, SolveOptions } from "./src/driver/options.ts";
-export type { Iteration, Result, Status } from "./src/driver/types.ts";
+export type { Problem, Variables } from "./src/problem/types.ts";
+export type { Options, SolveOptions } from "./src/options/types.ts";
+export type { Iteration, Result, Status } from "./src/result.ts";

@@ -3,8 +3,8 @@ import { differentiate, tf } from "../mod.ts";
 import { createProgram, interpretProgram } from "../src/compile/program.ts";
 import { Heap } from "../src/linalg/heap.ts";
 import { curvatureSignatures, phrSignatures } from "../src/model/lagrangian.ts";
-import { checkProblem } from "../src/model/problem.ts";
-import { recordProblem } from "../src/model/recording.ts";
+import { checkProblem } from "../src/problem/check.ts";
+import { recordProblem } from "../src/problem/recording.ts";
 import { assert, near } from "./support/assert.ts";
 import { slope, wave } from "./support/functions.ts";
 

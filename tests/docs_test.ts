@@ -1,7 +1,7 @@
 import { tf } from "../mod.ts";
 import { EXAMPLES } from "../src/cli/examples.ts";
-import { METHODS } from "../src/driver/methods.ts";
-import { COMMON } from "../src/driver/rules.ts";
+import { METHODS } from "../src/options/methods.ts";
+import { COMMON } from "../src/options/rules.ts";
 import { LOWERINGS } from "../src/tensor/lowerings/mod.ts";
 import { assert } from "./support/assert.ts";
 import { wave } from "./support/functions.ts";

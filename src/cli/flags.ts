@@ -1,6 +1,6 @@
 /** The command line's grammar. This is the one file that knows the parser. */
 import { parseArgs } from "node:util";
-import { suggest } from "../model/complaints.ts";
+import { suggest } from "../problem/complaints.ts";
 
 /** A mistake in how the command was called. */
 export class UsageError extends Error {}

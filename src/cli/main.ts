@@ -5,8 +5,8 @@
  */
 import { BlackBoxError } from "../driver/black_box_error.ts";
 import { minimizeAsync } from "../driver/minimize.ts";
-import type { Options } from "../driver/options.ts";
-import type { Iteration, Result } from "../driver/types.ts";
+import type { Options } from "../options/types.ts";
+import type { Iteration, Result } from "../result.ts";
 import { resultJson, resultText } from "../report/text.ts";
 import { EXAMPLES } from "./examples.ts";
 import { type Flags, HELP, parseFlags, UsageError } from "./flags.ts";

@@ -1,6 +1,6 @@
 /** The table of iterations: plain lines in a pipe, and a live last line on a terminal. */
 import { deservesRow, TABLE_HEADER, tableRow } from "../driver/table.ts";
-import type { Iteration } from "../driver/types.ts";
+import type { Iteration } from "../result.ts";
 
 const REDRAW_MS = 50;
 const CLEAR_LINE = "\r\x1b[2K";

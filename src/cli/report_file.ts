@@ -1,7 +1,7 @@
 /** The file that `--report` asks for. */
 import { dirname } from "node:path";
-import type { Iteration, Result } from "../driver/types.ts";
-import type { Problem } from "../model/types.ts";
+import type { Iteration, Result } from "../result.ts";
+import type { Problem } from "../problem/types.ts";
 import { UsageError } from "./flags.ts";
 import { statOf } from "./load.ts";
 

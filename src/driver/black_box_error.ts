@@ -1,4 +1,4 @@
-import type { Result } from "./types.ts";
+import type { Result } from "../result.ts";
 
 /** Thrown when a black box throws or rejects. What it threw is the `cause`. */
 export class BlackBoxError extends Error {

@@ -1,9 +1,9 @@
 /** The entry points that solve. */
-import type { Parameters, Problem, Variables } from "../model/types.ts";
-import type { Options, SolveOptions } from "./options.ts";
+import type { Parameters, Problem, Variables } from "../problem/types.ts";
+import type { Options, SolveOptions } from "../options/types.ts";
 import { Prepared } from "./prepared.ts";
 import { runAsync, runNow, runStepwise } from "./runners.ts";
-import type { Iteration, Result } from "./types.ts";
+import type { Iteration, Result } from "../result.ts";
 
 /**
  * Finds a local minimum, starting from `problem.x0`. A malformed problem or option throws a

@@ -1,15 +1,15 @@
 /** A problem that has been checked and recorded, and can start solves. */
 import { Workspace } from "../linalg/workspace.ts";
 import { Budget } from "../model/budget.ts";
-import { Machine } from "../model/machine.ts";
-import { type CheckedProblem, checkParameters, checkProblem } from "../model/problem.ts";
-import { type Recording, recordProblem } from "../model/recording.ts";
-import { clamped } from "../model/rows.ts";
-import { featuresOf } from "./methods.ts";
-import { Driver, type Run } from "./run.ts";
-import type { Context } from "./session.ts";
-import { checkOptions, type Settings } from "./settings.ts";
-import { checkWarmStart } from "./warm_start.ts";
+import { Machine } from "../model/evaluator.ts";
+import { type CheckedProblem, checkParameters, checkProblem } from "../problem/check.ts";
+import { type Recording, recordProblem } from "../problem/recording.ts";
+import { clamped } from "../model/limits.ts";
+import { featuresOf } from "../options/methods.ts";
+import { Driver, type Run } from "./solve.ts";
+import type { Context } from "./solver.ts";
+import { checkOptions, type Settings } from "../options/check.ts";
+import { checkWarmStart } from "../options/warm_start.ts";
 
 const RESOLVE_OPTIONS = ["x0", "parameters", "warmStart"];
 

@@ -1,8 +1,8 @@
 /** The three ways to drive a solve: at once, step by step, and between turns of the event loop. */
 import { ProblemError } from "../problem_error.ts";
-import type { Run } from "./run.ts";
-import type { Settings } from "./settings.ts";
-import type { Iteration, Result } from "./types.ts";
+import type { Run } from "./solve.ts";
+import type { Settings } from "../options/check.ts";
+import type { Iteration, Result } from "../result.ts";
 
 /** An async solve lets the event loop run after this many milliseconds of work. */
 const SLICE = 20;

@@ -1,5 +1,5 @@
 /** The lines of a table of iterations. */
-import type { Iteration } from "./types.ts";
+import type { Iteration } from "../result.ts";
 
 function line(iteration: string, value: string, violation: string, optimality: string): string {
   return iteration.padStart(9) + value.padStart(22) + violation.padStart(12) +

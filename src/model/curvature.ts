@@ -6,7 +6,7 @@ import type { Workspace } from "../linalg/workspace.ts";
 import { Stage } from "../tape/node.ts";
 import type { Budget } from "./budget.ts";
 import { curvatureSignatures } from "./lagrangian.ts";
-import type { Machine } from "./machine.ts";
+import type { Machine } from "./evaluator.ts";
 import type { Point, Weights } from "./point.ts";
 import { Box, type Region } from "./region.ts";
 

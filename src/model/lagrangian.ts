@@ -3,7 +3,7 @@ import type { Signatures } from "../compile/signature.ts";
 import { pushForward } from "../tape/forward.ts";
 import { type Node, Stage } from "../tape/node.ts";
 import { pullBack } from "../tape/reverse.ts";
-import type { Recording } from "./recording.ts";
+import type { Recording } from "../problem/recording.ts";
 
 /** Point stage: x → f. */
 export function valueSignatures({ x, parameters, objective }: Recording): Signatures {

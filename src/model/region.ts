@@ -4,7 +4,7 @@ import { clampedStep, combine, maxAbs } from "../linalg/vectors.ts";
 import type { Workspace } from "../linalg/workspace.ts";
 import { ProblemError } from "../problem_error.ts";
 import type { Point } from "./point.ts";
-import type { ConvexSet } from "./sets.ts";
+import type { ConvexSet } from "../problem/sets.ts";
 
 export interface Region {
   /** out = P(x + t·d), where P projects on the region. */

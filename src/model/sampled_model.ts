@@ -6,10 +6,10 @@ import { affineElements } from "../tape/linearity.ts";
 import { Stage } from "../tape/node.ts";
 import type { Budget } from "./budget.ts";
 import { curvatureSignatures, phrSignatures, valueSignatures } from "./lagrangian.ts";
-import type { Builder, Machine } from "./machine.ts";
+import type { Builder, Machine } from "./evaluator.ts";
 import { Point } from "./point.ts";
-import type { Recording } from "./recording.ts";
-import { violationOf } from "./rows.ts";
+import type { Recording } from "../problem/recording.ts";
+import { violationOf } from "./limits.ts";
 import { Simulation, type Waiting } from "./simulation.ts";
 
 /** A point and the objective there, which is Infinity if the point was rejected. */

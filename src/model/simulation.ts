@@ -1,8 +1,8 @@
 /** Calls a user's black box: it gets copies, and what it returns or throws is checked. */
 import { ProblemError } from "../problem_error.ts";
-import type { BlackBox } from "./black_box.ts";
+import type { BlackBox } from "../problem/black_box.ts";
 import type { Budget } from "./budget.ts";
-import { describe } from "./complaints.ts";
+import { describe } from "../problem/complaints.ts";
 
 /**
  * What a solver yields when it cannot go on at once: a promise that the driver awaits, and that

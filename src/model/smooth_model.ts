@@ -7,10 +7,10 @@ import { type Lists, sparsityOf } from "../tape/sparsity.ts";
 import type { Budget } from "./budget.ts";
 import { type Curvature, DifferenceCurvature, TapeCurvature } from "./curvature.ts";
 import { curvatureSignatures, phrSignatures } from "./lagrangian.ts";
-import type { Machine } from "./machine.ts";
+import type { Machine } from "./evaluator.ts";
 import { Point, type Weights } from "./point.ts";
 import { Box, ProjectedSet, type Region } from "./region.ts";
-import { violationOf } from "./rows.ts";
+import { violationOf } from "./limits.ts";
 import { Simulation, type Waiting } from "./simulation.ts";
 
 /** A start below this says nothing of a variable's size. */

@@ -1,7 +1,7 @@
 /** Finds the point from which a gradient-based solve starts. */
 import type { Vector } from "../linalg/heap.ts";
 import { combine, copy } from "../linalg/vectors.ts";
-import { explainBadStart } from "./diagnosis.ts";
+import { explainBadStart } from "../problem/bad_start.ts";
 import type { Point } from "./point.ts";
 import { Box } from "./region.ts";
 import type { Waiting } from "./simulation.ts";

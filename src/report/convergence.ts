@@ -1,5 +1,5 @@
 /** Value, optimality and violation over the iterations. */
-import type { Result } from "../driver/types.ts";
+import type { Result } from "../result.ts";
 import { COLOURS, section } from "./html.ts";
 import { Plot, svgOf, thinned } from "./svg.ts";
 

@@ -1,5 +1,5 @@
 /** The page around a report's sections. All text that a user chose passes through `escape`. */
-import type { Result } from "../driver/types.ts";
+import type { Result } from "../result.ts";
 
 export const COLOURS = { main: "#1f6feb", active: "#d9480f", muted: "#8b95a3" };
 

@@ -1,6 +1,6 @@
 /** For two variables: the objective's contours, the feasible region and the path taken. */
-import type { Result } from "../driver/types.ts";
-import { clamped } from "../model/rows.ts";
+import type { Result } from "../result.ts";
+import { clamped } from "../model/limits.ts";
 import { COLOURS, section } from "./html.ts";
 import type { Survey } from "./survey.ts";
 import { Plot, svgOf, thinned } from "./svg.ts";

@@ -14,8 +14,8 @@
  *
  * @module
  */
-import type { Result } from "../driver/types.ts";
-import type { Parameters, Problem, Variables } from "../model/types.ts";
+import type { Result } from "../result.ts";
+import type { Parameters, Problem, Variables } from "../problem/types.ts";
 import { convergenceSection } from "./convergence.ts";
 import { page } from "./html.ts";
 import { landscapeSection } from "./landscape.ts";

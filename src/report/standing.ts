@@ -1,7 +1,7 @@
 /** Where the variables stand against their bounds, and the constraints against their limits. */
-import type { Result } from "../driver/types.ts";
-import { nameOfRow } from "../model/recording.ts";
-import { excess } from "../model/rows.ts";
+import type { Result } from "../result.ts";
+import { nameOfRow } from "../problem/recording.ts";
+import { excess } from "../model/limits.ts";
 import { COLOURS, figure, section, table } from "./html.ts";
 import type { Survey } from "./survey.ts";
 import { Plot, svgOf, thinned } from "./svg.ts";

@@ -1,13 +1,13 @@
 /** A problem's functions and names, for drawing. */
-import type { Result } from "../driver/types.ts";
+import type { Result } from "../result.ts";
 import { Workspace } from "../linalg/workspace.ts";
-import { refuse } from "../model/complaints.ts";
-import { positionIn } from "../model/form.ts";
+import { refuse } from "../problem/complaints.ts";
+import { positionIn } from "../problem/form.ts";
 import { phrSignatures } from "../model/lagrangian.ts";
-import { Machine } from "../model/machine.ts";
+import { Machine } from "../model/evaluator.ts";
 import { Point } from "../model/point.ts";
-import { type CheckedProblem, checkProblem } from "../model/problem.ts";
-import { type Recording, recordProblem } from "../model/recording.ts";
+import { type CheckedProblem, checkProblem } from "../problem/check.ts";
+import { type Recording, recordProblem } from "../problem/recording.ts";
 import { Stage } from "../tape/node.ts";
 
 export class Survey {

@@ -1,6 +1,6 @@
 /** A result as text for a person, and as JSON for a program. */
-import type { Result } from "../driver/types.ts";
-import { Form } from "../model/form.ts";
+import type { Result } from "../result.ts";
+import { Form } from "../problem/form.ts";
 import { product } from "../tape/layout.ts";
 import { elementsOf, isTensor } from "../tensor/tensors.ts";
 

@@ -9,7 +9,7 @@ import { sameItems } from "../tape/layout.ts";
 import { LineSearch, type LineSearchSettings } from "./line_search.ts";
 import type { Move } from "./move.ts";
 import { Progress } from "./progress.ts";
-import type { Goal, Iterations } from "./solver.ts";
+import type { Goal, Iterations } from "./method.ts";
 
 /** The constants of gradient descent. */
 export interface GradientDescentSettings extends LineSearchSettings {

@@ -8,7 +8,7 @@ import type { SmoothModel } from "../model/smooth_model.ts";
 import { LineSearch, type LineSearchSettings } from "./line_search.ts";
 import type { Move } from "./move.ts";
 import { Progress } from "./progress.ts";
-import type { Goal, Iterations } from "./solver.ts";
+import type { Goal, Iterations } from "./method.ts";
 
 /** The constants of spectral projected gradient. */
 export interface SpgSettings extends LineSearchSettings {

@@ -1,7 +1,7 @@
 /** The PHR augmented Lagrangian (Andreani, Birgin, Martínez and Schuverdt, 2007). */
 import type { Point } from "../../model/point.ts";
 import type { Pause } from "../../model/simulation.ts";
-import type { Footing, Iterations } from "../solver.ts";
+import type { Footing, Iterations } from "../method.ts";
 import { KktNewton } from "./kkt_newton.ts";
 import { Penalty } from "./penalty.ts";
 import { FEASIBILITY_FIRST, recover } from "./recovery.ts";

@@ -1,9 +1,9 @@
 /** The augmented Lagrangian for a black box: pattern search inside, and linear rows kept feasible. */
 import { lengthOf } from "../../linalg/arrays.ts";
-import { excess } from "../../model/rows.ts";
+import { excess } from "../../model/limits.ts";
 import type { Sample, SampledModel } from "../../model/sampled_model.ts";
 import type { PatternSearch } from "../pattern/pattern_search.ts";
-import { capped, type Iterations } from "../solver.ts";
+import { capped, type Iterations } from "../method.ts";
 import { feasiblePoint } from "./projected_newton.ts";
 import { recover } from "./recovery.ts";
 import {

@@ -2,8 +2,8 @@
 import type { Point } from "../../model/point.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import { Newton, type NewtonSettings } from "../newton/newton.ts";
-import type { Hessian } from "../quadratic/hessian.ts";
-import { type Capped, capped, type Goal } from "../solver.ts";
+import type { Hessian } from "../trust_region/hessian.ts";
+import { type Capped, capped, type Goal } from "../method.ts";
 import { SpectralSteps, spg, type SpgSettings } from "../spg.ts";
 
 /** The most iterations of one subproblem. New multipliers then do more good than more iterations. */

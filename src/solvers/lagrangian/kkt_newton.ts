@@ -4,10 +4,10 @@ import { combine, copy, maxAbs } from "../../linalg/vectors.ts";
 import type { Point, Weights } from "../../model/point.ts";
 import type { Box } from "../../model/region.ts";
 import type { Waiting } from "../../model/simulation.ts";
-import { excess } from "../../model/rows.ts";
+import { excess } from "../../model/limits.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
-import type { Hessian } from "../quadratic/hessian.ts";
-import type { FinalGoal } from "../solver.ts";
+import type { Hessian } from "../trust_region/hessian.ts";
+import type { FinalGoal } from "../method.ts";
 import type { Penalty } from "./penalty.ts";
 
 /** The most steps, and the most that may fail to cut the error while the active set changes. */

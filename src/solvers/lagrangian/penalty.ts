@@ -2,9 +2,9 @@
 import type { Vector } from "../../linalg/heap.ts";
 import { copy, maxAbs, multiply } from "../../linalg/vectors.ts";
 import type { Point, Weights } from "../../model/point.ts";
-import { excess } from "../../model/rows.ts";
+import { excess } from "../../model/limits.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
-import type { Hessian } from "../quadratic/hessian.ts";
+import type { Hessian } from "../trust_region/hessian.ts";
 import { FIRST_PENALTY, rowScale, shortfall } from "./schedule.ts";
 
 /** Near a minimum of f alone its slope says nothing of its scale, so this share of its bend does. */

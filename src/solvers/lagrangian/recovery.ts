@@ -5,7 +5,7 @@
  */
 import type { Sample } from "../../model/sampled_model.ts";
 import type { Pause } from "../../model/simulation.ts";
-import type { Ending, Iterations } from "../solver.ts";
+import type { Ending, Iterations } from "../method.ts";
 
 /** A ρ that puts feasibility well ahead of f. A warm start takes over no larger one. */
 export const FEASIBILITY_FIRST = 1e4;

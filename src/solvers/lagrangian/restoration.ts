@@ -3,7 +3,7 @@ import type { Point } from "../../model/point.ts";
 import type { Pause, Waiting } from "../../model/simulation.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import { moveInside } from "../../model/start.ts";
-import type { Footing, Goal } from "../solver.ts";
+import type { Footing, Goal } from "../method.ts";
 import { innerSolver } from "./inner_solver.ts";
 import type { Penalty } from "./penalty.ts";
 import type { LagrangianSettings } from "./subproblems.ts";

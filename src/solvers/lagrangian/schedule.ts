@@ -1,5 +1,5 @@
 /** The updates between subproblems: multipliers, and the penalty. */
-import type { Rows } from "../../model/rows.ts";
+import type { Rows } from "../../model/limits.ts";
 
 /** The constants of the outer iteration of the augmented Lagrangian. */
 export interface PenaltySettings {

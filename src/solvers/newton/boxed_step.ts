@@ -4,7 +4,7 @@ import { combine, copy, dot } from "../../linalg/vectors.ts";
 import type { Point } from "../../model/point.ts";
 import type { Box } from "../../model/region.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
-import type { Hessian } from "../quadratic/hessian.ts";
+import type { Hessian } from "../trust_region/hessian.ts";
 
 /** How many faces one step may cross. Each costs a solve. */
 const ROUNDS = { factorised: 30, matrixFree: 3 };

@@ -3,10 +3,10 @@ import type { Point } from "../../model/point.ts";
 import type { Box } from "../../model/region.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import { Progress } from "../progress.ts";
-import type { Hessian } from "../quadratic/hessian.ts";
-import type { Goal, Iterations } from "../solver.ts";
+import type { Hessian } from "../trust_region/hessian.ts";
+import type { Goal, Iterations } from "../method.ts";
 import { SpectralSteps, type SpgSettings } from "../spg.ts";
-import { Creep } from "./creep.ts";
+import { Creep } from "./stagnation.ts";
 import { TrustRegion } from "./trust_region.ts";
 
 /** The constants of Newton's method, and of its SPG steps. */

@@ -6,7 +6,7 @@ import type { Waiting } from "../../model/simulation.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import { NEGLIGIBLE_STEP } from "../line_search.ts";
 import { Move } from "../move.ts";
-import type { Hessian } from "../quadratic/hessian.ts";
+import type { Hessian } from "../trust_region/hessian.ts";
 import { BoxedStep } from "./boxed_step.ts";
 
 /** The shares of the predicted gain at which a step is accepted, is poor, and is good. */

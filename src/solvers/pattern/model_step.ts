@@ -11,7 +11,7 @@ import {
 import { symmetricEigen } from "../../linalg/dense.ts";
 import { type HalfSpace, nearestPoint } from "../../linalg/least_distance.ts";
 import { Span } from "../../linalg/span.ts";
-import { distanceToBoundary } from "../quadratic/subproblem.ts";
+import { distanceToBoundary } from "../trust_region/subproblem.ts";
 import { type Quadratic, valueOf } from "./interpolation.ts";
 import { reachAlong } from "./polyhedron.ts";
 

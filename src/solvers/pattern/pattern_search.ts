@@ -2,7 +2,7 @@
 import { lengthOf, moved } from "../../linalg/arrays.ts";
 import type { Sample, SampledModel } from "../../model/sampled_model.ts";
 import type { Waiting } from "../../model/simulation.ts";
-import type { Iterations } from "../solver.ts";
+import type { Iterations } from "../method.ts";
 import type { Incumbent } from "./incumbent.ts";
 import { ModelSearch } from "./model_search.ts";
 import { Poll } from "./poll.ts";

@@ -1,9 +1,9 @@
 /** Checks a solve's options against its method, and fills in the defaults. */
-import { describe, isRecord, refuse, suggest } from "../model/complaints.ts";
+import { describe, isRecord, refuse, suggest } from "../problem/complaints.ts";
 import { ProblemError } from "../problem_error.ts";
 import { chooseMethod, type Features, type MethodEntry, METHODS } from "./methods.ts";
 import { choice, COMMON, type CommonSettings, ORDERED_PAIRS } from "./rules.ts";
-import type { Method } from "./types.ts";
+import type { Method } from "../result.ts";
 
 export interface Settings extends CommonSettings {
   readonly method: Method;

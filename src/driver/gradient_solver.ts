@@ -4,13 +4,13 @@ import type { Point } from "../model/point.ts";
 import type { Waiting } from "../model/simulation.ts";
 import { SmoothModel } from "../model/smooth_model.ts";
 import { startingPoint } from "../model/start.ts";
-import { Hessian } from "../solvers/quadratic/hessian.ts";
-import type { Footing, Iterations } from "../solvers/solver.ts";
-import { FinalCheck } from "./final_check.ts";
-import type { CommonSettings } from "./rules.ts";
-import type { Context, Outcome, Session, Snapshot } from "./session.ts";
-import type { Status } from "./types.ts";
-import { Watch } from "./watch.ts";
+import { Hessian } from "../solvers/trust_region/hessian.ts";
+import type { Footing, Iterations } from "../solvers/method.ts";
+import { FinalCheck } from "../verdict/final_check.ts";
+import type { CommonSettings } from "../options/rules.ts";
+import type { Context, Outcome, Session, Snapshot } from "./solver.ts";
+import type { Status } from "../result.ts";
+import { Watch } from "../verdict/incumbent.ts";
 
 /** A stalled iterate within this many tolerances of feasible says more than a far feasible point. */
 const NEARLY_FEASIBLE = 100;

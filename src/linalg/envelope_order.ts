@@ -1,6 +1,6 @@
 /** Where a Hessian has entries, in what order to factorise it, and which products reveal it. */
-import type { Envelope } from "../../linalg/cholesky.ts";
-import type { Lists } from "../../tape/sparsity.ts";
+import type { Envelope } from "./cholesky.ts";
+import type { Lists } from "../tape/sparsity.ts";
 
 export interface Structure extends Envelope {
   /** The variable of each row of the envelope. */

@@ -3,7 +3,7 @@ import { ProblemError } from "../problem_error.ts";
 import { interpret } from "../tape/interpreter.ts";
 import type { Node } from "../tape/node.ts";
 import { gradientOf } from "../tape/reverse.ts";
-import type { Machine } from "./machine.ts";
+import type { Machine } from "../model/evaluator.ts";
 
 const REMEDY = "Start where every function is defined, or add bounds that keep x there.";
 

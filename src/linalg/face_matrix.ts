@@ -1,8 +1,8 @@
 /** The scaled Hessian on the free variables, and factorisations of it with a shift. */
-import { factorise, solveLower, solveUpper } from "../../linalg/cholesky.ts";
-import type { Vector } from "../../linalg/heap.ts";
-import type { SmoothModel } from "../../model/smooth_model.ts";
-import type { HessianMatrix } from "./matrix.ts";
+import { factorise, solveLower, solveUpper } from "./cholesky.ts";
+import type { Vector } from "./heap.ts";
+import type { SmoothModel } from "../model/smooth_model.ts";
+import type { HessianMatrix } from "../model/hessian_matrix.ts";
 
 /** Factorising this many entries takes long enough to be worth a look at the clock. */
 const LARGE = 1000;

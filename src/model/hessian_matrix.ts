@@ -1,9 +1,9 @@
 /** The Hessian as a stored matrix, put together from products. */
-import { symmetricProduct } from "../../linalg/cholesky.ts";
-import type { Vector } from "../../linalg/heap.ts";
-import type { SmoothModel } from "../../model/smooth_model.ts";
-import type { HessianOperator } from "./operator.ts";
-import type { Structure } from "./structure.ts";
+import { symmetricProduct } from "../linalg/cholesky.ts";
+import type { Vector } from "../linalg/heap.ts";
+import type { SmoothModel } from "./smooth_model.ts";
+import type { HessianOperator } from "./hessian_operator.ts";
+import type { Structure } from "../linalg/envelope_order.ts";
 
 export class HessianMatrix {
   readonly entries: Vector;

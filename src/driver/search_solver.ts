@@ -1,6 +1,6 @@
 /** A derivative-free method under way. */
-import { explainBadStart } from "../model/diagnosis.ts";
-import { clamped } from "../model/rows.ts";
+import { explainBadStart } from "../problem/bad_start.ts";
+import { clamped } from "../model/limits.ts";
 import { type Sample, SampledModel } from "../model/sampled_model.ts";
 import type { Waiting } from "../model/simulation.ts";
 import { MARGINS } from "../model/start.ts";
@@ -14,11 +14,11 @@ import {
   scalesAt,
 } from "../solvers/pattern/pattern_search.ts";
 import { Polyhedron } from "../solvers/pattern/polyhedron.ts";
-import type { Iterations } from "../solvers/solver.ts";
-import type { CommonSettings } from "./rules.ts";
-import type { Context, Outcome, Session, Snapshot } from "./session.ts";
-import type { Status } from "./types.ts";
-import { ASTRONOMICAL, isBetter, runaway } from "./watch.ts";
+import type { Iterations } from "../solvers/method.ts";
+import type { CommonSettings } from "../options/rules.ts";
+import type { Context, Outcome, Session, Snapshot } from "./solver.ts";
+import type { Status } from "../result.ts";
+import { ASTRONOMICAL, isBetter, runaway } from "../verdict/incumbent.ts";
 
 /** Patterns are dense, and a poll takes 2n evaluations. */
 const MAX_VARIABLES = 1000;

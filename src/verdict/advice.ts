@@ -1,8 +1,8 @@
 /** For each status: why the solve ended, and what to try. */
-import { nameOfRow, type Recording } from "../model/recording.ts";
-import { excess } from "../model/rows.ts";
-import type { Outcome } from "./session.ts";
-import type { Settings } from "./settings.ts";
+import { nameOfRow, type Recording } from "../problem/recording.ts";
+import { excess } from "../model/limits.ts";
+import type { Outcome } from "../driver/solver.ts";
+import type { Settings } from "../options/check.ts";
 
 const NAMED_ROWS = 5;
 

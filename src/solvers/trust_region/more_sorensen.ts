@@ -2,8 +2,8 @@
 import type { Vector } from "../../linalg/heap.ts";
 import { combine, copy, dot, fillIrregular, norm, scale } from "../../linalg/vectors.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
-import { FaceMatrix } from "./face_matrix.ts";
-import type { HessianMatrix } from "./matrix.ts";
+import { FaceMatrix } from "../../linalg/face_matrix.ts";
+import type { HessianMatrix } from "../../model/hessian_matrix.ts";
 import {
   distanceToBoundary,
   type StepKind,

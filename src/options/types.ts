@@ -1,11 +1,11 @@
 /** The options of a solve, as a user writes them. */
-import type { Parameters, ValuesOf, Variables } from "../model/types.ts";
+import type { Parameters, ValuesOf, Variables } from "../problem/types.ts";
 import type { GradientDescentSettings } from "../solvers/gradient_descent.ts";
 import type { PenaltySettings } from "../solvers/lagrangian/schedule.ts";
 import type { NewtonSettings } from "../solvers/newton/newton.ts";
 import type { PatternSettings } from "../solvers/pattern/pattern_search.ts";
 import type { SpgSettings } from "../solvers/spg.ts";
-import type { Iteration, Result } from "./types.ts";
+import type { Iteration, Result } from "../result.ts";
 
 /** The options that every method takes. */
 export interface CommonOptions<X extends Variables = Variables> {

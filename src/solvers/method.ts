@@ -2,7 +2,7 @@
 import type { Point } from "../model/point.ts";
 import type { Pause } from "../model/simulation.ts";
 import type { SmoothModel } from "../model/smooth_model.ts";
-import type { Hessian } from "./quadratic/hessian.ts";
+import type { Hessian } from "./trust_region/hessian.ts";
 
 /** The endings that a method finds for itself. The driver adds the limits. */
 export type Ending = "converged" | "stalled" | "infeasible" | "unbounded" | "diverged";

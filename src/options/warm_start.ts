@@ -1,8 +1,8 @@
 /** What a result hands to a later solve. */
-import { isRecord, refuse } from "../model/complaints.ts";
-import type { Recording } from "../model/recording.ts";
-import type { Warmth } from "./session.ts";
-import type { Result } from "./types.ts";
+import { isRecord, refuse } from "../problem/complaints.ts";
+import type { Recording } from "../problem/recording.ts";
+import type { Warmth } from "../driver/solver.ts";
+import type { Result } from "../result.ts";
 
 /** By the result's vector, so that a shallow copy of a result still finds its penalty. */
 const penalties = new WeakMap<object, number>();

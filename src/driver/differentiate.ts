@@ -4,12 +4,12 @@ import { sameItems } from "../tape/layout.ts";
 import { Stage } from "../tape/node.ts";
 import { gradientOf } from "../tape/reverse.ts";
 import type { Tensor } from "../tensor/tensors.ts";
-import { isList, refuse } from "./complaints.ts";
-import { curvatureSignatures, valueSignatures } from "./lagrangian.ts";
-import { type Builder, Machine } from "./machine.ts";
-import { checkProblem } from "./problem.ts";
-import { recordProblem } from "./recording.ts";
-import type { TensorsOf, Variables } from "./types.ts";
+import { isList, refuse } from "../problem/complaints.ts";
+import { curvatureSignatures, valueSignatures } from "../model/lagrangian.ts";
+import { type Builder, Machine } from "../model/evaluator.ts";
+import { checkProblem } from "../problem/check.ts";
+import { recordProblem } from "../problem/recording.ts";
+import type { TensorsOf, Variables } from "../problem/types.ts";
 
 /** A function and its derivatives, on flat vectors. */
 export interface Differentiated {

@@ -4,8 +4,8 @@ import { copy, maxAbs } from "../linalg/vectors.ts";
 import type { Point, Weights } from "../model/point.ts";
 import { Box } from "../model/region.ts";
 import type { SmoothModel } from "../model/smooth_model.ts";
-import type { Hessian } from "../solvers/quadratic/hessian.ts";
-import type { FinalGoal } from "../solvers/solver.ts";
+import type { Hessian } from "../solvers/trust_region/hessian.ts";
+import type { FinalGoal } from "../solvers/method.ts";
 
 /** The share of a slope's scale that is rounding: while a method moves, and once it cannot. */
 const ROUNDING = { moving: 1e-15, stalled: 1e-14 };

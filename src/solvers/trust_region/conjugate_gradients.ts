@@ -2,7 +2,7 @@
 import type { Vector } from "../../linalg/heap.ts";
 import { combine, dot, fillIrregular, multiply, norm, scale } from "../../linalg/vectors.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
-import type { HessianOperator } from "./operator.ts";
+import type { HessianOperator } from "../../model/hessian_operator.ts";
 import {
   distanceToBoundary,
   type StepKind,

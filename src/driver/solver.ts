@@ -1,10 +1,10 @@
 /** What the driver needs of a method under way. */
 import type { Workspace } from "../linalg/workspace.ts";
 import type { Budget } from "../model/budget.ts";
-import type { Machine } from "../model/machine.ts";
+import type { Machine } from "../model/evaluator.ts";
 import type { Waiting } from "../model/simulation.ts";
-import type { Iterations } from "../solvers/solver.ts";
-import type { Multipliers, Status } from "./types.ts";
+import type { Iterations } from "../solvers/method.ts";
+import type { Multipliers, Status } from "../result.ts";
 
 /** What an earlier solve hands to the next: a multiplier for each row, and the scaled penalty. */
 export interface Warmth {

@@ -8,7 +8,7 @@ import { isTensor } from "../tensor/tensors.ts";
 import { describe, isRecord } from "./complaints.ts";
 import { type Block, type Form, positionIn } from "./form.ts";
 import { linearProduct } from "./linear.ts";
-import type { CheckedProblem } from "./problem.ts";
+import type { CheckedProblem } from "./check.ts";
 
 export interface Recording {
   readonly tape: Tape;

@@ -1,16 +1,16 @@
 /** The table of methods, and the choice among them. */
-import type { CheckedProblem } from "../model/problem.ts";
-import type { Recording } from "../model/recording.ts";
+import type { CheckedProblem } from "../problem/check.ts";
+import type { Recording } from "../problem/recording.ts";
 import { gradientDescent } from "../solvers/gradient_descent.ts";
 import { AugmentedLagrangian } from "../solvers/lagrangian/augmented_lagrangian.ts";
 import { Newton } from "../solvers/newton/newton.ts";
-import type { Footing, Iterations } from "../solvers/solver.ts";
+import type { Footing, Iterations } from "../solvers/method.ts";
 import { SpectralSteps, spg } from "../solvers/spg.ts";
 import * as rules from "./rules.ts";
-import type { Context, Session } from "./session.ts";
-import { SearchSession } from "./search_session.ts";
-import { SmoothSession } from "./smooth_session.ts";
-import type { Method } from "./types.ts";
+import type { Context, Session } from "../driver/solver.ts";
+import { SearchSession } from "../driver/search_solver.ts";
+import { SmoothSession } from "../driver/gradient_solver.ts";
+import type { Method } from "../result.ts";
 
 /** What a problem has, of the things that not every method can handle. */
 export interface Features {

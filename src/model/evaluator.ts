@@ -4,8 +4,8 @@ import type { Program, Signatures } from "../compile/signature.ts";
 import { Heap, type Vector } from "../linalg/heap.ts";
 import { sameItems } from "../tape/layout.ts";
 import { Stage } from "../tape/node.ts";
-import type { CheckedProblem } from "./problem.ts";
-import { checkSameRows, type Recording, recordProblem } from "./recording.ts";
+import type { CheckedProblem } from "../problem/check.ts";
+import { checkSameRows, type Recording, recordProblem } from "../problem/recording.ts";
 
 /** Adds a function's nodes to a recording's tape, and says what its stages read and write. */
 export type Builder = (recording: Recording) => Signatures;

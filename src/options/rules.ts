@@ -1,12 +1,12 @@
 /** The default of each option, and the values that it may take. */
-import { refuse, suggest } from "../model/complaints.ts";
+import { refuse, suggest } from "../problem/complaints.ts";
 import type { GradientDescentSettings } from "../solvers/gradient_descent.ts";
 import type { PenaltySettings } from "../solvers/lagrangian/schedule.ts";
 import type { LineSearchSettings } from "../solvers/line_search.ts";
 import type { NewtonSettings } from "../solvers/newton/newton.ts";
 import type { PatternSettings } from "../solvers/pattern/pattern_search.ts";
 import type { SpgSettings } from "../solvers/spg.ts";
-import type { Iteration } from "./types.ts";
+import type { Iteration } from "../result.ts";
 
 export interface Rule<T> {
   readonly default: T;

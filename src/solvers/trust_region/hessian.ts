@@ -3,10 +3,10 @@ import type { Vector } from "../../linalg/heap.ts";
 import type { Point } from "../../model/point.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import { ConjugateGradients } from "./conjugate_gradients.ts";
-import { HessianMatrix } from "./matrix.ts";
+import { HessianMatrix } from "../../model/hessian_matrix.ts";
 import { MoreSorensen } from "./more_sorensen.ts";
-import { HessianOperator } from "./operator.ts";
-import { denseStructure, sparseStructure, type Structure } from "./structure.ts";
+import { HessianOperator } from "../../model/hessian_operator.ts";
+import { denseStructure, sparseStructure, type Structure } from "../../linalg/envelope_order.ts";
 import type { StepKind, Subproblem, SubproblemSolver } from "./subproblem.ts";
 
 /** The matrix is stored from the start if it is tiny, or small and takes little work to fill. */

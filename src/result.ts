@@ -1,6 +1,6 @@
 /** What a solve reports. */
-import type { Evaluations } from "../model/budget.ts";
-import type { ValuesOf, Variables } from "../model/types.ts";
+import type { Evaluations } from "./model/budget.ts";
+import type { ValuesOf, Variables } from "./problem/types.ts";
 
 /** The methods. `"auto"` in the options chooses one of them. */
 export type Method =

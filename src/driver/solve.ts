@@ -2,13 +2,13 @@
 import { Interrupt } from "../model/budget.ts";
 import { Failure, type Pause } from "../model/simulation.ts";
 import { BlackBoxError } from "./black_box_error.ts";
-import { messageFor } from "./messages.ts";
-import { METHODS } from "./methods.ts";
-import type { Context, Outcome, Session } from "./session.ts";
-import type { Settings } from "./settings.ts";
+import { messageFor } from "../verdict/advice.ts";
+import { METHODS } from "../options/methods.ts";
+import type { Context, Outcome, Session } from "./solver.ts";
+import type { Settings } from "../options/check.ts";
 import { deservesRow, TABLE_HEADER, tableRow } from "./table.ts";
-import type { Iteration, Result, Status } from "./types.ts";
-import { rememberPenalty } from "./warm_start.ts";
+import type { Iteration, Result, Status } from "../result.ts";
+import { rememberPenalty } from "../options/warm_start.ts";
 
 /** A solve under way. It yields iterations only when `stepwise`, and pauses otherwise. */
 export type Run = Generator<Iteration | Pause, Result, void>;

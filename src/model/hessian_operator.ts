@@ -1,8 +1,8 @@
 /** The Hessian at a point, as products. */
-import type { Vector } from "../../linalg/heap.ts";
-import type { Point } from "../../model/point.ts";
-import type { SmoothModel } from "../../model/smooth_model.ts";
-import { copy, fillIrregular, multiply } from "../../linalg/vectors.ts";
+import type { Vector } from "../linalg/heap.ts";
+import type { Point } from "./point.ts";
+import type { SmoothModel } from "./smooth_model.ts";
+import { copy, fillIrregular, multiply } from "../linalg/vectors.ts";
 
 /** Up to this many variables, sizes are summed exactly. Beyond, a few irregular probes estimate them. */
 const EXACT_SIZES = 8;
