@@ -1,5 +1,5 @@
 /** Small functions and data that several tests share. */
-import { differentiate, tf } from "../../mod.ts";
+import { blackBox, differentiate, tf } from "../../mod.ts";
 
 /** A function of x, from one of its scalars. */
 export const of = (fn) => (x) => fn(...tf.unstack(x));
@@ -31,3 +31,29 @@ export function slope(fn, x) {
 }
 
 export const dot = (a, b) => a.reduce((sum, value, i) => sum + value * b[i], 0);
+
+export const plainDistanceTo = (center) => (x) =>
+  center.reduce((sum, value, i) => sum + (x[i] - value) ** 2, 0);
+
+/** A black box, and the points at which it was called. */
+export function spied(fn) {
+  const calls = [];
+  return {
+    calls,
+    objective: blackBox((x) => {
+      calls.push([...x]);
+      return fn(x);
+    }),
+  };
+}
+
+/** A valid problem, for a test to spoil one part of. */
+export const GOOD = { x0: [0, 0], objective: distanceTo([1, 2]) };
+
+/** The point of a disc that is nearest to a target, with both as parameters. */
+export const nearestInDisc = () => ({
+  x0: [0, 0],
+  parameters: { target: [2, 0], radius: 1 },
+  objective: (x, { target }) => x.sub(target).square().sum(),
+  inequalities: (x, { radius }) => x.square().sum().sub(radius.square()),
+});

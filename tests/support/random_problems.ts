@@ -62,3 +62,9 @@ export const plantedPolyhedra = fc.integer({ min: 1, max: 5 }).chain((n) =>
     },
   };
 });
+
+/** Options for fast-check. The variables SEED and RUNS make a longer or different search. */
+export const SEEDED = {
+  seed: Number(Deno.env.get("SEED") ?? 4),
+  numRuns: Number(Deno.env.get("RUNS") ?? 150),
+};

@@ -1,12 +1,12 @@
 import * as fc from "fast-check";
-import { differentiate, tf } from "../mod.ts";
-import { createProgram, interpretProgram } from "../src/compile/program.ts";
-import { Heap } from "../src/linalg/heap.ts";
-import { curvatureSignatures, phrSignatures } from "../src/model/lagrangian.ts";
-import { checkProblem } from "../src/problem/check.ts";
-import { recordProblem } from "../src/problem/recording.ts";
-import { assert, near } from "./support/assert.ts";
-import { slope, wave } from "./support/functions.ts";
+import { differentiate, tf } from "../../mod.ts";
+import { createProgram, interpretProgram } from "../../src/compile/program.ts";
+import { Heap } from "../../src/linalg/heap.ts";
+import { curvatureSignatures, phrSignatures } from "../../src/model/lagrangian.ts";
+import { checkProblem } from "../../src/problem/check.ts";
+import { recordProblem } from "../../src/problem/recording.ts";
+import { assert, near } from "../support/assert.ts";
+import { slope, wave } from "../support/functions.ts";
 
 /** `b`, cut or repeated to the shape of `a`. */
 function like(a, b) {

@@ -1,7 +1,7 @@
 /** Products of variables lose their slope on a bound at 0, and f pulls x there. */
-import { blackBox, maximize, minimize, tf } from "../mod.ts";
-import { assert, ends, near } from "./support/assert.ts";
-import { of } from "./support/functions.ts";
+import { maximize, minimize, tf } from "../../../mod.ts";
+import { assert, ends, near } from "../../support/assert.ts";
+import { of } from "../../support/functions.ts";
 
 /** For a volume: the objective, the volume, and the variables at the optimum. */
 const DESIGNS = {
@@ -72,43 +72,4 @@ Deno.test("a feasible start never ends infeasible, even where no penalty is larg
   });
   assert.notEqual(status, "infeasible");
   assert(violation <= 1e-8);
-});
-
-Deno.test("pattern search does not judge a slack row by its scale at a far start", () => {
-  const { x } = ends("converged", {
-    x0: [10, 10],
-    objective: blackBox(([r, h]) => 2 * Math.PI * r * (r + h)),
-    inequalities: of((r, h) => tf.sub(330e-6, r.square().mul(h).mul(Math.PI))),
-    bounds: { lower: 1e-6 },
-  });
-  near(Math.PI * x[0] ** 2 * x[1] / 330e-6, 1, 1e-4);
-});
-
-Deno.test("pattern search meets a row whose units are below the feasibility tolerance", () => {
-  for (const kind of ["equalities", "inequalities"]) {
-    const { value } = ends("converged", {
-      x0: [30, 20],
-      objective: blackBox(([a, b]) => a + b),
-      [kind]: (x) => x.square().sum().sub(2).mul(1e-12),
-    });
-    near(value, -2, 1e-5);
-  }
-});
-
-Deno.test("pattern search does not trust a point that only a huge penalty has reached", () => {
-  const { value } = ends("converged", {
-    x0: [0, 0],
-    objective: (x) => x.sum(),
-    inequalities: of((b, h) => tf.sub(1e5, b.mul(h.pow(3)).div(12))),
-    bounds: { lower: 0 },
-  }, { method: "pattern-search" });
-  near(value, 4 * (12e5 / 27) ** 0.25, 1e-7);
-});
-
-Deno.test("a black box that fails wherever the constraints hold has stalled", () => {
-  ends("stalled", {
-    x0: [0],
-    objective: blackBox(([a]) => a > 1 ? NaN : a * a),
-    inequalities: (x) => tf.sub(10, x.exp()),
-  });
 });

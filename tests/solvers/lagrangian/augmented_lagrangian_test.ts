@@ -1,7 +1,9 @@
-import { sets } from "../mod.ts";
-import { assert, ends, near, solves } from "./support/assert.ts";
-import { distanceTo, of } from "./support/functions.ts";
-import { HOCK_SCHITTKOWSKI } from "./support/hock_schittkowski.ts";
+import * as fc from "fast-check";
+import { sets } from "../../../mod.ts";
+import { assert, ends, near, solves } from "../../support/assert.ts";
+import { distanceTo, dot, of } from "../../support/functions.ts";
+import { HOCK_SCHITTKOWSKI } from "../../support/hock_schittkowski.ts";
+import { plantedPolyhedra, SEEDED } from "../../support/random_problems.ts";
 
 for (const inner of ["newton", "spg"]) {
   const options = { method: "augmented-lagrangian", inner };
@@ -87,3 +89,36 @@ Deno.test("with the multipliers held at zero, it is the penalty method and takes
   assert(iterations({}) < iterations(held));
   assert(iterations(held) < iterations({ ...held, penaltyGrowth: 2 }));
 });
+
+Deno.test("planted KKT points, with curved constraints, at any scale of f and of the rows", () => {
+  const power = fc.integer({ min: -6, max: 6 }).map((exponent) => 10 ** exponent);
+  return fc.assert(
+    fc.property(plantedPolyhedra, power, power, fc.nat(2), (planted, scale, rowScale, weight) => {
+      // A ball that touches the solution, and presses on it with the multiplier `weight`.
+      const { solution, constraints, expression } = planted;
+      const center = solution.map((value) => value - 1);
+      const ball = (x) => x.sub(center).square().sum().sub(solution.length);
+      const objective = (x) => expression(x).sub(x.sum().mul(2 * weight)).mul(scale * scale);
+      const problem = { ...constraints, objective, inequalities: (x) => ball(x).mul(rowScale) };
+      const { multipliers } = solves(problem, solution, {}, 1e-3);
+      assert(multipliers.inequalities[0] >= 0);
+    }),
+    SEEDED,
+  );
+});
+
+Deno.test("the multipliers of planted problems balance the gradient", () =>
+  fc.assert(
+    fc.property(plantedPolyhedra, ({ solution, constraints, expression, plain }) => {
+      const { multipliers } = solves({ ...constraints, objective: expression }, solution);
+      const slope = (i) =>
+        (plain(solution.with(i, solution[i] + 1)) - plain(solution.with(i, solution[i] - 1))) / 2;
+      const column = (i) => constraints.linear.A.map((row) => row[i]);
+      near(
+        solution.map((_, i) => dot(column(i), multipliers.linear) + multipliers.bounds[i]),
+        solution.map((_, i) => -slope(i)),
+        1e-6,
+      );
+    }),
+    SEEDED,
+  ));

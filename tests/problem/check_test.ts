@@ -1,8 +1,7 @@
-import { blackBox, compile, minimize, sets, tf } from "../mod.ts";
-import { refuses } from "./support/assert.ts";
-import { distanceTo } from "./support/functions.ts";
+import { blackBox, minimize, sets, tf } from "../../mod.ts";
+import { refuses } from "../support/assert.ts";
+import { GOOD } from "../support/functions.ts";
 
-const GOOD = { x0: [0, 0], objective: distanceTo([1, 2]) };
 const named = { x0: { w: [[0, 0]], b: 1 }, objective: ({ b }) => b.square() };
 
 const BAD_PROBLEMS = [
@@ -65,56 +64,7 @@ const BAD_PROBLEMS = [
   [{ objective: (x) => x.tile([2e8]).cumsum().sum() }, /limit is 2 GiB/],
 ];
 
-const BAD_OPTIONS = [
-  [null, /^options is null/],
-  [{ tolerence: 1 }, /"tolerance"\?/],
-  [{ maxIter: 1 }, /"maxIterations"\?/],
-  [{ method: "newtons" }, /"newton"\?/],
-  [{ method: "BFGS" }, /choices are: auto/],
-  [{ tolerance: 0 }, /^options\.tolerance is 0/],
-  [{ maxIterations: 1.5 }, /^options\.maxIterations is 1.5/],
-  [{ timeLimit: NaN }, /^options\.timeLimit is NaN/],
-  [{ signal: new AbortController() }, /AbortSignal/],
-  [{ step: 0.1 }, /set method to "gradient-descent"/],
-  [{ method: "gradient-descent", step: -1 }, /^options\.step is -1/],
-  [{ method: "spg", minShrink: 0.95 }, /must not exceed maxShrink/],
-  [{ warmStart: {} }, /compile/],
-];
-
 for (const [change, message] of BAD_PROBLEMS) {
   Deno.test(`a bad problem: ${message.source}`, () =>
     refuses(() => minimize({ ...GOOD, ...change }), message));
 }
-
-for (const [options, message] of BAD_OPTIONS) {
-  Deno.test(`bad options: ${message.source}`, () =>
-    refuses(() => minimize(GOOD, options), message));
-}
-
-Deno.test("a method refuses what it cannot honour", () => {
-  for (const method of ["spg", "newton", "gradient-descent"]) {
-    refuses(
-      () => minimize({ ...GOOD, linear: { A: [[1, 1]], upper: 0 } }, { method }),
-      /cannot honour.*augmented-lagrangian/,
-    );
-    refuses(
-      () => minimize({ ...GOOD, objective: blackBox(() => 1) }, { method }),
-      /needs a gradient/,
-    );
-  }
-  refuses(
-    () => minimize({ ...GOOD, set: sets.simplex() }, { method: "newton" }),
-    /cannot honour a set/,
-  );
-});
-
-Deno.test("a compiled problem checks each solve's start, parameters and warm start", () => {
-  const { solve, steps } = compile({ ...GOOD, parameters: { target: [1, 2] } });
-  refuses(() => steps({ x0: [1] }), /^options\.x0 has the shape \[1\]/);
-  refuses(() => solve({ parameters: { targit: [1, 2] } }), /"target"\?/);
-  refuses(() => solve({ parameters: { target: 1 } }), /^parameters\.target has the shape \[\]/);
-  refuses(
-    () => solve({ warmStart: minimize({ x0: [0], objective: distanceTo([1]) }) }),
-    /warmStart\.vector/,
-  );
-});

@@ -1,9 +1,9 @@
 import { parseHTML } from "linkedom";
-import valley from "../examples/valley.ts";
-import { blackBox, minimize, sets } from "../mod.ts";
-import { renderReport } from "../src/report/mod.ts";
-import { assert, refuses } from "./support/assert.ts";
-import { distanceTo, plainBanana } from "./support/functions.ts";
+import valley from "../../examples/valley.ts";
+import { blackBox, minimize, sets } from "../../mod.ts";
+import { renderReport } from "../../src/report/mod.ts";
+import { assert, refuses } from "../support/assert.ts";
+import { distanceTo, plainBanana } from "../support/functions.ts";
 
 function reportOf(problem, options = { history: true }, title = undefined) {
   const html = renderReport(problem, minimize(problem, options), { title });

@@ -1,7 +1,7 @@
-import { differentiate, minimize, tf } from "../mod.ts";
-import { assert, near } from "./support/assert.ts";
-import { dot, wave } from "./support/functions.ts";
-import { OP_TABLE } from "./support/op_table.ts";
+import { differentiate, minimize, tf } from "../../mod.ts";
+import { assert, near } from "../support/assert.ts";
+import { dot, wave } from "../support/functions.ts";
+import { OP_TABLE } from "../support/op_table.ts";
 
 const SHAPE = [5, 7];
 const N = 35;

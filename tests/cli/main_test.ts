@@ -1,7 +1,7 @@
 import { pathToFileURL } from "node:url";
-import { EXAMPLES } from "../src/cli/examples.ts";
-import { assert, near } from "./support/assert.ts";
-import { folderWith, ROOT, run } from "./support/processes.ts";
+import { EXAMPLES } from "../../src/cli/examples.ts";
+import { assert, near } from "../support/assert.ts";
+import { folderWith, ROOT, run } from "../support/processes.ts";
 
 const TASK = ["task", "--quiet", "--config", `${ROOT}/deno.json`, "solve"];
 const solve = (cwd, ...args) => run(cwd, "deno", ...TASK, ...args);

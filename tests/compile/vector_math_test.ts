@@ -1,9 +1,9 @@
-import { createProgram } from "../src/compile/program.ts";
-import { Heap } from "../src/linalg/heap.ts";
-import { Stage } from "../src/tape/node.ts";
-import { Tape } from "../src/tape/tape.ts";
-import { assert } from "./support/assert.ts";
-import { wave } from "./support/functions.ts";
+import { createProgram } from "../../src/compile/program.ts";
+import { Heap } from "../../src/linalg/heap.ts";
+import { Stage } from "../../src/tape/node.ts";
+import { Tape } from "../../src/tape/tape.ts";
+import { assert } from "../support/assert.ts";
+import { wave } from "../support/functions.ts";
 
 const SPECIAL = [
   0,
