@@ -3,9 +3,8 @@
  * in a twentieth of the time, so a small solve is over before the compiler would have finished.
  */
 import { indexAt, type Layout, product } from "../tape/layout.ts";
-import { type Node, Stage, workOf } from "../tape/node.ts";
+import { neighbours, type Node, Stage, workOf } from "../tape/node.ts";
 import { type Operation, OPERATION_CODES, OPERATIONS } from "../tape/operations.ts";
-import { neighbours } from "../tape/tape.ts";
 
 const FUNCTIONS = Object.values(OPERATIONS);
 

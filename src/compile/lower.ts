@@ -9,8 +9,7 @@ import {
   rowMajorStrides,
   sameLayout,
 } from "../tape/layout.ts";
-import { ancestors, type Node, type NodeOf, type Stage } from "../tape/node.ts";
-import { neighbours } from "../tape/tape.ts";
+import { ancestors, neighbours, type Node, type NodeOf, type Stage } from "../tape/node.ts";
 import {
   type Buffer,
   type Combine,

@@ -1,7 +1,18 @@
 /** Identities that shorten a tape, and the lower bounds that some of them rest on. */
 import { isFill, type Node } from "./node.ts";
 import type { Operation } from "./operations.ts";
-import type { Tape } from "./tape.ts";
+
+type Operand = Node | number;
+
+/** The methods of a tape with which an identity builds its replacement. */
+export interface Builder {
+  fill(value: number, size: number): Node;
+  map(operation: Operation, a: Operand, b?: Operand): Node;
+  add(a: Operand, b: Operand): Node;
+  sub(a: Operand, b: Operand): Node;
+  mul(a: Operand, b: Operand): Node;
+  div(a: Operand, b: Operand): Node;
+}
 
 /** Whole powers up to this become multiplications, which lose at most a few ulp. */
 const LARGEST_UNROLLED_POWER = 32;
@@ -11,7 +22,7 @@ function isMap(node: Node, operation: Operation): boolean {
 }
 
 /** A cheaper node with the value of `operation(...args)`, if there is one. */
-export function simplifyMap(t: Tape, operation: Operation, args: Node[]): Node | undefined {
+export function simplifyMap(t: Builder, operation: Operation, args: Node[]): Node | undefined {
   const [a, b, c] = args;
   switch (operation) {
     case "add":
@@ -50,7 +61,7 @@ function isPowerOfTwo(value: number): boolean {
   return Math.abs(exponent) <= 16 && Math.abs(value) === 2 ** exponent;
 }
 
-function simplifyProduct(t: Tape, a: Node, b: Node): Node | undefined {
+function simplifyProduct(t: Builder, a: Node, b: Node): Node | undefined {
   if (a === b) {
     // A squared norm is smooth at zero, though the abs and sqrt inside it are not.
     if (isMap(a, "abs")) return t.mul(a.args[0], a.args[0]);
@@ -69,7 +80,7 @@ function simplifyProduct(t: Tape, a: Node, b: Node): Node | undefined {
   }
 }
 
-function constantPower(t: Tape, base: Node, exponent: number): Node | undefined {
+function constantPower(t: Builder, base: Node, exponent: number): Node | undefined {
   if (exponent === 0) return t.fill(1, base.size);
   if (exponent === 1) return base;
   if (exponent === 0.5) return t.map("sqrt", base);

@@ -1,9 +1,9 @@
 /** Forward mode, as a transform from a tape to more of the same tape. */
 import { activeNodes, substitute } from "./dependence.ts";
-import { isFill, type Kind, type Node, type NodeOf } from "./node.ts";
+import { isFill, type Kind, neighbours, type Node, type NodeOf } from "./node.ts";
 import { pullBack } from "./reverse.ts";
 import { chain, needsGuard, sharesOfMaximum } from "./slopes.ts";
-import { neighbours, type Part, type Tape } from "./tape.ts";
+import type { Part, Tape } from "./tape.ts";
 
 /** The tangent of a node, from those of its arguments. */
 type Rule<K extends Kind> = (t: Tape, node: NodeOf<K>, tangents: Node[]) => Node;

@@ -2,7 +2,7 @@
  * The primitives of a tape. A node is a flat vector of doubles: shapes belong to the tensor layer,
  * and reach the tape only as layouts, so that a reshape is free.
  */
-import { type Layout, product } from "./layout.ts";
+import { type Layout, product, rowMajorStrides } from "./layout.ts";
 import type { Operation } from "./operations.ts";
 
 /** How often a value changes. Work is done at the stage of its latest input, and no more often. */
@@ -15,6 +15,15 @@ export interface Run {
   readonly length: number;
   readonly inner: number;
   readonly backward: boolean;
+}
+
+/** The layouts that pick the earlier and the later of each pair of neighbours in a run. */
+export function neighbours({ outer, length, inner, backward }: Run): [Layout, Layout] {
+  const dims = [outer, length - 1, inner];
+  const strides = rowMajorStrides([outer, length, inner]);
+  const first = { dims, strides, offset: 0 };
+  const second = { dims, strides, offset: inner };
+  return backward ? [second, first] : [first, second];
 }
 
 /** A user's derivative: `gradients[k]` is the adjoint of input k when `seed` is the output's. */

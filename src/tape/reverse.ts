@@ -1,9 +1,9 @@
 /** Reverse mode, as a transform from a tape to more of the same tape. */
 import { activeNodes, substitute } from "./dependence.ts";
 import { contiguous, type Layout } from "./layout.ts";
-import { isFill, type Kind, type Node, type NodeOf } from "./node.ts";
+import { isFill, type Kind, neighbours, type Node, type NodeOf } from "./node.ts";
 import { chain, needsGuard, sharesOfMaximum } from "./slopes.ts";
-import { neighbours, type Part, type Tape } from "./tape.ts";
+import type { Part, Tape } from "./tape.ts";
 
 /** What a rule sees of the sweep. */
 interface Sweep {

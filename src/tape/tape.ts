@@ -1,7 +1,7 @@
 /** Builds a tape: each distinct node once, with small constants folded. */
 import { MAX_TAPE_LENGTH, MAX_TENSOR_SIZE } from "../limits.ts";
 import { ProblemError } from "../problem_error.ts";
-import { leastOf, simplifyMap } from "./algebra.ts";
+import { type Builder, leastOf, simplifyMap } from "./algebra.ts";
 import { evaluate } from "./interpreter.ts";
 import { Interner, mix, mixDouble } from "./interner.ts";
 import {
@@ -13,7 +13,6 @@ import {
   product,
   refine,
   repeats,
-  rowMajorStrides,
   sameItems,
   sameLayout,
   simplify,
@@ -38,7 +37,7 @@ const SHORT_CONTRACTION = 4;
 /** A vector, and where its elements go in an assembly. */
 export type Part = readonly [Node, Layout];
 
-export class Tape {
+export class Tape implements Builder {
   length = 0;
   /** The tfjs op being lowered. */
   origin = "";
@@ -235,15 +234,6 @@ export class Tape {
     }
     return node;
   }
-}
-
-/** The layouts that pick the earlier and the later of each pair of neighbours in a run. */
-export function neighbours({ outer, length, inner, backward }: Run): [Layout, Layout] {
-  const dims = [outer, length - 1, inner];
-  const strides = rowMajorStrides([outer, length, inner]);
-  const first = { dims, strides, offset: 0 };
-  const second = { dims, strides, offset: inner };
-  return backward ? [second, first] : [first, second];
 }
 
 function isFoldable({ args }: Node): boolean {

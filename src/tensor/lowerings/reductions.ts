@@ -1,8 +1,8 @@
 /** Reductions and cumulative ops. */
 import type { DataType } from "../core.ts";
 import { type Layout, product } from "../../tape/layout.ts";
-import type { Node } from "../../tape/node.ts";
-import { neighbours, type Tape } from "../../tape/tape.ts";
+import { neighbours, type Node } from "../../tape/node.ts";
+import type { Tape } from "../../tape/tape.ts";
 import {
   around,
   type Axes,
