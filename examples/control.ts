@@ -1,4 +1,6 @@
-/** Model-predictive control: a weak motor brings a pendulum upright, by planning anew at each tick. */
+/**
+ * Model-predictive control: a weak motor brings a pendulum upright, by planning anew at each tick.
+ */
 import { compile, type Problem, type Result, tf } from "@thalweg/optimize";
 
 const HORIZON = 15;

@@ -11,7 +11,8 @@ function sag(heights: Float64Array): number {
   }
   let slope = 0;
   let drop = 0;
-  for (let step = 0, dx = 0.001; step < 1000; step++) {
+  const dx = 0.001;
+  for (let step = 0; step < 1000; step++) {
     const bend = dx * (1 - (step + 0.5) * dx) / heights[Math.floor(step / 200)] ** 3;
     drop += dx * (slope + bend / 2);
     slope += bend;

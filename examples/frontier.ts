@@ -20,8 +20,11 @@ const problem: Problem<number[], { floor: number }> = {
 
 export function frontier(floors: number[]): Result<number[]>[] {
   const { solve } = compile(problem);
-  let last: Result<number[]> | undefined;
-  return floors.map((floor) => last = solve({ parameters: { floor }, warmStart: last }));
+  const results: Result<number[]>[] = [];
+  for (const floor of floors) {
+    results.push(solve({ parameters: { floor }, warmStart: results.at(-1) }));
+  }
+  return results;
 }
 
 if (import.meta.main) {

@@ -1,4 +1,6 @@
-/** Gradient descent on x² − 2x + y², with a fixed step that is too long, a little long, and right. */
+/**
+ * Gradient descent on x² − 2x + y², with a fixed step that is too long, a little long, and right.
+ */
 import { minimize, type Options, type Problem, type Result } from "@thalweg/optimize";
 
 const problem: Problem<{ x: number; y: number }> = {

@@ -7,13 +7,18 @@ export const MAX_TAPE_LENGTH = 5_000_000;
 /** Ops in one recording. Their first and second derivatives fill the rest of the tape. */
 export const MAX_RECORDED_OPS = 1_200_000;
 
-/** Elements of one tensor. A tensor that fuses away is never stored, so this exceeds the memory. */
+/**
+ * Elements of one tensor. This is more than fits in memory, because a tensor that is computed
+ * inside the loop that reads it is never stored.
+ */
 export const MAX_TENSOR_SIZE = 2 ** 31 - 1;
 
-/** Bytes for one problem's data, buffers and solver vectors: every address is a positive i32. */
+/**
+ * Bytes for one problem's data, buffers and solver vectors. Every address must be a positive i32.
+ */
 export const MAX_BYTES = 2 ** 31 - 2 ** 16;
 
-/** No solve gets by with fewer than 16 vectors. */
+/** The least memory that a variable takes: every solve needs at least 16 vectors of doubles. */
 export const BYTES_PER_VARIABLE = 128;
 
 /** Refuses an allocation that would take a problem past `MAX_BYTES`. */

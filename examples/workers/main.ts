@@ -14,7 +14,7 @@ export async function tune(concurrency: number) {
       worker.onmessage = ({ data }) => resolve(data);
       worker.onerror = (event) => {
         event.preventDefault();
-        return reject(new Error(event.message));
+        reject(new Error(event.message));
       };
       worker.postMessage(x);
     }).finally(() => idle.push(worker));

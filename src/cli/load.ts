@@ -6,11 +6,15 @@ import type { Problem } from "../problem/types.ts";
 import { EXAMPLES } from "./examples.ts";
 import { UsageError } from "./flags.ts";
 
-/** A path as the user meant it: `deno task` moves to the project, and notes where it came from. */
+/**
+ * Resolves a path against the folder in which the user typed the command. `deno task` changes to
+ * the project's folder, and leaves the user's in INIT_CWD.
+ */
 export function fromCaller(path: string): string {
   const variable = "INIT_CWD";
   const { state } = Deno.permissions.querySync({ name: "env", variable });
-  return resolve(state === "granted" && Deno.env.get(variable) || ".", path);
+  const folder = state === "granted" ? Deno.env.get(variable) : undefined;
+  return resolve(folder || ".", path);
 }
 
 export function statOf(path: string): Deno.FileInfo | undefined {

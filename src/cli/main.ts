@@ -19,10 +19,11 @@ const EXIT = { converged: 0, notConverged: 1, badInput: 2 };
 const print = console.log;
 
 function show(result: Result, { json }: Flags): void {
-  print(json ? resultJson(result) : resultText(result, !Deno.noColor && Deno.stdout.isTerminal()));
+  if (json) print(resultJson(result));
+  else print(resultText(result, { colour: !Deno.noColor && Deno.stdout.isTerminal() }));
 }
 
-/** The first Ctrl-C stops the solve. The listener then goes, so that a second ends the process. */
+/** The first Ctrl-C stops the solve. It also removes the listener, so a second ends the process. */
 function interruption(): AbortSignal {
   const controller = new AbortController();
   Deno.addSignalListener("SIGINT", function stop() {
@@ -34,7 +35,11 @@ function interruption(): AbortSignal {
 
 async function solve(flags: Flags): Promise<number> {
   // What the problem's own code prints must not spoil the JSON.
-  if (flags.json) console.log = console.info = console.debug = console.error;
+  if (flags.json) {
+    console.log = console.error;
+    console.info = console.error;
+    console.debug = console.error;
+  }
   const report = flags.report === undefined ? undefined : new ReportFile(fromCaller(flags.report));
   if (!report) Deno.permissions.revokeSync({ name: "write" });
   const { problem, options } = await load(flags.target);

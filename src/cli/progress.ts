@@ -14,8 +14,9 @@ export class ProgressTable {
   add(iteration: Iteration): void {
     if (iteration.iteration === 1) console.log(TABLE_HEADER);
     this.#pending = iteration;
-    if (deservesRow(iteration.iteration)) this.flush();
-    else if (this.#isLive && performance.now() - this.#drawn > REDRAW_MS) {
+    if (deservesRow(iteration.iteration)) {
+      this.flush();
+    } else if (this.#isLive && performance.now() - this.#drawn > REDRAW_MS) {
       this.#write(CLEAR_LINE + tableRow(iteration));
       this.#drawn = performance.now();
     }

@@ -27,9 +27,8 @@ export class ReportFile {
     if (iteration % this.#every) return;
     // Only a path in the plane is drawn, so longer points are not kept.
     const kept = vector.length === 2 ? vector : new Float64Array(0);
-    if (
-      this.#history.push({ iteration, x: kept, vector: kept, value, violation, optimality }) < KEPT
-    ) return;
+    this.#history.push({ iteration, x: kept, vector: kept, value, violation, optimality });
+    if (this.#history.length < KEPT) return;
     this.#every *= 2;
     this.#history = this.#history.filter((earlier) => earlier.iteration % this.#every === 0);
   }

@@ -9,9 +9,12 @@ import {
 } from "./expression.ts";
 import { mergeStores } from "./fuse.ts";
 
-/** Only a body this small, such as a matrix product's, leaves registers to block with. */
+/**
+ * Blocking copies a loop's body, and each copy needs registers. So only a body of at most this many
+ * expressions, such as a matrix product's, is blocked.
+ */
 const SMALL_BODY = 8;
-/** Steps taken together on the first outer axis, and on the second. */
+/** How many steps one pass takes along each blocked axis, in the order of `blockedAxes`. */
 const BLOCKS = [4, 2];
 /** What entering the inner loop costs, in loads. */
 const LOOP_OVERHEAD = 12;
@@ -56,7 +59,9 @@ function blockedAxes({ dims, stores }: Loop): number[] {
   return outer.sort((a, b) => isSummed(b) - isSummed(a)).slice(0, BLOCKS.length);
 }
 
-/** Takes `factor` steps along an outer axis in one pass, and the steps left over in another loop. */
+/**
+ * Takes `factor` steps along an outer axis in one pass, and the steps left over in another loop.
+ */
 function unrollAndJam(e: Expressions, loop: Loop, axis: number, factor: number): Loop[] {
   const blocks = Math.floor(loop.dims[axis] / factor);
   const rest = loop.dims[axis] % factor;

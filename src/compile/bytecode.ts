@@ -11,22 +11,28 @@ const FUNCTIONS = Object.values(OPERATIONS);
 /** An instruction is five integers: the operation, the result's register, and three operands'. */
 const WIDTH = 5;
 
-/** How many instructions a node takes at most. Infinity stands for one that has none. */
+/**
+ * The most instructions that a node takes. It is Infinity for a gather or a scatter whose indices
+ * must be computed, which bytecode cannot express.
+ */
 export function instructionsFor(node: Node): number {
   const index = (node.kind === "gather" || node.kind === "scatter") && node.args[1];
   return index && index.kind !== "data" && index.kind !== "fill" ? Infinity : workOf(node);
 }
 
 export class Bytecode {
-  /** Register 0 holds zero. */
+  /**
+   * Register 0 holds zero once the constructor has run. It starts as a fraction so that the engine
+   * stores the array as raw doubles from the outset.
+   */
   readonly #registers: number[] = [0.5];
   /** By a node's id: the register of each element. A view only renames registers. */
   readonly #places: number[][];
   readonly #stages: number[][] = [[], [], [], []];
 
-  /** `nodes` are in tape order, and hold all that each of them needs. */
+  /** `nodes` must be in tape order, and must include the arguments of each of them. */
   constructor(nodes: readonly Node[]) {
-    this.#registers[0] = 0; // Having held a fraction, the array stores raw doubles.
+    this.#registers[0] = 0;
     this.#places = new Array((nodes.at(-1)?.id ?? -1) + 1);
     for (const node of nodes) this.#places[node.id] = this.#translate(node);
     this.run(Stage.constant);
@@ -35,7 +41,8 @@ export class Bytecode {
   write(input: Node, values: Float64Array): void {
     const places = this.#places[input.id];
     const registers = this.#registers;
-    for (let i = 0; places && i < places.length; i++) registers[places[i]] = values[i];
+    if (!places) return;
+    for (let i = 0; i < places.length; i++) registers[places[i]] = values[i];
   }
 
   read(node: Node, out: Float64Array): void {
@@ -44,7 +51,9 @@ export class Bytecode {
     for (let i = 0; i < places.length; i++) out[i] = registers[places[i]];
   }
 
-  /** The cases are the first codes of `OPERATION_CODES`. Literals let the engine use a jump table. */
+  /**
+   * The cases are the first codes of `OPERATION_CODES`. Literals let the engine use a jump table.
+   */
   run(stage: Stage): void {
     const code = this.#stages[stage];
     const r = this.#registers;
@@ -132,11 +141,14 @@ export class Bytecode {
       terms.forEach((term, i) => put(indexAt(layout, i), term));
     if (node.kind === "assemble") {
       node.args.forEach((arg, k) => place(this.#places[arg.id], node.attr[k]));
-    } else if (node.kind === "maximum") place(a, node.attr);
-    else if (node.kind === "scatter") a.forEach((term, i) => put(this.#registers[b[i]], term));
-    else if (node.kind === "contract") {
+    } else if (node.kind === "maximum") {
+      place(a, node.attr);
+    } else if (node.kind === "scatter") {
+      a.forEach((term, i) => put(this.#registers[b[i]], term));
+    } else if (node.kind === "contract") {
       const [ofA, ofB, ofResult] = node.attr;
-      for (let i = 0, terms = product(ofA.dims); i < terms; i++) {
+      const terms = product(ofA.dims);
+      for (let i = 0; i < terms; i++) {
         put(indexAt(ofResult, i), this.#emit(stage, "mul", a[indexAt(ofA, i)], b[indexAt(ofB, i)]));
       }
     } else if (node.kind === "recurrence") {

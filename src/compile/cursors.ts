@@ -8,7 +8,10 @@ interface Cursor {
   readonly pointer: Local;
   readonly strides: readonly number[];
   readonly base?: Local;
-  /** The constant that the pointer includes. No access adds a negative offset to it. */
+  /**
+   * The least offset of the accesses that share the pointer. The pointer includes it, because the
+   * constant offset of a Wasm load or store cannot be negative.
+   */
   start: number;
 }
 

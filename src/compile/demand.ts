@@ -11,14 +11,15 @@ export const SHORT_AXIS = 4;
 export interface Demand {
   /** Whether fusing the node would compute some of its elements more than once. */
   isReread: boolean;
+  /** The latest stage at which the node is read. */
   latestStage: Stage;
-  /** The distinct ways in which its readers walk it. A walk of undefined takes it as it stands. */
+  /** The distinct layouts through which it is read. Undefined stands for each element in order. */
   readonly walks: (Layout | undefined)[];
-  /** The same for the readers of those readers, through elementwise operations. */
+  /** The same, but an elementwise reader that may be fused is replaced by its own readers. */
   readonly distantWalks: (Layout | undefined)[];
 }
 
-/** The demand on each node that is not a few scalars. `nodes` are in tape order. */
+/** The demand on each node that is larger than `SCALAR_SIZE`. `nodes` are in tape order. */
 export function demands(nodes: readonly Node[]): Map<Node, Demand> {
   const result = new Map<Node, Demand>();
   for (const node of nodes) {
@@ -29,7 +30,8 @@ export function demands(nodes: readonly Node[]): Map<Node, Demand> {
     const own = result.get(node);
     const isCostly = node.kind === "map" && costOf(node.attr) > 1;
     if (own) own.isReread ||= overlaps(isCostly ? own.distantWalks : own.walks, node.size);
-    // The winners of a maximum are found by equality, and SIMD and scalar exp differ by an ulp.
+    // The derivative of a maximum looks for the elements that equal it. Those must be computed only
+    // once, since the SIMD and the scalar version of a function such as exp can differ by an ulp.
     const contestants = node.kind === "maximum" && result.get(withoutSign(node.args[0]));
     if (contestants) contestants.isReread = true;
 
@@ -53,7 +55,10 @@ export function demands(nodes: readonly Node[]): Map<Node, Demand> {
   return result;
 }
 
-/** A broadcast along a short axis is unrolled, and so reads each element once. */
+/**
+ * The layout through which `reader` reads its argument k, or undefined if it reads each element
+ * once in order. A broadcast along a short axis counts as that, because it is unrolled.
+ */
 function walkOf(reader: Node, k: number): Layout | undefined {
   const layout = reader.kind === "view"
     ? reader.attr
@@ -79,7 +84,7 @@ function overlaps(walks: readonly (Layout | undefined)[], size: number): boolean
     walks.reduce((sum, walk) => sum + (walk ? product(walk.dims) : size), 0) > size;
 }
 
-/** A minimum is the maximum of a negation. */
+/** Looks through a negation, since a minimum is recorded as −max(−x). */
 function withoutSign(node: Node): Node {
   return node.kind === "map" && node.attr === "neg" ? node.args[0] : node;
 }

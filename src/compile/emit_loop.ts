@@ -33,23 +33,26 @@ class LoopEmitter {
   readonly #lanes: Lanes;
   readonly #cursors: Cursors;
   readonly #values = new Map<Expression, Local>();
-  /** What changes along the inner axis, and what only from row to row. */
+  /** The expressions that change along the inner axis. */
   readonly #perStep: Expression[];
+  /** The expressions that change only from row to row. */
   readonly #perRow: Expression[];
   /** The running totals of the stores that reduce along the inner axis. */
   readonly #totals = new Map<Store, Local>();
   /**
-   * A stencil adds to out[i] and out[i + 1]. Pairs that overlap would stall the processor, so the
-   * second is handed to the first: each of its values waits in `carry` for one step.
+   * A stencil adds to both out[i] and out[i + 1]. Writing two pairs that overlap would stall the
+   * processor, so the second store is handed to the first, which is its key here. The first adds in
+   * the second's values one step later, and they wait in `carry` until then.
    */
   readonly #handed = new Map<Store, { store: Store; carry: Local }>();
+  /** The stores that write to memory at every step. */
   readonly #written: Store[];
 
   constructor(private readonly linker: Linker, private readonly loop: Loop) {
     const { code } = this;
     const { stores, dims } = loop;
     const body = bodyOf(stores);
-    const inner = 1 << dims.length - 1;
+    const inner = 1 << (dims.length - 1);
     this.#lanes = new Lanes(code, linker);
     this.#perStep = body.filter((expression) => expression.varies & inner);
     this.#perRow = body.filter((expression) => !(expression.varies & inner));
@@ -78,10 +81,13 @@ class LoopEmitter {
           other.buffer === target.buffer && other.offset === target.offset - 1 &&
           sameItems(other.strides, target.strides)
         );
-      if (before) this.#handed.set(before, { store, carry: this.code.local(Type.v128) });
-      else if (combine !== "set" && !index && innerStride(target) === 0) {
+      if (before) {
+        this.#handed.set(before, { store, carry: this.code.local(Type.v128) });
+      } else if (combine !== "set" && !index && innerStride(target) === 0) {
         this.#totals.set(store, this.code.local(Type.v128));
-      } else written.push(store);
+      } else {
+        written.push(store);
+      }
     }
     return written;
   }
@@ -189,7 +195,8 @@ class LoopEmitter {
       }
       case "min":
       case "max": {
-        // Against a number, the one-instruction form lets NaN through as well.
+        // pickMin and pickMax are faster than min and max, but pass on a NaN only from their first
+        // operand. That is enough when the second is a constant that is not NaN.
         const fixed = expression.args.findIndex((arg) =>
           arg.op === "constant" && !isNaN(arg.value)
         );
@@ -241,7 +248,8 @@ class LoopEmitter {
       const address = this.#cursors.at(target);
       code.base(address).get(value);
       if (combine !== "set") code.load(V128.load, address).emit(F64X2[combine]);
-      return void code.access(V128.store, address.offset);
+      code.access(V128.store, address.offset);
+      return;
     }
     const addresses = index
       ? this.#elements(target.buffer, this.#values.get(index)!, width)

@@ -27,10 +27,14 @@ export function emitScalars(linker: Linker, tasks: readonly Task[]): Code {
 
   function compute({ op, args, access }: Expression): void {
     if (op === "constant" || op === "load") return;
-    if (op === "lookup") return void code.load(F64.load, indexed(access!.buffer, args[0]));
+    if (op === "lookup") {
+      code.load(F64.load, indexed(access!.buffer, args[0]));
+      return;
+    }
     if (op === "select") {
       [args[1], args[2], args[0]].forEach(push);
-      return void code.double(0).emit(F64.notEqual).emit(Control.select);
+      code.double(0).emit(F64.notEqual).emit(Control.select);
+      return;
     }
     args.forEach(push);
     if (op in F64) code.emit(F64[op as keyof typeof F64]);
@@ -55,9 +59,11 @@ export function emitScalars(linker: Linker, tasks: readonly Task[]): Code {
   }
 
   for (const task of tasks) {
-    if (task.kind === "clear") clear(task.buffer);
-    else if (task.kind === "store") store(task.store);
-    else {
+    if (task.kind === "clear") {
+      clear(task.buffer);
+    } else if (task.kind === "store") {
+      store(task.store);
+    } else {
       compute(task.expression);
       const local = code.keep(Type.f64);
       const cell = linker.cell(task.expression);

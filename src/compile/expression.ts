@@ -5,8 +5,8 @@ import { Stage } from "../tape/node.ts";
 import { costOf, type Operation, OPERATION_CODES } from "../tape/operations.ts";
 
 /**
- * Times order the work. Each stage has a span of them, and a value's time is the first at which
- * all that it reads is complete.
+ * A time is an integer that puts the work in order. The time of a value is the earliest at which
+ * every buffer that it reads is complete. Each stage owns a range of this many times.
  */
 const STAGE_SPAN = 2 ** 24;
 
@@ -72,7 +72,9 @@ export interface Loop {
   readonly dims: readonly number[];
   readonly stores: Store[];
   readonly time: number;
-  /** In a recurrence: the load of what the step before on axis 1 stored. The order is then fixed. */
+  /**
+   * In a recurrence: the load of what the step before on axis 1 stored. The order is then fixed.
+   */
   readonly previous: Expression | undefined;
 }
 
@@ -80,7 +82,10 @@ export function operandsOf({ value, index }: Store): Expression[] {
   return index ? [value, index] : [value];
 }
 
-/** `roots` and all below them that `enters` accepts, operands first. */
+/**
+ * `roots` and the expressions that they are built from, with each operand before its users. The
+ * search stops at any expression that `enters` refuses.
+ */
 export function reachable(
   roots: readonly Expression[],
   enters: (expression: Expression) => boolean = () => true,
@@ -109,7 +114,7 @@ export class Expressions {
 
   buffer(size: number, ready: number, source: Pick<Buffer, "slot" | "data"> = {}): Buffer {
     const { slot, data } = source;
-    return { id: this.#count++, size, slot, data, initial: undefined, ready };
+    return { id: this.#nextId(), size, slot, data, initial: undefined, ready };
   }
 
   constant(value: number): Expression {
@@ -155,6 +160,12 @@ export class Expressions {
     return op === "lookup" ? this.lookup(access!.buffer, args[0]) : this.apply(op, ...args);
   }
 
+  #nextId(): number {
+    const id = this.#count;
+    this.#count++;
+    return id;
+  }
+
   #halfPower(base: Expression, exponent: number): Expression {
     let power = this.apply("sqrt", base);
     for (let k = 1; k < Math.abs(exponent); k++) power = this.apply("mul", power, base);
@@ -188,14 +199,16 @@ export class Expressions {
     let varies = 0;
     let time = access?.buffer.ready ?? 0;
     let cost = op === "constant" || op === "load" ? 0 : op === "lookup" ? 4 : costOf(op);
-    access?.strides.forEach((stride, k) => varies |= stride === 0 ? 0 : 1 << k);
+    access?.strides.forEach((stride, k) => {
+      if (stride !== 0) varies |= 1 << k;
+    });
     for (const arg of args) {
       varies |= arg.varies;
       time = Math.max(time, arg.time);
       cost += arg.cost;
     }
     if (varies === 0) cost = 0;
-    const id = this.#count++;
+    const id = this.#nextId();
     return this.#shared.intern(hash, { id, op, args, value, access, varies, time, cost });
   }
 }

@@ -10,8 +10,9 @@ import {
 } from "./expression.ts";
 import { LARGEST_CACHE } from "./plan.ts";
 
-/** Past either of these a loop is closed, since a longer body only spills registers. */
+/** A loop with this many stores takes no more, since a longer body only spills registers. */
 const MAX_STORES = 48;
+/** A loop whose body has this many expressions takes no more stores, for the same reason. */
 const MAX_BODY = 600;
 /** A value that costs this many additions is saved for a later loop, not computed again. */
 const WORTH_SAVING = 12;
@@ -28,7 +29,8 @@ export function fuseLoops(e: Expressions, single: readonly Loop[]): Loop[] {
     const key = `${loop.time}:${loop.dims}`;
     let group = open.get(key);
     if (!group || group.loop.stores.length >= MAX_STORES || group.body.size >= MAX_BODY) {
-      open.set(key, group = { loop: { ...loop, stores: [] }, body: new Set() });
+      group = { loop: { ...loop, stores: [] }, body: new Set() };
+      open.set(key, group);
       loops.push(group.loop);
     }
     group.loop.stores.push(...loop.stores);
@@ -40,7 +42,8 @@ export function fuseLoops(e: Expressions, single: readonly Loop[]): Loop[] {
 
 /** Makes each loop load the costly values that an earlier loop over the same axes computes. */
 function shareValues(e: Expressions, loops: readonly Loop[]): void {
-  /** For each shape of loop: the first loop to compute an expression, and the form it has there. */
+  // For each stage and shape of loop, the costly expressions that earlier loops compute. Each has a
+  // function that makes its loop save the value, and returns a load of what was saved.
   const shapes = new Map<string, Map<Expression, () => Expression>>();
   for (const loop of loops) {
     const { dims, stores } = loop;
@@ -63,7 +66,10 @@ function shareValues(e: Expressions, loops: readonly Loop[]): void {
     for (const [expression, value] of local) {
       if (expression.varies !== 2 ** dims.length - 1) continue;
       let saved: Expression | undefined;
-      earlier.set(expression, () => saved ??= save(e, loop, value));
+      earlier.set(expression, () => {
+        saved ??= save(e, loop, value);
+        return saved;
+      });
     }
   }
 }

@@ -66,7 +66,10 @@ export class Lanes {
     return this.code.emit(F64X2.replace, 1).keep(Type.v128);
   }
 
-  /** `result`, unless `usual` is clear in a lane: then the operation is done again by lane. */
+  /**
+   * Gives `result` if the mask `usual` is set in both lanes. Otherwise x holds a value that the
+   * SIMD formula does not cover, and the operation is done again in JavaScript.
+   */
   unlessRare(usual: Local, result: Local, operation: Operation, x: Local): Local {
     this.code.get(usual).emit(I64X2.allTrue).emit(I32.isZero)
       .if(() => this.code.get(this.byLane(operation, x)).set(result));

@@ -36,7 +36,7 @@ export class Linker {
     return { base: known.get(buffer.slot), offset: 8 * element };
   }
 
-  /** Where a scalar waits for the functions that read it, if any does. */
+  /** Where a scalar is stored for other functions to read, or undefined if no other reads it. */
   cell(expression: Expression): Address | undefined {
     const cell = this.schedule.cells.get(expression);
     return cell === undefined ? undefined : { offset: this.#workspace + 8 * cell };
@@ -51,7 +51,10 @@ export class Linker {
       : this.cell(expression)!;
   }
 
-  /** V8 builds a vector literal anew at each use, in three instructions. A load is cheaper. */
+  /**
+   * The address of a number, which fills both lanes. Loading it is cheaper than a vector literal,
+   * which V8 builds anew at each use, in three instructions.
+   */
   constant(value: number): Address {
     return { offset: this.heap.internNumber(value) };
   }

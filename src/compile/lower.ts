@@ -39,7 +39,10 @@ export function lower(e: Expressions, inputs: readonly Port[], outputs: readonly
   return new Lowering(e, inputs, outputs).loops;
 }
 
-/** What a store writes for the positions that `at` picks from its domain. */
+/**
+ * Builds what one unrolled copy of a store writes. `at` turns a layout over all of the store's axes
+ * into one over the axes that the copy still loops over.
+ */
 type Source = (at: (layout: Layout) => Layout) => Pick<Store, "value" | "index">;
 
 class Lowering {
@@ -105,7 +108,10 @@ class Lowering {
     return this.#scalars.get(node)?.[offset] ?? this.#read(node, { dims: [], strides: [], offset });
   }
 
-  /** A node's own step, on reads of its arguments. It fails where an index would not be linear. */
+  /**
+   * The expression that applies a node's operation to reads of its arguments. It is undefined if
+   * the index of some read would not be linear in the loop counters.
+   */
   #compute(node: Node, index: Layout): Expression | undefined {
     const e = this.#e;
     const [a, b] = node.args;
@@ -134,7 +140,8 @@ class Lowering {
       return result;
     };
     const accumulate = (layout: Layout, term: (i: number) => Expression) => {
-      for (let i = 0, count = product(layout.dims); i < count; i++) {
+      const count = product(layout.dims);
+      for (let i = 0; i < count; i++) {
         const to = indexAt(layout, i);
         const combine = node.kind === "maximum" ? "max" : "add";
         result[to] = result[to] ? e.apply(combine, result[to], term(i)) : term(i);
@@ -273,16 +280,16 @@ class Lowering {
   /** Adds a store over `target.dims`, with a copy for each position on the short axes. */
   #store(buffer: Buffer, stage: Stage, combine: Combine, target: Layout, source: Source): void {
     const unrolled = shortAxes(target.dims);
-    const pick = (list: readonly number[], short: boolean) =>
-      list.filter((_, k) => unrolled[k] === short);
-    const dims = pick(target.dims, false);
-    const copies = pick(target.dims, true);
+    const onLooped = (list: readonly number[]) => list.filter((_, k) => !unrolled[k]);
+    const onUnrolled = (list: readonly number[]) => list.filter((_, k) => unrolled[k]);
+    const dims = onLooped(target.dims);
+    const copies = onUnrolled(target.dims);
     if (combine !== "set") buffer.initial = combine === "add" ? 0 : -Infinity;
     for (let copy = 0; copy < product(copies); copy++) {
       const at = ({ strides, offset }: Layout): Layout => ({
         dims,
-        strides: pick(strides, false),
-        offset: indexAt({ dims: copies, strides: pick(strides, true), offset }, copy),
+        strides: onLooped(strides),
+        offset: indexAt({ dims: copies, strides: onUnrolled(strides), offset }, copy),
       });
       const { value, index } = source(at);
       const { strides, offset } = at(target);
@@ -294,9 +301,11 @@ class Lowering {
   }
 }
 
+/** For each axis, whether it is unrolled. */
 function shortAxes(dims: readonly number[]): boolean[] {
   const short = dims.map(() => product(dims) <= SCALAR_SIZE);
-  for (let k = dims.length - 1, copies = 1; k >= 0; k--) {
+  let copies = 1;
+  for (let k = dims.length - 1; k >= 0; k--) {
     if (dims[k] > SHORT_AXIS || copies * dims[k] > MAX_UNROLLING) continue;
     short[k] = true;
     copies *= dims[k];

@@ -18,14 +18,20 @@ const CHEAP = 3;
 const CHEAP_PER_PRODUCT = 6;
 /** A node above this size is too large to store only to save work. */
 export const LARGEST_CACHE = 2 ** 23;
-/** Bounds on one fused expression: they limit the compiler's recursion and a loop's length. */
+/**
+ * A fused expression that is nested deeper than this is stored, to bound the compiler's recursion.
+ */
 const MAX_DEPTH = 96;
+/** A fused expression that costs more additions than this is stored, to bound a loop's length. */
 const MAX_COST = 2000;
 
 export interface Plan {
-  /** `scalars`: an expression for each element. `fused`: computed where read. */
+  /**
+   * A node of `scalars` has a separate expression for each element. A `fused` node is computed
+   * inside each loop that reads it. A `stored` node is computed once, into a buffer.
+   */
   readonly form: "scalars" | "fused" | "stored";
-  /** The coarsest axes over which all that is fused into the node has linear indices. */
+  /** The fewest axes to loop over such that each read fused into the node has a linear index. */
   readonly dims: readonly number[];
   readonly cost: number;
   readonly depth: number;
@@ -33,7 +39,9 @@ export interface Plan {
 
 const SCALARS: Plan = { form: "scalars", dims: [], cost: 0, depth: 0 };
 
-/** The axes of both shapes of one size, or those of `a` where the two cannot be reconciled. */
+/**
+ * For two shapes of one size: the axes of `a`, split at those of `b` wherever they divide evenly.
+ */
 export function commonDims(a: readonly number[], b: readonly number[]): readonly number[] {
   return refine({ dims: a, strides: rowMajorStrides(a), offset: 0 }, b).dims;
 }
@@ -45,14 +53,15 @@ export function shortTerms(node: Node): Layout[] | undefined {
   const layout = node.kind === "maximum" ? node.attr : (node.attr as readonly Layout[])[0];
   const count = repeats(layout);
   if (count > SHORT_AXIS) return undefined;
-  const axes = (reduced: boolean, strides: readonly number[]): Layout => {
+  const axes = (strides: readonly number[], { reduced }: { reduced: boolean }): Layout => {
     const chosen = (_: number, k: number) => (layout.strides[k] === 0) === reduced;
     return { dims: layout.dims.filter(chosen), strides: strides.filter(chosen), offset: 0 };
   };
-  if (layout.offset || !isIdentity(simplify(axes(false, layout.strides)), node.size)) return;
+  const ofResult = axes(layout.strides, { reduced: false });
+  if (layout.offset || !isIdentity(simplify(ofResult), node.size)) return undefined;
   const source = rowMajorStrides(layout.dims);
-  const kept = axes(false, source);
-  const rest = axes(true, source);
+  const kept = axes(source, { reduced: false });
+  const rest = axes(source, { reduced: true });
   return Array.from({ length: count }, (_, k) => ({ ...kept, offset: indexAt(rest, k) }));
 }
 

@@ -34,7 +34,10 @@ export interface Schedule {
   readonly workspace: number;
 }
 
-/** Whether a scalar is computed once, in straight-line code. Others are read where needed. */
+/**
+ * Whether an expression is a scalar that is computed once, in straight-line code. Constants and
+ * loads are not: they are read wherever they are needed.
+ */
 function isComputedScalar({ varies, op }: Expression): boolean {
   return varies === 0 && op !== "constant" && op !== "load";
 }
@@ -48,7 +51,9 @@ export function schedule(loops: readonly Loop[]): Schedule {
     const last = routines.at(-1);
     if (last?.stage === stage && last.tasks && last.tasks.length < TASKS_PER_FUNCTION) {
       last.tasks.push(task);
-    } else routines.push({ stage, tasks: [task] });
+    } else {
+      routines.push({ stage, tasks: [task] });
+    }
   }
 
   let next = 0;
@@ -85,7 +90,9 @@ function usesOf({ loop, tasks }: Routine): { reads: Expression[]; writes: Buffer
   return { reads, writes };
 }
 
-/** Gives a buffer's place to another once its last reader has run, unless a later stage reads it. */
+/**
+ * Gives a buffer's place to another once its last reader has run, unless a later stage reads it.
+ */
 function allocate(routines: readonly Routine[]): Omit<Schedule, "routines"> {
   const spans = new Map<Buffer, { first: number; last: number }>();
   const homes = new Map<Expression, number>();
@@ -103,7 +110,8 @@ function allocate(routines: readonly Routine[]): Omit<Schedule, "routines"> {
       if (!isComputedScalar(expression)) continue;
       if (!homes.has(expression)) homes.set(expression, at);
       if (homes.get(expression) !== at && !cells.has(expression)) {
-        cells.set(expression, workspace++);
+        cells.set(expression, workspace);
+        workspace++;
       }
     }
   });
@@ -115,8 +123,14 @@ function allocate(routines: readonly Routine[]): Omit<Schedule, "routines"> {
     released.set(buffer.size, pool);
     const isTemporary = routines[first].stage === routines[last].stage;
     const free = isTemporary ? pool.findIndex(({ after }) => after < first) : -1;
-    const place = free >= 0 ? pool.splice(free, 1)[0].place : workspace += workspace % 2;
-    if (free < 0) workspace += buffer.size;
+    let place: number;
+    if (free >= 0) {
+      place = pool.splice(free, 1)[0].place;
+    } else {
+      // An even place aligns the buffer for loads of two doubles.
+      place = workspace + workspace % 2;
+      workspace = place + buffer.size;
+    }
     places.set(buffer, place);
     if (isTemporary) pool.push({ place, after: last });
   }

@@ -10,8 +10,12 @@ import type { Lanes } from "./lanes.ts";
 /** Adding this rounds a double to an integer, and leaves that integer in its low bits. */
 export const ROUNDER = 1.5 * 2 ** 52;
 
-/** Constants in pieces whose leading ones multiply a small integer exactly. */
+/**
+ * ln 2 as a sum of two pieces. The first has few bits, so its product with a small integer is
+ * exact.
+ */
 const LN2 = [0.6931471803691238, 1.9082149292705877e-10];
+/** π/2 as a sum of three pieces. The products of the first two with a small integer are exact. */
 const HALF_PI = [1.5707963267341256, 6.077100506303966e-11, 2.0222662487959506e-21];
 
 const factorial = (n: number): number => n < 2 ? 1 : n * factorial(n - 1);
@@ -23,10 +27,14 @@ function expm1Series(v: Lanes, r: Local, terms: number): Local {
   return v.add(r, v.mul(v.mul(r, r), v.polynomial(r, series(terms, (k) => 1 / factorial(k + 2)))));
 }
 
-/** eˣ = 2ᵏ eʳ with |r| ≤ ln 2 / 2. The power comes in halves, so that it cannot overflow early. */
+/**
+ * eˣ = 2ᵏ eʳ with |r| ≤ ln 2 / 2. The power 2ᵏ is applied as two factors, because it can overflow
+ * where the result does not.
+ */
 function exp(v: Lanes, argument: Local): Local {
   const x = v.op(F64X2.pickMin, v.op(F64X2.pickMax, argument, v.of(-746)), v.of(710));
-  // Twice the exponent bias rides in the low bits, and each half takes one.
+  // The low bits of `bits` hold k plus twice the exponent bias of 1023. Each half of that number is
+  // then the biased exponent of one factor.
   const rounder = v.of(ROUNDER + 2 * 1023);
   const bits = v.add(v.mul(x, v.of(Math.LOG2E)), rounder);
   const k = v.sub(bits, rounder);
@@ -77,7 +85,7 @@ function log(v: Lanes, x: Local): Local {
   return v.unlessRare(isNormal(v, x), logOfNormal(v, x), "log", x);
 }
 
-/** The correction restores what rounding took from 1 + x. */
+/** log(1 + x). Forming 1 + x rounds away part of x, which is added back as a correction. */
 function log1p(v: Lanes, x: Local): Local {
   const one = v.of(1);
   const u = v.add(x, one);
@@ -85,7 +93,10 @@ function log1p(v: Lanes, x: Local): Local {
   return v.unlessRare(isNormal(v, u), withSignOf(v, x, logOfNormal(v, u, lost)), "log1p", x);
 }
 
-/** x = k π/2 + r: the low bits of k, the sine and cosine of r, and where those can be trusted. */
+/**
+ * Writes x as k π/2 + r. Returns a double with k in its low bits, sin r, cos r, and a mask of the
+ * lanes in which r is accurate.
+ */
 function quadrant(v: Lanes, x: Local): Local[] {
   const rounder = v.of(ROUNDER);
   const bits = v.add(v.mul(x, v.of(2 / Math.PI)), rounder);
@@ -104,7 +115,10 @@ function quadrant(v: Lanes, x: Local): Local[] {
   return [bits, sin, cos, v.op(V128.and, v.op(F64X2.less, size, v.of(2 ** 20)), resolved)];
 }
 
-/** The sine and cosine of one x share their work. Huge x, and r lost in x's rounding, go by lane. */
+/**
+ * sin x or cos x, which share one reduction of x. If x is huge, or so near a multiple of π/2 that
+ * the remainder is inaccurate, JavaScript computes the result instead.
+ */
 function sine(v: Lanes, x: Local, operation: "sin" | "cos"): Local {
   if (!v.quadrants.has(x)) v.quadrants.set(x, quadrant(v, x));
   const [k, sin, cos, usual] = v.quadrants.get(x)!;
@@ -117,7 +131,10 @@ function sine(v: Lanes, x: Local, operation: "sin" | "cos"): Local {
   return v.unlessRare(usual, result, operation, x);
 }
 
-/** Below 1: x − (x cosh x − sinh x) / cosh x, in series. Above: 1 − 2 / (e²ˣ + 1). */
+/**
+ * For |x| < 1, tanh x = x − (x cosh x − sinh x) / cosh x, with a series for each side of the
+ * fraction. For larger |x| it is 1 − 2 / (e²ˣ + 1).
+ */
 function tanh(v: Lanes, x: Local): Local {
   const a = v.op(F64X2.abs, x);
   const z = v.mul(a, a);

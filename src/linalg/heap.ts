@@ -3,8 +3,12 @@ import { checkBytes, MAX_BYTES } from "../limits.ts";
 import { type Kernels, kernelsFor, supportsWasm } from "./kernels.ts";
 
 const PAGE = 2 ** 16;
-/** Idle heaps that have used up to this much are kept, since a Wasm memory takes gigabytes of address space. */
+/**
+ * Released heaps are kept for reuse, since each Wasm memory takes gigabytes of address space. One
+ * that has used more than this many bytes is not kept, so that its memory is freed.
+ */
 const POOLED_BYTES = 2 ** 25;
+/** The most released heaps that are kept. */
 const POOLED_HEAPS = 4;
 
 /** Doubles in a heap. */
@@ -53,7 +57,7 @@ export class Heap {
     if (isSmall && Heap.#idle.length < POOLED_HEAPS) Heap.#idle.push(this);
   }
 
-  /** The address of room for `length` doubles, which hold anything. */
+  /** Reserves room for `length` doubles, and returns its address. The room is not cleared. */
   reserve(length: number): number {
     const address = this.#end;
     const end = address + 16 * Math.ceil(length / 2);
@@ -61,7 +65,8 @@ export class Heap {
     this.#end = end;
     const capacity = this.#doubles.byteLength;
     if (this.memory && end > capacity) {
-      // Pages that are never touched cost nothing, and each growth costs a garbage collection.
+      // Grow to four times the need: each growth costs a garbage collection, while pages that are
+      // never touched cost nothing.
       this.memory.grow(Math.floor((Math.min(4 * end + PAGE, MAX_BYTES) - capacity) / PAGE));
       this.#rebind();
     }
@@ -78,7 +83,7 @@ export class Heap {
     return vector;
   }
 
-  /** Lets `vector` hand these out again. */
+  /** Takes back vectors that are no longer used, so that the method `vector` can reuse them. */
   recycle(vectors: readonly Vector[]): void {
     for (const vector of vectors) {
       const spare = this.#spare.get(vector.length);
@@ -92,7 +97,7 @@ export class Heap {
     return this.#constants.get(data) ?? this.#upload(data, data);
   }
 
-  /** The address of a number, twice over. */
+  /** The address of two copies of a number, one for each SIMD lane. */
   internNumber(value: number): number {
     const key = Object.is(value, -0) ? "-0" : value;
     return this.#constants.get(key) ?? this.#upload(key, [value, value]);

@@ -11,14 +11,18 @@ export interface Kernels {
   clampedStep(n: number, out: number, x: number, d: number, l: number, u: number, t: number): void;
 }
 
-/** Pairs per turn of a kernel's main loop. Each has a running total of its own. */
+/**
+ * How many pairs of doubles one turn of a kernel's main loop handles. Each pair has its own running
+ * total, so that the additions do not wait for one another.
+ */
 const UNROLL = 4;
 
 type Apply = (opcode: number, ...args: Local[]) => Local;
 
 /**
- * A loop of `formula` over `reads` vectors and `numbers` numbers. With `reduce` it returns the
- * total, and without it writes to a vector that comes first.
+ * A function that applies `formula` to each element of `reads` vectors, with `numbers` scalars as
+ * further operands. Given the opcode `reduce`, it combines the results and returns the total.
+ * Otherwise it writes them to the vector whose address comes first.
  */
 function kernel(
   { reads, numbers = 0, reduce }: { reads: number; numbers?: number; reduce?: number },

@@ -1,4 +1,6 @@
-/** The nearest point of a polyhedron, by the dual active-set method of Goldfarb and Idnani (1983). */
+/**
+ * The nearest point of a polyhedron, by the dual active-set method of Goldfarb and Idnani (1983).
+ */
 import { inner, moved } from "./arrays.ts";
 import { DEPENDENT, Span } from "./span.ts";
 
@@ -17,7 +19,10 @@ export interface Nearest {
   readonly isEmpty: boolean;
 }
 
-/** A dependent row that is violated by under this many roundings is redundant, not in conflict. */
+/**
+ * A violated row that depends on the active rows can show that the polyhedron is empty. If its
+ * violation is within this many times its `rounding`, it is taken to be redundant instead.
+ */
 const FORGIVEN = 1e4;
 
 export function nearestPoint(target: Float64Array, halfSpaces: readonly HalfSpace[]): Nearest {
@@ -40,8 +45,10 @@ export function nearestPoint(target: Float64Array, halfSpaces: readonly HalfSpac
     }
     if (!worst) break;
 
-    // Raise the row's multiplier until it holds, and drop each row whose own falls to zero.
-    for (let multiplier = 0;;) {
+    // Raise the multiplier of the most violated row until that row holds. If the multiplier of an
+    // active row falls to zero on the way, drop that row from the active set and go on.
+    let multiplier = 0;
+    while (true) {
       const { along, rest, distance } = span.split(worst.normal);
       const weights = span.weights(along);
       const full = distance > DEPENDENT ? excess(worst) / distance ** 2 : Infinity;
@@ -59,7 +66,7 @@ export function nearestPoint(target: Float64Array, halfSpaces: readonly HalfSpac
         break;
       }
       if (full < Infinity) point = moved(point, -step, rest);
-      weights.forEach((weight, k) => multipliers[k] -= step * weight);
+      for (let k = 0; k < weights.length; k++) multipliers[k] -= step * weights[k];
       multiplier += step;
       if (dropped < 0) {
         span.add(worst.normal, 0);

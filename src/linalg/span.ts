@@ -4,14 +4,15 @@
  */
 import { inner, lengthOf, scaled, unit } from "./arrays.ts";
 
-/** A vector with less than this share of its length outside a span lies in it. */
+/** A vector counts as lying in a span if less than this share of its length is outside it. */
 export const DEPENDENT = 1e-10;
 
 export interface Split {
   /** The vector's coordinates in the orthonormal basis. */
   readonly along: Float64Array;
-  /** Its part outside the span, and the length of that. */
+  /** Its part outside the span. */
   readonly rest: Float64Array;
+  /** The length of `rest`. */
   readonly distance: number;
 }
 
@@ -25,7 +26,10 @@ export class Span {
     for (const vector of vectors) this.add(vector);
   }
 
-  /** Gram–Schmidt, twice over, which keeps the basis orthogonal to rounding. */
+  /**
+   * Splits a vector into its parts inside and outside the span. Gram–Schmidt is run twice, since
+   * rounding leaves the rest not quite orthogonal after one pass.
+   */
   split(vector: Float64Array): Split {
     const { basis } = this;
     const rest = vector.slice();

@@ -90,10 +90,12 @@ export function clampedStep(
 /** Fills `out` with a fixed, irregular pattern of variance 1, for probing a matrix. */
 export function fillIrregular(out: Vector, seed: number): void {
   const { data } = out;
-  for (let i = 0, state = Math.imul(seed + 1, 0x9e3779b1); i < data.length; i++) {
+  let state = Math.imul(seed + 1, 0x9e3779b1);
+  for (let i = 0; i < data.length; i++) {
+    // One step of the xorshift32 generator.
     state ^= state << 13;
     state ^= state >>> 17;
-    state ^= state << 5; // xorshift32
+    state ^= state << 5;
     data[i] = Math.sqrt(3) * state / 2 ** 31;
   }
 }

@@ -5,9 +5,11 @@ import { COLOURS, section } from "./html.ts";
 import type { Survey } from "./survey.ts";
 import { Plot, svgOf, thinned } from "./svg.ts";
 
-/** Grid cells along each side, contour levels, and the most equalities that are drawn. */
+/** The objective is sampled on a grid with this many cells along each side. */
 const CELLS = 100;
+/** The most contour levels that are drawn. */
 const LEVELS = 18;
+/** The most equalities that are drawn. */
 const EQUALITIES = 12;
 
 export function landscapeSection(survey: Survey, result: Result): string {
@@ -30,7 +32,8 @@ export function landscapeSection(survey: Survey, result: Result): string {
     const inside = clamped(problem, point);
     const values = survey.at(inside);
     problem.set?.project(inside);
-    // Just below zero inside, so that the region's edge is a contour.
+    // `outside` is positive at an infeasible point and negative at a feasible one, so its contour
+    // at zero is the region's edge. The distance alone would be exactly zero inside, hence the 1e-9.
     let outside = Math.hypot(point[0] - inside[0], point[1] - inside[1]) - 1e-9;
     const rows = values.constraints.map((c, j) =>
       lower[j] === upper[j] ? -Infinity : Math.max(lower[j] - c, c - upper[j])
@@ -43,7 +46,8 @@ export function landscapeSection(survey: Survey, result: Result): string {
 
   const heights = cells.map(({ objective }) => objective);
   const sorted = heights.filter(Number.isFinite).sort((a, b) => a - b);
-  // Levels by rank show a narrow valley as well as a bowl. They crowd towards the low ground.
+  // The levels are quantiles of the sampled heights, which show a narrow valley as clearly as a
+  // bowl. The power 1.5 puts more of them at low values, near the minimum.
   const levels = [
     ...new Set(
       Array.from(

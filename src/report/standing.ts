@@ -6,10 +6,11 @@ import { COLOURS, figure, section, table } from "./html.ts";
 import type { Survey } from "./survey.ts";
 import { Plot, svgOf, thinned } from "./svg.ts";
 
-/** The most rows of a table, and the most variables that are drawn by name. */
+/** The most rows of a table. */
 const ROWS = 40;
+/** The most variables or constraints that a plot labels by name. */
 const NAMED = 12;
-/** A value this near a limit, relative to the larger of itself and 1, is at it. */
+/** A value counts as being at a limit if their distance is within this times max(1, |value|). */
 const NEAR = 1e-7;
 
 function touches(value: number, lower: number, upper: number): boolean {

@@ -4,7 +4,7 @@ import { Form } from "../problem/form.ts";
 import { product } from "../tape/layout.ts";
 import { elementsOf, isTensor } from "../tensor/tensors.ts";
 
-/** A longer list is cut. */
+/** The most numbers of a list that are printed. */
 const SHOWN = 8;
 
 function list(numbers: Float64Array): string {
@@ -12,7 +12,7 @@ function list(numbers: Float64Array): string {
   return shown.join(", ") + (numbers.length > SHOWN ? `, … (${numbers.length} in all)` : "");
 }
 
-export function resultText(result: Result, colour: boolean): string {
+export function resultText(result: Result, { colour }: { colour: boolean }): string {
   const { evaluations, multipliers, vector } = result;
   const status = colour
     ? `\x1b[1;${result.success ? 32 : 33}m${result.status}\x1b[0m`

@@ -63,7 +63,8 @@ function isPowerOfTwo(value: number): boolean {
 
 function simplifyProduct(t: Builder, a: Node, b: Node): Node | undefined {
   if (a === b) {
-    // A squared norm is smooth at zero, though the abs and sqrt inside it are not.
+    // |u|² becomes u², and (√u)² becomes u. A squared norm then has a derivative at zero, which
+    // the abs and the sqrt inside it do not have.
     if (isMap(a, "abs")) return t.mul(a.args[0], a.args[0]);
     return isMap(a, "sqrt") && a.args[0].least >= 0 ? a.args[0] : undefined;
   }
@@ -92,7 +93,7 @@ function constantPower(t: Builder, base: Node, exponent: number): Node | undefin
   return exponent % 2 === 0 ? even : t.mul(even, base);
 }
 
-/** A number that no element of the node is below. */
+/** A lower bound on the elements of a node, or −Infinity if none is known. */
 export function leastOf(node: Node): number {
   const { args } = node;
   switch (node.kind) {

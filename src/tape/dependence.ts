@@ -1,4 +1,4 @@
-/** Which nodes vary with which, and how. */
+/** Finds the nodes that depend on given inputs, and copies them onto other inputs. */
 import { ancestors, type Node } from "./node.ts";
 import { STEPWISE } from "./operations.ts";
 import type { Tape } from "./tape.ts";

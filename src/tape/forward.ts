@@ -1,4 +1,4 @@
-/** Forward mode, as a transform from a tape to more of the same tape. */
+/** Forward-mode differentiation. The derivatives are appended to the tape as ordinary nodes. */
 import { activeNodes, substitute } from "./dependence.ts";
 import { isFill, type Kind, neighbours, type Node, type NodeOf } from "./node.ts";
 import { pullBack } from "./reverse.ts";
@@ -21,7 +21,7 @@ const RULES: { [K in Kind]: Rule<K> } = {
     let total: Node | undefined;
     tangents.forEach((tangent, k) => {
       if (!moves(tangent)) return;
-      const term = chain(t, node, k, tangent, guarded);
+      const term = chain(t, node, k, tangent, { guarded });
       total = total ? t.add(total, term) : term;
     });
     return total ?? still(t, node);
@@ -45,7 +45,8 @@ const RULES: { [K in Kind]: Rule<K> } = {
     const pushed = t.assemble(node.size, [[t.map("weigh", ofLinks, t.view(node, earlier)), later]]);
     return t.recurrence(node.args[0], t.add(pushed, ofTerms), node.attr);
   },
-  // The user's rule maps a seed s to Jᵀs. Reverse mode on that map gives Jv.
+  // The user's rule maps a seed s to Jᵀs, but a tangent needs Jv. The rule is linear in s, so
+  // differentiating it in reverse mode transposes it, which gives Jv.
   custom(t, { size, attr: { seed, gradients } }, tangents) {
     const seeds = gradients.map((gradient, k) => [gradient, tangents[k + 1]] as const);
     return substitute(t, pullBack(t, seeds, [seed]), seed, t.fill(1, size))[0];

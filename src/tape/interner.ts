@@ -17,6 +17,7 @@ export class Interner<T> {
   }
 }
 
+/** Folds an integer into a hash. */
 export function mix(hash: number, integer: number): number {
   hash = Math.imul(hash ^ integer, 0x9e3779b1);
   return hash ^ (hash >>> 15);

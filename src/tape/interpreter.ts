@@ -1,4 +1,7 @@
-/** Runs a tape node by node. It is the compiler's oracle, and serves where Wasm is forbidden. */
+/**
+ * Runs a tape node by node. The compiler is tested against it, and it takes the compiler's place
+ * where Wasm is forbidden.
+ */
 import { checkBytes } from "../limits.ts";
 import { indexAt, type Layout, product } from "./layout.ts";
 import { ancestors, type Node, type NodeOf, type Stage } from "./node.ts";
@@ -49,7 +52,7 @@ export class Interpreter {
   }
 }
 
-/** Runs all that `outputs` need once, at the given inputs. */
+/** Computes `outputs` once, at the given inputs. */
 export function interpret(
   outputs: readonly Node[],
   inputs: Iterable<readonly [Node, Float64Array]> = [],

@@ -15,7 +15,11 @@ export function product(dims: readonly number[]): number {
 
 export function rowMajorStrides(dims: readonly number[]): number[] {
   const strides = dims.slice();
-  for (let k = dims.length - 1, stride = 1; k >= 0; stride *= dims[k--]) strides[k] = stride;
+  let stride = 1;
+  for (let k = dims.length - 1; k >= 0; k--) {
+    strides[k] = stride;
+    stride *= dims[k];
+  }
   return strides;
 }
 
@@ -23,7 +27,10 @@ export function contiguous(dims: readonly number[], offset = 0): Layout {
   return { dims, strides: rowMajorStrides(dims), offset };
 }
 
-/** The same walk with the fewest axes, so that equal walks have equal layouts. */
+/**
+ * The layout that visits the same indices in the same order with the fewest axes. Two layouts that
+ * are equivalent become equal.
+ */
 export function simplify(layout: Layout): Layout {
   const dims: number[] = [];
   const strides: number[] = [];
@@ -68,11 +75,12 @@ export function indexAt({ dims, strides, offset }: Layout, position: number): nu
   return offset;
 }
 
-/** How many times the walk passes over each index that it visits, through its zero strides. */
+/** How many times a layout visits each index. An axis with a zero stride repeats the visits. */
 export function repeats({ dims, strides }: Layout): number {
   return dims.reduce((count, extent, k) => strides[k] === 0 ? count * extent : count, 1);
 }
 
+/** The coordinates of a row-major position. */
 function digits(position: number, dims: readonly number[]): number[] {
   const result = dims.slice();
   for (let k = dims.length - 1; k >= 0; k--) {
@@ -83,13 +91,15 @@ function digits(position: number, dims: readonly number[]): number[] {
 }
 
 /**
- * The layout over `index.dims` that looks up `index` in `view`. There is none when a step along
- * some axis of `index` would carry from one axis of `view` into the next.
+ * One layout that has the effect of two: position i maps to view(index(i)). There is none when a
+ * step along some axis of `index` would carry from one axis of `view` into the next, since the
+ * result would then not be linear.
  */
 export function compose(view: Layout, index: Layout): Layout | undefined {
   const offset = indexAt(view, index.offset);
   if (view.dims.length <= 1) {
     const stride = view.strides[0] ?? 0;
+    // Adding zero turns a stride of −0 into 0.
     return { dims: index.dims, strides: index.strides.map((s) => s * stride + 0), offset };
   }
   const origin = digits(index.offset, view.dims);
@@ -99,7 +109,8 @@ export function compose(view: Layout, index: Layout): Layout | undefined {
     if (index.dims[k] === 1) return 0;
     digits(index.offset + stride, view.dims).forEach((digit, d) => {
       const reach = (digit - origin[d]) * (index.dims[k] - 1);
-      (reach < 0 ? low : high)[d] += reach;
+      if (reach < 0) low[d] += reach;
+      else high[d] += reach;
     });
     return indexAt(view, index.offset + stride) - offset;
   });
@@ -107,7 +118,10 @@ export function compose(view: Layout, index: Layout): Layout | undefined {
   return carries ? undefined : { dims: index.dims, strides, offset };
 }
 
-/** The same walk, with its axes split wherever they cross an axis of a source shaped `source`. */
+/**
+ * An equivalent layout whose axes are split wherever they cross from one axis of the shape `source`
+ * into the next. This removes carries that would make `compose` fail.
+ */
 export function refine(layout: Layout, source: readonly number[]): Layout {
   if (source.length <= 1) return layout;
   const boundaries = rowMajorStrides(source);

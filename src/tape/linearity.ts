@@ -3,7 +3,9 @@ import { indexAt, product } from "./layout.ts";
 import { ancestors, type Node, type NodeOf } from "./node.ts";
 import { visitReads } from "./sparsity.ts";
 
-/** An element's degree in the input: 0, 1, or this for anything else. */
+/**
+ * An element has degree 0 if it is constant in the input, 1 if it is affine, and otherwise this.
+ */
 const NONLINEAR = 2;
 
 type Degrees = Uint8Array;
@@ -24,13 +26,13 @@ const highest = (degrees: Degrees) => degrees.reduce((a, b) => Math.max(a, b), 0
 
 function propagate(node: Node, args: Degrees[], out: Degrees): void {
   const [a, b] = args;
-  const raise = (i: number, degree: number) =>
+  const raise = (i: number, degree: number) => {
     out[i] = Math.min(NONLINEAR, Math.max(out[i], degree));
+  };
   switch (node.kind) {
     case "map":
-      return out.forEach((_, i) =>
-        raise(i, degreeOfMap(node, a[i], b?.[i] ?? 0, args[2]?.[i] ?? 0))
-      );
+      out.forEach((_, i) => raise(i, degreeOfMap(node, a[i], b?.[i] ?? 0, args[2]?.[i] ?? 0)));
+      return;
     case "contract": {
       const [ofA, ofB, ofResult] = node.attr;
       for (let i = product(ofA.dims) - 1; i >= 0; i--) {
@@ -39,7 +41,8 @@ function propagate(node: Node, args: Degrees[], out: Degrees): void {
       return;
     }
     case "recurrence":
-      return void out.fill(highest(a) ? NONLINEAR : highest(b));
+      out.fill(highest(a) ? NONLINEAR : highest(b));
+      return;
     default:
       if (!visitReads(node, (to, k, from) => raise(to, args[k][from]))) out.fill(NONLINEAR);
   }

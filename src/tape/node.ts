@@ -70,11 +70,11 @@ export interface NodeOf<K extends Kind> {
   /** The position on the tape: a node's arguments all come before it. */
   readonly id: number;
   readonly stage: Stage;
-  /** No element is below this. It tells which slopes cannot be infinite. */
+  /** A lower bound on the elements. If it is positive, the slope of a log or a root is finite. */
   readonly least: number;
   /** The tfjs op that first asked for the node, for messages. */
   readonly origin: string;
-  /** The last traversal that met the node. */
+  /** The number of the last call of `ancestors` that reached the node. It saves a visited set. */
   visit: number;
 }
 
@@ -97,9 +97,11 @@ let traversals = 0;
 
 /** The nodes from position `first` on that `outputs` need, themselves included, in tape order. */
 export function ancestors(outputs: readonly Node[], first = 0): Node[] {
-  const visit = ++traversals;
+  traversals++;
+  const visit = traversals;
   const found: Node[] = [];
   let last = first;
+  // A breadth-first search, with `found` as its queue. The turn k = −1 enters the outputs.
   for (let k = -1; k < found.length; k++) {
     for (const node of k < 0 ? outputs : found[k].args) {
       if (node.visit === visit || node.id < first) continue;
@@ -108,10 +110,17 @@ export function ancestors(outputs: readonly Node[], first = 0): Node[] {
       last = Math.max(last, node.id);
     }
   }
-  // Ids are distinct, so where they are dense, placing each node by its id sorts them.
+  // Ids are distinct, so putting each node at the index of its id sorts them in linear time. That
+  // pays only if the ids have few gaps.
   if (last - first > 16 * found.length) return found.sort((a, b) => a.id - b.id);
   const placed: (Node | undefined)[] = new Array(last - first + 1);
   for (const node of found) placed[node.id - first] = node;
-  for (let k = 0, count = 0; count < found.length; k++) if (placed[k]) found[count++] = placed[k]!;
+  let count = 0;
+  for (let k = 0; count < found.length; k++) {
+    const node = placed[k];
+    if (!node) continue;
+    found[count] = node;
+    count++;
+  }
   return found;
 }

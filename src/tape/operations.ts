@@ -4,13 +4,15 @@ function erf(x: number): number {
   if (Math.abs(x) >= 6) return Math.sign(x);
   // erf x = 2/√π · exp(−x²) · Σ 2ᵏ x²ᵏ⁺¹ / (2k + 1)!!, whose terms share a sign.
   let sum = x;
-  for (let k = 3, term = x; Math.abs(term) > 1e-17 * Math.abs(sum); k += 2) {
-    sum += term *= 2 * x * x / k;
+  let term = x;
+  for (let k = 3; Math.abs(term) > 1e-17 * Math.abs(sum); k += 2) {
+    term *= 2 * x * x / k;
+    sum += term;
   }
   return Math.max(-1, Math.min(1, 2 / Math.sqrt(Math.PI) * Math.exp(-x * x) * sum));
 }
 
-/** To the nearest integer, and a half to the even one, as tfjs and Wasm both round. */
+/** Rounds to the nearest integer. A tie goes to the even one, as in both tfjs and Wasm. */
 function round(x: number): number {
   const nearest = Math.round(x);
   return nearest - x === 0.5 && nearest % 2 !== 0 ? nearest - 1 : nearest;
@@ -35,7 +37,10 @@ const TABLE = {
   mul: (a, b) => a * b,
   div: (a, b) => a / b,
   neg: (a) => -a,
-  /** A product in which zero beats Infinity and NaN: the chain rule's product. */
+  /**
+   * A product that is zero if either factor is, even if the other is Infinity or NaN. The chain
+   * rule uses it so that a branch that is not taken cannot spoil a derivative.
+   */
   weigh: (a, b) => a === 0 || b === 0 ? 0 : a * b,
   select: (condition, a, b) => condition !== 0 ? a : b,
   less: (a, b) => a < b ? 1 : 0,

@@ -1,15 +1,16 @@
-/** Reverse mode, as a transform from a tape to more of the same tape. */
+/** Reverse-mode differentiation. The derivatives are appended to the tape as ordinary nodes. */
 import { activeNodes, substitute } from "./dependence.ts";
 import { contiguous, type Layout } from "./layout.ts";
 import { isFill, type Kind, neighbours, type Node, type NodeOf } from "./node.ts";
 import { chain, needsGuard, sharesOfMaximum } from "./slopes.ts";
 import type { Part, Tape } from "./tape.ts";
 
-/** What a rule sees of the sweep. */
+/** What the backward sweep offers to the rule of each kind of node. */
 interface Sweep {
   readonly t: Tape;
-  /** Whether products must let zero beat Infinity and NaN. */
+  /** Whether products must use `weigh`, so that zero times Infinity or NaN is zero. */
   readonly guarded: boolean;
+  /** Whether an argument depends on the sources, and so needs an adjoint. */
   wants(arg: Node): boolean;
   /** Adds to an argument's adjoint: to all of it, or where `layout` says. */
   give(arg: Node, contribution: Node, layout?: Layout): void;
@@ -24,11 +25,15 @@ const RULES: { [K in Kind]: Rule<K> } = {
   fill: leaf,
   data: leaf,
   map(node, adjoint, { t, guarded, wants, give }) {
-    node.args.forEach((arg, k) => wants(arg) && give(arg, chain(t, node, k, adjoint, guarded)));
+    node.args.forEach((arg, k) => {
+      if (wants(arg)) give(arg, chain(t, node, k, adjoint, { guarded }));
+    });
   },
   view: (node, adjoint, { give }) => give(node.args[0], adjoint, node.attr),
   assemble(node, adjoint, { t, wants, give }) {
-    node.args.forEach((arg, k) => wants(arg) && give(arg, t.view(adjoint, node.attr[k])));
+    node.args.forEach((arg, k) => {
+      if (wants(arg)) give(arg, t.view(adjoint, node.attr[k]));
+    });
   },
   maximum(node, adjoint, { t, give }) {
     give(node.args[0], t.map("weigh", t.view(adjoint, node.attr), sharesOfMaximum(t, node)));
@@ -51,12 +56,17 @@ const RULES: { [K in Kind]: Rule<K> } = {
     if (wants(links)) give(links, t.map("weigh", t.view(carried, later), t.view(node, earlier)));
   },
   custom({ args, attr }, adjoint, { t, wants, give }) {
-    substitute(t, attr.gradients, attr.seed, adjoint)
-      .forEach((gradient, k) => wants(args[k + 1]) && give(args[k + 1], gradient));
+    substitute(t, attr.gradients, attr.seed, adjoint).forEach((gradient, k) => {
+      if (wants(args[k + 1])) give(args[k + 1], gradient);
+    });
   },
 };
 
-/** Whether the adjoints that a node hands on can hold zeros for unused elements, or infinities. */
+/**
+ * Whether the adjoints that a node gives to its arguments can hold infinities, or zeros for
+ * elements that it does not use. If so, every product from there back to the sources must be
+ * guarded.
+ */
 function startsGuard(node: Node): boolean {
   if (node.kind === "map") return needsGuard(node);
   if (node.kind === "view") return node.size < node.args[0].size && node.args[0].kind !== "input";

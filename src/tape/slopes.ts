@@ -91,13 +91,19 @@ const GUARDED: ReadonlySet<Operation> = new Set<Operation>(
  * One term of the chain rule: `weight` times the node's slope in argument k. When `guarded`, a zero
  * on either side gives zero, whatever the other side is.
  */
-export function chain(t: Tape, node: NodeOf<"map">, k: number, weight: Node, guarded: boolean) {
+export function chain(
+  t: Tape,
+  node: NodeOf<"map">,
+  k: number,
+  weight: Node,
+  { guarded }: { guarded: boolean },
+): Node {
   const [a, b] = node.args;
   const times = guarded ? "weigh" : "mul";
   if (node.attr === "select" && k > 0) {
     return t.select(a, k === 1 ? weight : 0, k === 1 ? 0 : weight);
   }
-  // A square has one term in place of two equal ones.
+  // The two terms of a · a are equal, so the first is doubled and the second is left out.
   if (node.attr === "mul" && a === b) {
     return k === 0 ? t.map(times, t.mul(2, weight), a) : t.fill(0, node.size);
   }

@@ -13,8 +13,9 @@ export interface Lists {
 export type Visit = (to: number, k: number, from: number) => void;
 
 /**
- * Visits all that the elements of a node read. False means that this is not known in advance, or is
- * all of the earlier elements, and that nothing was visited.
+ * Calls `visit` for each element of an argument that each element of the node reads. It visits
+ * nothing and returns false for a node whose reads it cannot list, such as a gather whose indices
+ * change, or a recurrence, in which each element depends on all the earlier ones.
  */
 export function visitReads(node: Node, visit: Visit): boolean {
   const each = (count: number, action: (i: number) => void) => {
@@ -31,21 +32,19 @@ export function visitReads(node: Node, visit: Visit): boolean {
       node.args.forEach((arg, k) => each(arg.size, (i) => visit(indexAt(node.attr[k], i), k, i)));
       return true;
     case "contract":
-      each(
-        2,
-        (k) =>
-          each(
-            product(node.attr[k].dims),
-            (i) => visit(indexAt(node.attr[2], i), k, indexAt(node.attr[k], i)),
-          ),
-      );
+      for (const k of [0, 1]) {
+        const ofArg = node.attr[k];
+        const ofResult = node.attr[2];
+        each(product(ofArg.dims), (i) => visit(indexAt(ofResult, i), k, indexAt(ofArg, i)));
+      }
       return true;
     case "gather":
     case "scatter":
       if (node.args[1].stage > Stage.constant) return false;
-      evaluate(node.args[1]).forEach((index, i) =>
-        node.kind === "gather" ? visit(i, 0, index) : visit(index, 0, i)
-      );
+      evaluate(node.args[1]).forEach((index, i) => {
+        if (node.kind === "gather") visit(i, 0, index);
+        else visit(index, 0, i);
+      });
       return true;
     default:
       return false;
@@ -77,7 +76,11 @@ export function sparsityOf(output: Node, input: Node, most: number): Lists | und
     { starts: new Int32Array(output.size + 1), items: new Int32Array(0) };
 }
 
-/** Counts the entries of each list, copies them in, and then drops the repeats. */
+/**
+ * The pattern of a node: for each element, the union of the lists of the elements that it reads.
+ * One pass counts the entries, a second copies them in, and a third drops the repeats.
+ * `seen.by[j]` is the number of the last list that held j, so it never needs clearing.
+ */
 function unite(
   node: Node,
   args: (Lists | undefined)[],
@@ -100,17 +103,23 @@ function unite(
     const arg = args[k];
     if (arg) {
       for (let at = arg.starts[from]; at < arg.starts[from + 1]; at++) {
-        items[ends[to]++] = arg.items[at];
+        items[ends[to]] = arg.items[at];
+        ends[to]++;
       }
     }
   });
   let kept = 0;
   for (let i = 0; i < node.size; i++) {
-    const list = ++seen.lists;
+    seen.lists++;
+    const list = seen.lists;
     const from = starts[i];
     starts[i] = kept;
     for (let at = from; at < ends[i]; at++) {
-      if (seen.by[items[at]] !== list) seen.by[items[kept++] = items[at]] = list;
+      const item = items[at];
+      if (seen.by[item] === list) continue;
+      seen.by[item] = list;
+      items[kept] = item;
+      kept++;
     }
   }
   starts[node.size] = kept;

@@ -1,4 +1,4 @@
-/** Builds a tape: each distinct node once, with small constants folded. */
+/** Builds a tape. Equal nodes are shared, and operations on small constants are done at once. */
 import { MAX_TAPE_LENGTH, MAX_TENSOR_SIZE } from "../limits.ts";
 import { ProblemError } from "../problem_error.ts";
 import { type Builder, leastOf, simplifyMap } from "./algebra.ts";
@@ -31,7 +31,10 @@ import { type Operation, OPERATION_CODES, OPERATIONS } from "./operations.ts";
 /** Constants up to this size are folded at once. Larger ones wait for the compiled setup stage. */
 const FOLDED_SIZE = 16;
 
-/** A product summed over at most this many terms is written out, so that it fuses. */
+/**
+ * A matrix product that sums at most this many terms into each element becomes an elementwise
+ * product and a sum, which the compiler can fuse with the operations around them.
+ */
 const SHORT_CONTRACTION = 4;
 
 /** A vector, and where its elements go in an assembly. */
@@ -137,7 +140,11 @@ export class Tape implements Builder {
 
   concatenate(pieces: readonly Node[]): Node {
     let end = 0;
-    const parts = pieces.map((p): Part => [p, contiguous([p.size], (end += p.size) - p.size)]);
+    const parts: Part[] = [];
+    for (const piece of pieces) {
+      parts.push([piece, contiguous([piece.size], end)]);
+      end += piece.size;
+    }
     return this.assemble(end, parts);
   }
 
@@ -226,7 +233,8 @@ export class Tape implements Builder {
   }
 
   #append(node: Node): Node {
-    if (++this.length > MAX_TAPE_LENGTH) {
+    this.length++;
+    if (this.length > MAX_TAPE_LENGTH) {
       throw new ProblemError(
         `The problem and its derivatives take more than ${MAX_TAPE_LENGTH} primitives, which is ` +
           "the limit. Replace loops over scalars with ops on whole tensors.",

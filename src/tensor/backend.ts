@@ -43,7 +43,7 @@ export function storedIn({ stored, node, dtype }: Cell): Stored {
   throw new Error("A tensor that depends on x or on parameters has no value outside its function.");
 }
 
-/** Tensors from other backends are read where they are, so that nothing ever moves here. */
+/** A tensor of another backend stays there and is read in place, so `move` is not implemented. */
 class RecordingBackend extends core.KernelBackend {
   listener: Listener | undefined;
 
@@ -69,7 +69,8 @@ class RecordingBackend extends core.KernelBackend {
   }
 
   override disposeData(cell: Cell, force = false): boolean {
-    return --cell.references <= 0 || force;
+    cell.references--;
+    return cell.references <= 0 || force;
   }
 
   override numDataIds(): number {

@@ -45,8 +45,9 @@ export function keepingDoubles<T>(action: () => T): T {
 }
 
 /**
- * The best doubles for an array, which the caller must not change, and whether digits seem lost.
- * A noted double is trusted only while it still rounds to the stored float.
+ * The most exact values known for an array, which the caller must not change. `lossy` says that
+ * they seem to have been rounded to float32. Noted doubles are used only if they still round to the
+ * stored floats, since the array may have been written to.
  */
 export function doublesOf(
   values: ArrayLike<number>,

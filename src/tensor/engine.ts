@@ -36,7 +36,9 @@ export function onBackend<T>(name: string, action: () => T): T {
   }
 }
 
-/** The name of the outermost op that is running above scope `depth`: the one that the user called. */
+/**
+ * The name of the outermost op that is running above scope `depth`: the one that the user called.
+ */
 export function runningOp(depth: number): string | undefined {
   const scopes = internals().state.scopeStack;
   for (let k = depth; k < scopes.length; k++) {

@@ -36,7 +36,7 @@ export class Recorder implements Listener {
   #depth = 0;
   #ops = 0;
 
-  /** `inputs` gives the values with which reads are answered. */
+  /** When the function reads a tensor, its value is computed with the inputs set to `inputs`. */
   constructor(readonly tape: Tape, private readonly inputs: ReadonlyMap<Node, Float64Array>) {}
 
   /** Runs `action` with every op recorded, and leaves tfjs as it was. */
@@ -75,13 +75,16 @@ export class Recorder implements Listener {
       if (dataId instanceof Cell) {
         dataId.node = node;
         dataId.tape = this.tape;
-      } else this.#foreign.set(dataId, node);
+      } else {
+        this.#foreign.set(dataId, node);
+      }
     }
     return { node, shape, dtype };
   }
 
   kernel(name: string, inputs: core.NamedTensorInfoMap, attrs?: core.NamedAttrMap): Outputs {
-    if (++this.#ops > MAX_RECORDED_OPS) {
+    this.#ops++;
+    if (this.#ops > MAX_RECORDED_OPS) {
       throw new ProblemError(
         `The problem has more than ${MAX_RECORDED_OPS} tfjs ops, which is the limit. ` +
           "Replace loops over scalars with ops on whole tensors.",
@@ -155,7 +158,9 @@ export class Recorder implements Listener {
   #custom(call: CustomCall): core.Tensor {
     const { tape } = this;
     let saved: core.Tensor[] = [];
-    const save = (tensors: core.Tensor[]) => saved = tensors.map((t) => core.keep(core.clone(t)));
+    const save = (tensors: core.Tensor[]) => {
+      saved = tensors.map((t) => core.keep(core.clone(t)));
+    };
     try {
       const output = call.forwardFunc!(undefined, save);
       const innermost = runningOp(internals().state.scopeStack.length - 1);

@@ -48,8 +48,8 @@ const METHODS: Record<string, Method> = {
   resizeNearestNeighbor: core.image.resizeNearestNeighbor as Method,
 };
 
-// The builds of tfjs-core that Deno and Node can load have no chained methods. The full
-// @tensorflow/tfjs has, and its own are left alone.
+// The builds of tfjs-core that Deno and Node can load have no chained methods, so they are added
+// here. If the full @tensorflow/tfjs has already added its own, those are left alone.
 const prototype = core.Tensor.prototype as unknown as Record<string, unknown>;
 for (const [name, method] of Object.entries(METHODS)) {
   prototype[name] ??= function (this: core.Tensor, ...args: never[]) {

@@ -13,7 +13,9 @@ export function isReal({ dtype }: core.TensorInfo): boolean {
   return dtype !== "string" && dtype !== "complex64";
 }
 
-/** A tensor's elements, with the doubles that were noted for it. The caller must not change them. */
+/**
+ * A tensor's elements, with the doubles that were noted for it. The caller must not change them.
+ */
 export function elementsOf(source: Tensor): ArrayLike<number> {
   return doublesOf(source.dataSync()).doubles;
 }

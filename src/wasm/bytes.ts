@@ -1,4 +1,6 @@
 /** A growing list of bytes, with the number formats of WebAssembly. */
+
+const LITTLE_ENDIAN = true;
 const double = new DataView(new ArrayBuffer(8));
 
 export class Bytes {
@@ -22,7 +24,7 @@ export class Bytes {
   }
 
   double(value: number): this {
-    double.setFloat64(0, value, true);
+    double.setFloat64(0, value, LITTLE_ENDIAN);
     for (let k = 0; k < 8; k++) this.list.push(double.getUint8(k));
     return this;
   }

@@ -65,7 +65,7 @@ export class Code {
     return this.get(vector).emit(F64X2.extract, lane);
   }
 
-  /** Lanes `first` and `second` of the four in a and b. */
+  /** A new vector of the lanes `first` and `second`. Lanes 0 and 1 are a's, and 2 and 3 are b's. */
   shuffle(a: Local, b: Local, first: number, second: number): Local {
     this.get(a).get(b).emit(V128.shuffle);
     for (let k = 0; k < 16; k++) this.#body.byte(8 * (k < 8 ? first : second) + k % 8);
@@ -135,13 +135,17 @@ export class Code {
     const types = this.#locals;
     const body = this.#body.list;
     let count = 0;
-    for (let start = 0, end = 0; start < types.length; start = end, count++) {
+    let start = 0;
+    // Locals are declared in runs of one type, each as its length and then the type.
+    while (start < types.length) {
+      let end = start;
       while (types[end] === types[start]) end++;
       runs.unsigned(end - start).byte(types[start]);
+      count++;
+      start = end;
     }
     const locals = new Bytes().unsigned(count).append(runs.list).list;
-    return [new Bytes().unsigned(locals.length + body.length + 1).list, locals, body, [
-      Control.end,
-    ]];
+    const size = new Bytes().unsigned(locals.length + body.length + 1).list;
+    return [size, locals, body, [Control.end]];
   }
 }

@@ -52,10 +52,11 @@ export function encodeModule(
     ...section(Section.code, functions.length, functions.flatMap((code) => code.encode())),
   ];
   const module = new Uint8Array(lengthOf(pieces));
-  pieces.reduce((at, piece) => {
+  let at = 0;
+  for (const piece of pieces) {
     module.set(piece, at);
-    return at + piece.length;
-  }, 0);
+    at += piece.length;
+  }
   return module;
 }
 

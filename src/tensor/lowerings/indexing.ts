@@ -5,9 +5,11 @@ import { type Node, Stage } from "../../tape/node.ts";
 import type { Tape } from "../../tape/tape.ts";
 import { axesOf, broadcast, counting, type Lowerings, type Value } from "../value.ts";
 
-/** Indices that are safe to use, and for each a factor: 1 if it was in range, else NaN. */
+/** Indices after a check of their range. */
 interface Checked {
+  /** The indices, with 0 in place of any that was out of range. */
   readonly safe: Node;
+  /** A factor for the element at each index: 1 if the index was in range, and otherwise NaN. */
   readonly poison: Node;
 }
 
@@ -15,7 +17,10 @@ function inRange(t: Tape, indices: Node, extent: number): Node {
   return t.mul(t.map("lessEqual", 0, indices), t.map("less", indices, extent));
 }
 
-/** Constant indices are checked now. Those that change make NaN when they are out of range. */
+/**
+ * A constant index that is out of range throws at once. An index that depends on x or on a
+ * parameter cannot be checked yet, so it makes its element NaN whenever it is out of range.
+ */
 function check(t: Tape, indices: Node, extent: number): Checked {
   if (indices.stage > Stage.constant && extent > 0) {
     const valid = inRange(t, indices, extent);
@@ -69,19 +74,22 @@ function positions(t: Tape, layout: Layout): Node {
   return t.data(new Float64Array(product(layout.dims)).map((_, i) => indexAt(layout, i)));
 }
 
-/** `base` with some elements replaced. Of equal indices the last wins, so they must be constant. */
+/**
+ * `base` with some elements replaced. Where an index is repeated the last update wins. That is
+ * worked out while recording, so the indices must be constant.
+ */
 function overwrite(t: Tape, base: Value, indices: Value, updates: Value): Value | undefined {
   if (indices.node.stage > Stage.constant) return undefined;
   const { size } = base.node;
   const sources = new Float64Array(size).map((_, i) => i);
-  evaluate(elementsAt(t, asCoordinates(indices), base.shape).safe)
-    .forEach((target, k) => sources[target] = size + k % updates.node.size);
+  const targets = evaluate(elementsAt(t, asCoordinates(indices), base.shape).safe);
+  for (let k = 0; k < targets.length; k++) sources[targets[k]] = size + k % updates.node.size;
   return { ...base, node: t.gather(t.concatenate([base.node, updates.node]), t.data(sources)) };
 }
 
 type Named<Name extends string> = Record<Name, Value>;
 
-function segments(mean: boolean) {
+function segments(reduction: "sum" | "mean") {
   return (t: Tape, { data, indices, segmentIds }: Named<"data" | "indices" | "segmentIds">) => {
     if (segmentIds.node.stage > Stage.constant) return undefined;
     const count = (evaluate(segmentIds.node).at(-1) ?? -1) + 1;
@@ -90,7 +98,7 @@ function segments(mean: boolean) {
     const to = elementsOfRows(t, check(t, segmentIds.node, count), width).safe;
     const total = (terms: Node) => t.scatter(count * width, terms, to);
     let node = total(t.mul(t.gather(data.node, from.safe), from.poison));
-    if (mean) node = t.div(node, t.map("max", total(t.fill(1, to.size)), 1));
+    if (reduction === "mean") node = t.div(node, t.map("max", total(t.fill(1, to.size)), 1));
     return { ...data, node, shape: data.shape.with(0, count) };
   };
 }
@@ -168,6 +176,6 @@ export const INDEXING = {
       shape,
     };
   },
-  SparseSegmentMean: segments(true),
-  SparseSegmentSum: segments(false),
+  SparseSegmentMean: segments("mean"),
+  SparseSegmentSum: segments("sum"),
 } satisfies Lowerings;

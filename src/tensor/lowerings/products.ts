@@ -11,14 +11,14 @@ type Transposes = { transposeA: boolean; transposeB: boolean };
 function matMul(t: Tape, { a, b }: Operands, { transposeA, transposeB }: Transposes): Value {
   const batch = commonShape(a.shape.slice(0, -2), b.shape.slice(0, -2));
   /** The extents and strides of the rows and columns, and the strides of the batch. */
-  const matrix = ({ shape }: Value, transposed: boolean) => {
+  const matrix = ({ shape }: Value, { transposed }: { transposed: boolean }) => {
     const extents = shape.slice(-2);
     const strides = [extents[1], 1];
     const outer = broadcastStrides(shape.slice(0, -2), batch).map((s) => s * product(extents));
     return transposed ? [extents.reverse(), strides.reverse(), outer] : [extents, strides, outer];
   };
-  const [[rows, terms], ofA, batchA] = matrix(a, transposeA);
-  const [[termsOfB, columns], ofB, batchB] = matrix(b, transposeB);
+  const [[rows, terms], ofA, batchA] = matrix(a, { transposed: transposeA });
+  const [[termsOfB, columns], ofB, batchB] = matrix(b, { transposed: transposeB });
   if (a.shape.length < 2 || b.shape.length < 2 || terms !== termsOfB) {
     throw new Error(
       `Error in matMul: inner shapes (${terms}) and (${termsOfB}) of tensors with shapes ` +
@@ -47,8 +47,11 @@ function einsum(t: Tape, list: List, { equation }: { equation: string }): Value 
   if (terms.length !== operands.length) throw refuse(`it was given ${operands.length} tensors`);
   terms.forEach((letters, k) => {
     const { shape } = operands[k];
-    const fits = (letter: string, axis: number) =>
-      extents.set(letter, extents.get(letter) ?? shape[axis]).get(letter) === shape[axis];
+    const fits = (letter: string, axis: number) => {
+      const extent = extents.get(letter) ?? shape[axis];
+      extents.set(letter, extent);
+      return extent === shape[axis];
+    };
     if (letters.length !== shape.length || !letters.every(fits)) {
       throw refuse(`the shape [${shape}] does not fit "${letters.join("")}"`);
     }

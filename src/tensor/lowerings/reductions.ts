@@ -1,7 +1,7 @@
 /** Reductions and cumulative ops. */
 import type { DataType } from "../core.ts";
 import { type Layout, product } from "../../tape/layout.ts";
-import { neighbours, type Node } from "../../tape/node.ts";
+import { neighbours, type Node, type Run } from "../../tape/node.ts";
 import type { Tape } from "../../tape/tape.ts";
 import {
   around,
@@ -52,8 +52,11 @@ const prod: Reducer = (t, x, { layout, axes }) => {
     const length = shape[axis];
     const at = (k: number, of: Node) => t.view(of, band(shape, axis, k, 1));
     let result = t.fill(1, product(shape.with(axis, 1)));
-    if (length > SHORT_PRODUCT) result = at(length - 1, runningProduct(t, x, shape, axis, false));
-    else for (let k = 0; k < length; k++) result = t.mul(result, at(k, x));
+    if (length > SHORT_PRODUCT) {
+      result = at(length - 1, runningProduct(t, x, { shape, axis, backward: false }));
+    } else {
+      for (let k = 0; k < length; k++) result = t.mul(result, at(k, x));
+    }
     x = result;
     shape = shape.with(axis, 1);
   }
@@ -71,20 +74,27 @@ function position(extreme: Reducer): Reducer {
   };
 }
 
-type Scan = (t: Tape, x: Node, shape: number[], axis: number, backward: boolean) => Node;
+/** The axis of a shape along which a cumulative op runs, and its direction. */
+interface ScanAxis {
+  readonly shape: number[];
+  readonly axis: number;
+  readonly backward: boolean;
+}
+type Scan = (t: Tape, x: Node, along: ScanAxis) => Node;
 
-function runOf(shape: number[], axis: number, backward: boolean) {
+function runOf({ shape, axis, backward }: ScanAxis): Run {
   const [outer, length, inner] = around(shape, axis);
   return { outer, length, inner, backward };
 }
 
-const runningSum: Scan = (t, x, shape, axis, backward) => {
-  const run = runOf(shape, axis, backward);
+const runningSum: Scan = (t, x, along) => {
+  const run = runOf(along);
   return t.recurrence(t.fill(1, x.size - run.outer * run.inner), x, run);
 };
 
-const runningProduct: Scan = (t, x, shape, axis, backward) => {
-  const run = runOf(shape, axis, backward);
+const runningProduct: Scan = (t, x, along) => {
+  const { shape, axis, backward } = along;
+  const run = runOf(along);
   const first = band(shape, axis, backward ? run.length - 1 : 0, 1);
   const seed = t.assemble(x.size, [[t.view(x, first), first]]);
   return t.recurrence(t.view(x, neighbours(run)[1]), seed, run);
@@ -95,15 +105,16 @@ function cumulative(scan: Scan, identity: number) {
   return (t: Tape, { x }: { x: Value }, { axis, exclusive, reverse }: Attrs): Value => {
     if (x.node.size === 0) return x;
     const shape = x.shape.length ? x.shape : [1];
-    const [along] = axesOf(axis, shape);
+    const along = { shape, axis: axesOf(axis, shape)[0], backward: reverse };
     let { node } = x;
     if (exclusive) {
-      const [earlier, later] = neighbours(runOf(shape, along, reverse));
-      const first = band(shape, along, reverse ? shape[along] - 1 : 0, 1);
+      // Shift the elements one step along the axis, and put the identity first.
+      const [earlier, later] = neighbours(runOf(along));
+      const first = band(shape, along.axis, reverse ? shape[along.axis] - 1 : 0, 1);
       const start = t.fill(identity, product(first.dims));
       node = t.assemble(node.size, [[start, first], [t.view(node, earlier), later]]);
     }
-    return { ...x, node: scan(t, node, shape, along, reverse) };
+    return { ...x, node: scan(t, node, along) };
   };
 }
 

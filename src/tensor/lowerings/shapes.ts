@@ -26,7 +26,9 @@ function concat(t: Tape, values: Value[], axis: number): Value {
   let end = 0;
   const parts = values.map(({ node }, k): Part => {
     const length = shapes[k][axis];
-    return [node, band(shape, axis, (end += length) - length, length)];
+    const start = end;
+    end += length;
+    return [node, band(shape, axis, start, length)];
   });
   return { node: t.assemble(product(shape), parts), shape, dtype: values[0].dtype };
 }
@@ -83,8 +85,12 @@ export const SHAPES = {
   SplitV(t, { x }: One, attrs: { numOrSizeSplits: number | number[]; axis: number }) {
     const [axis] = axesOf(attrs.axis, x.shape);
     let end = 0;
-    return backend_util.prepareSplitSize(asTensor(x), attrs.numOrSizeSplits, axis)
-      .map((length) => viewOf(t, x, band(x.shape, axis, (end += length) - length, length)));
+    const lengths = backend_util.prepareSplitSize(asTensor(x), attrs.numOrSizeSplits, axis);
+    return lengths.map((length) => {
+      const start = end;
+      end += length;
+      return viewOf(t, x, band(x.shape, axis, start, length));
+    });
   },
   Unpack(t, { value }: { value: Value }, attrs: { axis: number }) {
     const [axis] = axesOf(attrs.axis, value.shape);
