@@ -26,8 +26,10 @@ export {
   minimizeAsync,
 } from "./src/driver/minimize.ts";
 export { differentiate, type Differentiated } from "./src/driver/differentiate.ts";
-export { type BlackBox, blackBox } from "./src/problem/black_box.ts";
-export { type ConvexSet, sets } from "./src/problem/sets.ts";
+export { blackBox } from "./src/problem/black_box.ts";
+export type { BlackBox } from "./src/model/simulation.ts";
+export { sets } from "./src/problem/sets.ts";
+export type { ConvexSet } from "./src/model/region.ts";
 export { BlackBoxError } from "./src/driver/black_box_error.ts";
 export { ProblemError } from "./src/problem_error.ts";
 export type { Problem, Variables } from "./src/problem/types.ts";

@@ -1,7 +1,8 @@
 /** Finds and imports the problem that the command line names. */
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { isRecord, refuse, suggest } from "../problem/complaints.ts";
+import { isRecord } from "../describe.ts";
+import { refuse, suggest } from "../problem/complaints.ts";
 import type { Problem } from "../problem/types.ts";
 import { EXAMPLES } from "./examples.ts";
 import { UsageError } from "./flags.ts";

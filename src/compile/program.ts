@@ -3,7 +3,7 @@ import type { Heap, Vector } from "../linalg/heap.ts";
 import { Interpreter } from "../tape/interpreter.ts";
 import { ancestors, type Node, Stage } from "../tape/node.ts";
 import { Bytecode, instructionsFor } from "./bytecode.ts";
-import type { Program, Signatures } from "./signature.ts";
+import type { Executable, Ports, Program, Signature, Signatures } from "./signature.ts";
 import { compileProgram } from "./wasm_program.ts";
 
 /** What compiling costs, in bytecode instructions run: for a module, and for each node. */
@@ -11,39 +11,85 @@ const COMPILING = { module: 100_000, node: 1500 };
 /** Bytecode is worth making if it can run this many times for the cost of compiling. */
 const LEAST_RUNS = 200;
 
+export interface ProgramOptions {
+  /** Whether the program serves only one solve, which may be over before compiling has paid. */
+  readonly isBrief?: boolean;
+}
+
+/** The fastest program that the engine allows. */
+export function createProgram<S extends Signatures>(
+  heap: Heap,
+  signatures: S,
+  { isBrief = false }: ProgramOptions = {},
+): Program<S> {
+  const stages = portsOf(signatures);
+  const executable = heap.memory && !isBrief ? compileProgram(heap, stages) : tiered(heap, stages);
+  return named(signatures, executable);
+}
+
+/** A program that the interpreter runs. It is slow, but it is ready at once. */
+export function interpretProgram<S extends Signatures>(signatures: S): Program<S> {
+  return named(signatures, interpreted(portsOf(signatures)));
+}
+
+function portsOf({ parameter, point, direction }: Signatures): Ports[] {
+  const stages = direction ? [parameter, point, direction] : [parameter, point];
+  return stages.map(({ inputs, outputs }) => ({
+    inputs: Object.values(inputs),
+    outputs: Object.values(outputs),
+  }));
+}
+
+/** Gives each stage a function that takes its operands by name. */
+function named<S extends Signatures>(signatures: S, executable: Executable): Program<S> {
+  function entry(stage: Stage, { inputs, outputs }: Signature) {
+    const names = Object.keys(inputs).concat(Object.keys(outputs));
+    const vectors: Vector[] = [];
+    return (operands: Readonly<Record<string, Vector>>) => {
+      for (let k = 0; k < names.length; k++) vectors[k] = operands[names[k]];
+      executable.run(stage, vectors);
+    };
+  }
+  const { parameter, point, direction } = signatures;
+  return {
+    parameter: entry(Stage.parameter, parameter),
+    point: entry(Stage.point, point),
+    direction: direction && entry(Stage.direction, direction),
+  } as Program<S>;
+}
+
 /**
- * With `isBrief`, a small program starts as bytecode. It is compiled once it has run for as long as
- * compiling takes, so that the wait is never more than twice the least possible.
+ * A small program starts as bytecode. It is compiled once it has run for as long as compiling
+ * takes, so that the wait is never more than twice the least possible.
  */
-export function createProgram(heap: Heap, signatures: Signatures, isBrief = false): Program {
-  if (heap.memory && !isBrief) return compileProgram(heap, signatures);
-  const nodes = ancestors(signatures.flatMap(({ outputs }) => outputs));
+function tiered(heap: Heap, stages: readonly Ports[]): Executable {
+  const nodes = ancestors(stages.flatMap(({ outputs }) => outputs));
   const instructions = nodes.reduce((sum, node) => sum + instructionsFor(node), 1);
   let runsLeft = (COMPILING.module + COMPILING.node * nodes.length) / instructions;
   if (runsLeft < LEAST_RUNS) {
-    return heap.memory ? compileProgram(heap, signatures) : interpretProgram(signatures);
+    return heap.memory ? compileProgram(heap, stages) : interpreted(stages);
   }
 
-  let program = hosted(new Bytecode(nodes), signatures);
-  if (!heap.memory) return program;
+  let executable = hosted(new Bytecode(nodes), stages);
+  if (!heap.memory) return executable;
   const latest: (readonly Vector[])[] = [];
   return {
     run(stage, vectors) {
       latest[stage] = vectors;
       if (runsLeft-- < 0) {
-        program = compileProgram(heap, signatures);
+        executable = compileProgram(heap, stages);
         runsLeft = Infinity;
         for (let earlier: number = Stage.parameter; earlier < stage; earlier++) {
-          program.run(earlier as Stage, latest[earlier]);
+          executable.run(earlier as Stage, latest[earlier]);
         }
       }
-      program.run(stage, vectors);
+      executable.run(stage, vectors);
     },
   };
 }
 
-export function interpretProgram(signatures: Signatures): Program {
-  return hosted(new Interpreter(signatures.flatMap(({ outputs }) => outputs)), signatures);
+function interpreted(stages: readonly Ports[]): Executable {
+  return hosted(new Interpreter(stages.flatMap(({ outputs }) => outputs)), stages);
 }
 
 /** What runs in JavaScript, on memory of its own. */
@@ -53,10 +99,10 @@ interface Host {
   read(node: Node, out: Float64Array): void;
 }
 
-function hosted(host: Host, signatures: Signatures): Program {
+function hosted(host: Host, stages: readonly Ports[]): Executable {
   return {
     run(stage, vectors) {
-      const { inputs, outputs } = signatures[stage - Stage.parameter];
+      const { inputs, outputs } = stages[stage - Stage.parameter];
       for (let k = 0; k < inputs.length; k++) host.write(inputs[k], vectors[k].data);
       host.run(stage);
       for (let k = 0; k < outputs.length; k++) {

@@ -13,9 +13,9 @@ import { fuseLoops } from "./fuse.ts";
 import { Linker } from "./linker.ts";
 import { lower, type Port } from "./lower.ts";
 import { schedule } from "./schedule.ts";
-import type { Program, Signatures } from "./signature.ts";
+import type { Executable, Ports } from "./signature.ts";
 
-export function compileProgram(heap: Heap, signatures: Signatures): Program {
+export function compileProgram(heap: Heap, signatures: readonly Ports[]): Executable {
   const inputs: Port[] = [];
   const outputs: Port[] = [];
   const firstSlots: number[] = [];

@@ -1,12 +1,18 @@
 /** Autodiff without a solver. */
-import type { Program } from "../compile/signature.ts";
+import type { Functions } from "../model/formulation.ts";
+import type { Vector } from "../linalg/heap.ts";
 import { sameItems } from "../tape/layout.ts";
-import { Stage } from "../tape/node.ts";
+
 import { gradientOf } from "../tape/reverse.ts";
 import type { Tensor } from "../tensor/tensors.ts";
-import { isList, refuse } from "../problem/complaints.ts";
-import { curvatureSignatures, valueSignatures } from "../model/lagrangian.ts";
-import { type Builder, Machine } from "../model/evaluator.ts";
+import { isList } from "../describe.ts";
+import { refuse } from "../problem/complaints.ts";
+import {
+  type CurvatureProgram,
+  curvatureSignatures,
+  valueSignatures,
+} from "../model/lagrangian.ts";
+import { Evaluator } from "../model/evaluator.ts";
 import { checkProblem } from "../problem/check.ts";
 import { recordProblem } from "../problem/recording.ts";
 import type { TensorsOf, Variables } from "../problem/types.ts";
@@ -23,10 +29,12 @@ export interface Differentiated {
   readonly warnings: readonly string[];
 }
 
-const gradientSignatures: Builder = ({ tape, x, parameters, objective }) => [
-  { inputs: [parameters], outputs: [] },
-  { inputs: [x], outputs: [objective, gradientOf(tape, objective, x)] },
-];
+function gradientSignatures({ tape, x, parameters, objective }: Functions) {
+  return {
+    parameter: { inputs: { parameters }, outputs: {} },
+    point: { inputs: { x }, outputs: { objective, gradient: gradientOf(tape, objective, x) } },
+  };
+}
 
 /**
  * Records a scalar function of variables shaped as `like`, and compiles its derivatives.
@@ -47,24 +55,17 @@ export function differentiate<X extends Variables>(
   like: X,
 ): Differentiated {
   if (typeof fn !== "function") refuse("differentiate's fn", fn, "Give a function of tensors.");
-  const problem = checkProblem({ x0: like, objective: fn }, 1);
+  const problem = recordProblem(checkProblem({ x0: like, objective: fn }));
   const n = problem.x0.length;
-  const machine = new Machine(problem, recordProblem(problem, problem.x0, problem.parameters));
-  const [at, result, value, none] = [n, n, 1, 0].map((size) => machine.heap.vector(size));
-  const forValue = [at, value];
-  const forGradient = [at, value, result];
-  let products:
-    | { program: Program; point: typeof forValue; direction: typeof forValue }
-    | undefined;
+  const evaluator = new Evaluator(problem);
+  const [input, result, objective, none] = [n, n, 1, 0].map((size) => evaluator.heap.vector(size));
+  const operands = { x: input, objective, gradient: result };
+  /** The program of the Hessian's products, and the x at which it stands. */
+  let curvature: { program: CurvatureProgram; x: Vector } | undefined;
 
   function checked<T>(name: string, vector: T): T {
     if (isList(vector) && vector.length === n) return vector;
     refuse(name, vector, `Give a Float64Array of ${n}, one for each variable.`);
-  }
-  function run(build: Builder, x: Float64Array, vectors: typeof forValue): number {
-    at.data.set(checked("x", x));
-    machine.program(build, at).run(Stage.point, vectors);
-    return value.data[0];
   }
   function deliver(out: Float64Array): void {
     if (out instanceof Float64Array) checked("out", out).set(result.data);
@@ -72,23 +73,27 @@ export function differentiate<X extends Variables>(
   }
 
   return {
-    warnings: machine.recording.warnings,
-    value: (x) => run(valueSignatures, x, forValue),
+    warnings: problem.functions.warnings,
+    value(x) {
+      input.data.set(checked("x", x));
+      evaluator.program(valueSignatures, input).point(operands);
+      return objective.data[0];
+    },
     gradient(x, out) {
-      const f = run(gradientSignatures, x, forGradient);
+      input.data.set(checked("x", x));
+      evaluator.program(gradientSignatures, input).point(operands);
       deliver(out);
-      return f;
+      return objective.data[0];
     },
     hessianVector(x, v, out) {
-      if (!products || !sameItems(checked("x", x), products.point[0].data)) {
-        const point = products?.point ?? [machine.heap.vector(n), none];
-        point[0].data.set(checked("x", x));
-        const program = machine.program(curvatureSignatures, point[0]);
-        program.run(Stage.point, point);
-        products = { program, point, direction: [at, none, none, result, none] };
+      if (!curvature || !sameItems(checked("x", x), curvature.x.data)) {
+        const at = curvature?.x ?? evaluator.heap.vector(n);
+        at.data.set(checked("x", x));
+        curvature = { program: evaluator.program(curvatureSignatures, at), x: at };
+        curvature.program.point({ x: at, y: none });
       }
-      at.data.set(checked("v", v));
-      products.program.run(Stage.direction, products.direction);
+      input.data.set(checked("v", v));
+      curvature.program.direction({ v: input, D: none, w: none, product: result, Jv: none });
       deliver(out);
     },
   };

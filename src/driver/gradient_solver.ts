@@ -1,108 +1,112 @@
-/** A gradient-based method under way, from its start to its final check. */
-import { combine } from "../linalg/vectors.ts";
+/** Runs a gradient-based method, from its start to its final check. */
+import { combine, copy } from "../linalg/vectors.ts";
 import type { Point } from "../model/point.ts";
 import type { Waiting } from "../model/simulation.ts";
-import { SmoothModel } from "../model/smooth_model.ts";
-import { startingPoint } from "../model/start.ts";
+import { hasBox, type SmoothModel } from "../model/smooth_model.ts";
+import { evaluateStart } from "../model/start.ts";
+import type { Settings } from "../options/settings.ts";
+import { explainBadStart } from "../problem/bad_start.ts";
+import type { RecordedProblem } from "../problem/recording.ts";
+import type { Method, Status } from "../result.ts";
+import { gradientDescent } from "../solvers/gradient_descent.ts";
+import { augmentedLagrangian } from "../solvers/lagrangian/augmented_lagrangian.ts";
+import type { FinalGoal, Iterations } from "../solvers/method.ts";
+import { Newton } from "../solvers/newton/newton.ts";
+import { SpectralSteps, spg } from "../solvers/spg.ts";
 import { Hessian } from "../solvers/trust_region/hessian.ts";
-import type { Footing, Iterations } from "../solvers/method.ts";
+import { DivergenceTest } from "../verdict/divergence.ts";
 import { FinalCheck } from "../verdict/final_check.ts";
-import type { CommonSettings } from "../options/rules.ts";
-import type { Context, Outcome, Session, Snapshot } from "./solver.ts";
-import type { Status } from "../result.ts";
-import { Watch } from "../verdict/incumbent.ts";
+import { Incumbent } from "../verdict/incumbent.ts";
+import type { Outcome, Snapshot } from "../verdict/outcome.ts";
+import type { Solver } from "./solver.ts";
 
 /** A stalled iterate within this many tolerances of feasible says more than a far feasible point. */
 const NEARLY_FEASIBLE = 100;
 
-export class SmoothSession implements Session {
-  readonly #model: SmoothModel;
+export class GradientSolver implements Solver {
+  readonly #point: Point;
   readonly #hessian: Hessian;
   readonly #check: FinalCheck;
-  readonly #watch: Watch;
-  readonly #carry: Footing["carry"];
-  #point!: Point;
+  readonly #incumbent: Incumbent;
+  readonly #divergence: DivergenceTest;
 
   constructor(
-    private readonly context: Context,
-    private readonly settings: CommonSettings,
-    private readonly method: (footing: Footing) => Iterations,
+    private readonly problem: RecordedProblem,
+    private readonly model: SmoothModel,
+    private readonly settings: Settings<Exclude<Method, "pattern-search">>,
   ) {
-    const { machine, workspace, budget, x0, warmth } = context;
-    const model = this.#model = new SmoothModel(machine, workspace, budget, x0);
+    this.#point = model.createPoint();
     this.#hessian = new Hessian(model);
     this.#check = new FinalCheck(model, this.#hessian, settings);
-    this.#watch = new Watch(model, settings.feasibilityTolerance);
-    this.#carry = { penalty: warmth?.penalty, isWarm: warmth !== undefined };
-    model.onEvaluation = (point) => this.#watch.see(point);
+    this.#incumbent = new Incumbent(model, settings.feasibilityTolerance);
+    this.#divergence = new DivergenceTest(model.budget, settings.feasibilityTolerance);
+    model.onEvaluation = (point) => {
+      this.#incumbent.offer(point);
+      this.#divergence.observe(point);
+    };
   }
 
   *begin(): Waiting {
-    const { x0, warmth } = this.context;
-    if (warmth) this.#model.current.multipliers.data.set(warmth.multipliers);
-    const { x } = this.#watch.best;
-    x.data.set(x0);
-    this.#model.region.step(x, x, 0, x);
-    this.#point = yield* startingPoint(this.#model, x);
+    const { model, settings: { x0, parameters, warmStart } } = this;
+    if (warmStart) {
+      model.weights.multipliers.data.set(warmStart.multipliers);
+      model.scaledPenalty = warmStart.penalty;
+    }
+    const start = model.vector();
+    start.data.set(x0);
+    model.region.step(start, start, 0, start);
+    copy(this.#incumbent.point.x, start);
+    yield* evaluateStart(model, this.#point, start);
+    if (isNaN(this.#point.value)) {
+      throw explainBadStart(this.problem, start.data.slice(), parameters);
+    }
   }
 
   iterate(): Iterations {
-    const goal = {
-      reached: (point: Point) => {
-        this.#watch.checkIterate(point);
-        return this.#check.reached(point);
-      },
-      settled: (point: Point) => this.#check.settled(point),
-    };
-    const model = this.#model;
-    const hessian = this.#hessian;
-    const { best } = this.#watch;
-    return this.method({ model, point: this.#point, best, goal, hessian, carry: this.#carry });
+    const { model, settings } = this;
+    const point = this.#point;
+    const goal = this.#goal();
+    switch (settings.method) {
+      case "gradient-descent":
+        return gradientDescent(model, point, goal, settings);
+      case "spg":
+        return spg(model, point, goal, new SpectralSteps(model, settings, settings.memory));
+      case "newton":
+        if (!hasBox(model)) throw new Error("The options let Newton's method have a set.");
+        return new Newton(model, this.#hessian, settings).run(point, goal);
+      case "augmented-lagrangian":
+        return augmentedLagrangian(model, this.#hessian, point, goal, settings);
+    }
   }
 
   snapshot(point = this.#point): Snapshot {
     const { x, objective: value, violation } = point;
-    return {
-      vector: x.data.slice(),
-      value,
-      violation,
-      optimality: this.#model.region.optimality(point),
-    };
+    const optimality = this.model.region.optimality(point);
+    return { vector: x.data.slice(), value, violation, optimality };
   }
 
-  conclude(ending: Status, canDifferentiate: boolean): Outcome {
+  conclude(ending: Status): Outcome {
     const status = this.#settle(ending);
     const last = this.#point;
-    const { best } = this.#watch;
+    const best = this.#incumbent.point;
     const isNearly = status === "stalled" && last.objective < best.objective &&
       last.violation <= NEARLY_FEASIBLE * this.settings.feasibilityTolerance;
     const chosen = status === "converged" || isNearly ? last : best;
-    const point = canDifferentiate && !isNaN(chosen.value) ? this.#check.examine(chosen) : chosen;
+    return this.#outcome(status, isNaN(chosen.value) ? chosen : this.#check.examine(chosen));
+  }
 
-    const model = this.#model;
-    const { equalities, inequalities } = model.machine.recording;
-    const sizes = model.vector();
-    const normal = model.vector();
-    model.sizes(sizes, point.x);
-    model.region.residual(normal, point, sizes);
-    combine(normal, 1, normal, -1, point.gradient);
-    const y = point.multipliers.data;
-    const rows = equalities + inequalities;
-    const { vector, value, violation, optimality } = this.snapshot(point);
+  salvage(): Outcome {
+    return this.#outcome("stopped", this.#incumbent.point);
+  }
+
+  #goal(): FinalGoal {
     return {
-      vector,
-      value,
-      violation,
-      optimality,
-      status,
-      constraints: point.constraints.data,
-      multipliers: {
-        equalities: y.slice(0, equalities),
-        inequalities: y.slice(equalities, rows),
-        linear: y.slice(rows),
-        bounds: normal.data.slice(),
+      incumbent: this.#incumbent.point,
+      reached: (point) => {
+        this.#divergence.check(point);
+        return this.#check.reached(point);
       },
-      penalty: this.#carry.penalty,
+      settled: (point) => this.#check.settled(point),
     };
   }
 
@@ -111,7 +115,28 @@ export class SmoothSession implements Session {
     const point = this.#point;
     if (ending === "max-iterations") return this.#check.reached(point) ? "converged" : ending;
     if (ending !== "converged" && ending !== "stalled") return ending;
-    if (this.#watch.isAtAbyss) return "unbounded";
+    if (this.#divergence.hasMetMinusInfinity) return "unbounded";
     return !isNaN(point.value) && this.#check.settled(point) ? "converged" : "stalled";
+  }
+
+  #outcome(status: Status, point: Point): Outcome {
+    const { model } = this;
+    // The multipliers of the bounds are the part of the gradient that the region resists.
+    const sizes = model.vector();
+    const normal = model.vector();
+    model.sizes(sizes, point.x);
+    model.region.residual(normal, point, sizes);
+    combine(normal, 1, normal, -1, point.gradient);
+    const { vector, value, violation, optimality } = this.snapshot(point);
+    return {
+      vector,
+      value,
+      violation,
+      optimality,
+      status,
+      constraints: point.constraints.data,
+      multipliers: { rows: point.multipliers.data, bounds: normal.data },
+      penalty: model.scaledPenalty,
+    };
   }
 }

@@ -1,7 +1,13 @@
 /** The entry points that solve. */
 import type { Parameters, Problem, Variables } from "../problem/types.ts";
 import type { Options, SolveOptions } from "../options/types.ts";
-import { Prepared } from "./prepared.ts";
+import { Evaluator } from "../model/evaluator.ts";
+import { checkOptions } from "../options/check.ts";
+import type { Settings } from "../options/settings.ts";
+import { START_OPTIONS } from "../options/start.ts";
+import { checkProblem, type Sense } from "../problem/check.ts";
+import { type RecordedProblem, recordProblem } from "../problem/recording.ts";
+import { type Run, type RunOptions, solve } from "./solve.ts";
 import { runAsync, runNow, runStepwise } from "./runners.ts";
 import type { Iteration, Result } from "../result.ts";
 
@@ -27,7 +33,7 @@ export function minimize<X extends Variables, P extends Parameters>(
   problem: Problem<X, P>,
   options?: Options<NoInfer<X>>,
 ): Result<X> {
-  return runNow(new Prepared(problem, 1, false).start(options).run) as Result<X>;
+  return runNow(solveOnce(problem, "minimize", options).run) as Result<X>;
 }
 
 /**
@@ -46,7 +52,7 @@ export function maximize<X extends Variables, P extends Parameters>(
   problem: Problem<X, P>,
   options?: Options<NoInfer<X>>,
 ): Result<X> {
-  return runNow(new Prepared(problem, -1, false).start(options).run) as Result<X>;
+  return runNow(solveOnce(problem, "maximize", options).run) as Result<X>;
 }
 
 /**
@@ -67,8 +73,25 @@ export async function minimizeAsync<X extends Variables, P extends Parameters>(
   problem: Problem<X, P>,
   options?: Options<NoInfer<X>>,
 ): Promise<Result<X>> {
-  const { run, settings } = new Prepared(problem, 1, false).start(options);
+  const { run, settings } = solveOnce(problem, "minimize", options);
   return await runAsync(run, settings) as Result<X>;
+}
+
+/** Checks and records a problem for one solve, whose time includes that. */
+function solveOnce(given: unknown, sense: Sense, options: unknown) {
+  const started = performance.now();
+  const problem = recordProblem(checkProblem(given, sense));
+  const settings = checkOptions(options, problem);
+  return { run: onOwnHeap(problem, settings, { started }), settings };
+}
+
+function* onOwnHeap(problem: RecordedProblem, settings: Settings, options: RunOptions): Run {
+  const evaluator = new Evaluator(problem, { isBrief: true });
+  try {
+    return yield* solve(problem, evaluator, settings, options);
+  } finally {
+    evaluator.heap.release();
+  }
 }
 
 /** A problem that has been recorded once, and can be solved many times. */
@@ -106,14 +129,34 @@ export interface CompiledProblem<
 export function compile<X extends Variables, P extends Parameters>(
   problem: Problem<X, P>,
 ): CompiledProblem<X, P> {
-  const prepared = new Prepared(problem, 1, true);
+  const recorded = recordProblem(checkProblem(problem));
+  /** The evaluators that no solve is using. Solves that overlap each get their own. */
+  const idle: Evaluator[] = [];
+
+  function* onIdleHeap(settings: Settings, options: RunOptions): Run {
+    const evaluator = idle.pop() ?? new Evaluator(recorded);
+    try {
+      return yield* solve(recorded, evaluator, settings, options);
+    } finally {
+      evaluator.workspace.release();
+      idle.push(evaluator);
+    }
+  }
+  function start(options: unknown, { isStepwise = false } = {}) {
+    const started = performance.now();
+    const settings = checkOptions(options, recorded, START_OPTIONS);
+    return { run: onIdleHeap(settings, { started, isStepwise }), settings };
+  }
+
   return {
-    solve: (options) => runNow(prepared.start(options).run) as Result<X>,
+    solve: (options) => runNow(start(options).run) as Result<X>,
     async solveAsync(options) {
-      const { run, settings } = prepared.start(options);
+      const { run, settings } = start(options);
       return await runAsync(run, settings) as Result<X>;
     },
-    steps: (options) =>
-      runStepwise(prepared.start(options, true).run) as Generator<Iteration<X>, Result<X>, void>,
+    steps(options) {
+      const { run } = start(options, { isStepwise: true });
+      return runStepwise(run) as Generator<Iteration<X>, Result<X>, void>;
+    },
   };
 }

@@ -1,7 +1,7 @@
 /** The three ways to drive a solve: at once, step by step, and between turns of the event loop. */
 import { ProblemError } from "../problem_error.ts";
 import type { Run } from "./solve.ts";
-import type { Settings } from "../options/check.ts";
+import type { Settings } from "../options/settings.ts";
 import type { Iteration, Result } from "../result.ts";
 
 /** An async solve lets the event loop run after this many milliseconds of work. */
@@ -39,11 +39,15 @@ export async function runAsync(run: Run, { signal, timeLimit }: Settings): Promi
   const timer = isTimed ? setTimeout(interrupt, Math.ceil(1000 * timeLimit) + 1) : undefined;
   signal?.addEventListener("abort", interrupt);
   try {
-    for (let rested = performance.now();;) {
+    let rested = performance.now();
+    while (true) {
       const { done, value } = run.next();
       if (done) return value;
       if (value instanceof Promise) {
-        await new Promise<void>((resolve) => value.then(wake = resolve));
+        await new Promise<void>((resolve) => {
+          wake = resolve;
+          value.then(resolve);
+        });
       }
       if (performance.now() - rested < SLICE) continue;
       await new Promise((resolve) => setTimeout(resolve));

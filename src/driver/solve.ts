@@ -1,110 +1,87 @@
-/** The one loop behind every way to solve: it owns the limits, the callbacks and the result. */
-import { Interrupt } from "../model/budget.ts";
+/** The one loop behind every way to solve. It owns the limits and the callbacks. */
+import { Budget, Interrupt } from "../model/budget.ts";
+import type { Evaluator } from "../model/evaluator.ts";
+import { SampledModel } from "../model/sampled_model.ts";
 import { Failure, type Pause } from "../model/simulation.ts";
-import { BlackBoxError } from "./black_box_error.ts";
-import { messageFor } from "../verdict/advice.ts";
-import { METHODS } from "../options/methods.ts";
-import type { Context, Outcome, Session } from "./solver.ts";
-import type { Settings } from "../options/check.ts";
-import { deservesRow, TABLE_HEADER, tableRow } from "./table.ts";
+import { SmoothModel } from "../model/smooth_model.ts";
+import type { Settings } from "../options/settings.ts";
+import type { RecordedProblem } from "../problem/recording.ts";
 import type { Iteration, Result, Status } from "../result.ts";
-import { rememberPenalty } from "../options/warm_start.ts";
+import { BlackBoxError } from "./black_box_error.ts";
+import { GradientSolver } from "./gradient_solver.ts";
+import { iterationOf, resultOf, type Work } from "./results.ts";
+import { SearchSolver } from "./search_solver.ts";
+import type { Solver } from "./solver.ts";
+import { deservesRow, TABLE_HEADER, tableRow } from "./table.ts";
 
-/** A solve under way. It yields iterations only when `stepwise`, and pauses otherwise. */
+/** A solve under way. After each iteration it yields that, or else only pauses. */
 export type Run = Generator<Iteration | Pause, Result, void>;
+
+export interface RunOptions {
+  /** The time from which `timeLimit` counts, by `performance.now`. */
+  readonly started: number;
+  /** Whether to yield each iteration. */
+  readonly isStepwise?: boolean;
+}
 
 const FAILED = "The blackBox failed. This is the best point found: start again from it.";
 
-export class Driver {
-  readonly #session: Session;
-  readonly #history: Iteration[] | undefined;
-  #iterations = 0;
-
-  constructor(private context: Context, private settings: Settings, private stepwise: boolean) {
-    this.#session = METHODS[settings.method].start(context, settings as never);
-    this.#history = settings.history ? [] : undefined;
-  }
-
-  *run(): Run {
-    const session = this.#session;
-    try {
-      return this.#resultOf(session.conclude(yield* this.#iterate(), true));
-    } catch (error) {
-      this.context.budget.lift();
-      if (error instanceof Interrupt) return this.#resultOf(session.conclude(error.status, true));
-      if (!(error instanceof Failure)) throw error;
-      const outcome = session.conclude("stopped", false);
-      throw new BlackBoxError(
-        error.cause,
-        isNaN(outcome.value) ? undefined : { ...this.#resultOf(outcome), message: FAILED },
-      );
+export function* solve(
+  problem: RecordedProblem,
+  evaluator: Evaluator,
+  settings: Settings,
+  options: RunOptions,
+): Run {
+  const budget = new Budget(settings, options.started);
+  const work: Work = { budget, iterations: 0, history: settings.history ? [] : undefined };
+  evaluator.setParameters(settings.parameters, settings.x0);
+  const solver: Solver = settings.method === "pattern-search"
+    ? new SearchSolver(problem, new SampledModel(evaluator, budget), settings)
+    : new GradientSolver(problem, new SmoothModel(evaluator, budget, settings.x0), settings);
+  try {
+    const ending = yield* iterate(problem, solver, settings, work, options);
+    return resultOf(problem, solver.conclude(ending), settings, work);
+  } catch (error) {
+    budget.lift();
+    if (error instanceof Interrupt) {
+      return resultOf(problem, solver.conclude(error.status), settings, work);
     }
+    if (!(error instanceof Failure)) throw error;
+    const outcome = solver.salvage();
+    if (isNaN(outcome.value)) throw new BlackBoxError(error.cause, undefined);
+    const result = resultOf(problem, outcome, settings, work);
+    throw new BlackBoxError(error.cause, { ...result, message: FAILED });
   }
+}
 
-  *#iterate(): Generator<Iteration | Pause, Status, void> {
-    const { onIteration, verbose, history, maxIterations } = this.settings;
-    const isObserved = this.stepwise || onIteration || history || verbose;
-    yield* this.#session.begin();
-    if (verbose) console.error(TABLE_HEADER);
-    for (const steps = this.#session.iterate(); this.#iterations < maxIterations;) {
-      const { done, value } = steps.next();
-      if (done) return value;
-      if (value === undefined || value instanceof Promise) {
-        yield value;
-        continue;
-      }
-      this.#iterations++;
-      const iteration = isObserved ? this.#observe() : undefined;
-      this.#history?.push(iteration!);
-      if (verbose && deservesRow(this.#iterations)) console.error(tableRow(iteration!));
-      if (onIteration?.(iteration!) === "stop") return "stopped";
-      yield this.stepwise ? iteration : undefined;
-      this.context.budget.check();
+function* iterate(
+  problem: RecordedProblem,
+  solver: Solver,
+  { onIteration, verbose, maxIterations }: Settings,
+  work: Work,
+  { isStepwise }: RunOptions,
+): Generator<Iteration | Pause, Status, void> {
+  const isObserved = isStepwise || onIteration || work.history || verbose;
+  yield* solver.begin();
+  if (verbose) console.error(TABLE_HEADER);
+  const steps = solver.iterate();
+  while (work.iterations < maxIterations) {
+    const { done, value } = steps.next();
+    if (done) return value;
+    if (value === undefined || value instanceof Promise) {
+      yield value;
+      continue;
     }
-    return "max-iterations";
+    work.iterations++;
+    let iteration: Iteration | undefined;
+    if (isObserved) {
+      iteration = iterationOf(problem, solver.snapshot(), work.iterations);
+      work.history?.push(iteration);
+      if (verbose && deservesRow(work.iterations)) console.error(tableRow(iteration));
+      if (onIteration?.(iteration) === "stop") return "stopped";
+    }
+    yield isStepwise ? iteration : undefined;
+    work.budget.check();
   }
-
-  #observe(): Iteration {
-    const { form, sign } = this.context.machine.problem;
-    const { vector, value, violation, optimality } = this.#session.snapshot();
-    const state = {
-      iteration: this.#iterations,
-      vector,
-      value: sign * value + 0,
-      violation,
-      optimality,
-    };
-    if (!form.hasTensors) return { ...state, x: form.restore(vector) } as Iteration;
-    // Lazily, since a tensor that nobody asked for would never be disposed.
-    let x: unknown;
-    return Object.defineProperty(state, "x", {
-      get: () => x ??= form.restore(vector),
-      enumerable: true,
-    }) as Iteration;
-  }
-
-  #resultOf(outcome: Outcome): Result {
-    const { settings, context: { budget, machine: { problem, recording } } } = this;
-    const { status, vector, value, violation, optimality, multipliers, penalty } = outcome;
-    const result: { -readonly [Field in keyof Result]: Result[Field] } = {
-      status,
-      success: status === "converged",
-      message: messageFor(outcome, settings, recording, problem.sign),
-      method: settings.method,
-      x: problem.form.restore(vector) as Result["x"],
-      vector,
-      value: problem.sign * value + 0,
-      violation,
-      optimality,
-      iterations: this.#iterations,
-      evaluations: { ...budget.evaluations },
-      seconds: budget.seconds,
-      warnings: [...recording.warnings],
-    };
-    if (multipliers) result.multipliers = multipliers;
-    if (this.#history) result.history = this.#history;
-    rememberPenalty(result, penalty);
-    if (settings.verbose) console.error(result.message);
-    return result;
-  }
+  return "max-iterations";
 }

@@ -1,48 +1,17 @@
-/** What the driver needs of a method under way. */
-import type { Workspace } from "../linalg/workspace.ts";
-import type { Budget } from "../model/budget.ts";
-import type { Machine } from "../model/evaluator.ts";
+/** What the driver's loop needs of a method: to start it, to step it, and to end it. */
 import type { Waiting } from "../model/simulation.ts";
+import type { Status } from "../result.ts";
 import type { Iterations } from "../solvers/method.ts";
-import type { Multipliers, Status } from "../result.ts";
+import type { Outcome, Snapshot } from "../verdict/outcome.ts";
 
-/** What an earlier solve hands to the next: a multiplier for each row, and the scaled penalty. */
-export interface Warmth {
-  readonly multipliers: Float64Array;
-  readonly penalty: number | undefined;
-}
-
-/** What a solve is given. */
-export interface Context {
-  readonly machine: Machine;
-  readonly workspace: Workspace;
-  readonly budget: Budget;
-  readonly x0: Float64Array;
-  readonly warmth: Warmth | undefined;
-}
-
-/** A point as the user sees it, but for the sign of `maximize`. */
-export interface Snapshot {
-  readonly vector: Float64Array;
-  readonly value: number;
-  readonly violation: number;
-  readonly optimality: number;
-}
-
-export interface Outcome extends Snapshot {
-  readonly status: Status;
-  /** Valid only until the solve has ended. */
-  readonly constraints: Float64Array;
-  readonly multipliers?: Multipliers;
-  readonly penalty?: number;
-}
-
-export interface Session {
+export interface Solver {
   /** Evaluates the start. */
   begin(): Waiting;
   iterate(): Iterations<object>;
   /** A copy of the current iterate. */
   snapshot(): Snapshot;
   /** Picks the point to report, and settles the status. It evaluates no objective. */
-  conclude(ending: Status, canDifferentiate: boolean): Outcome;
+  conclude(ending: Status): Outcome;
+  /** The best point so far, without a call to anything of the user's, for when a black box has failed. */
+  salvage(): Outcome;
 }

@@ -1,8 +1,21 @@
 /** The scaled Hessian on the free variables, and factorisations of it with a shift. */
-import { factorise, solveLower, solveUpper } from "./cholesky.ts";
+import { type Envelope, factorise, solveLower, solveUpper } from "./cholesky.ts";
 import type { Vector } from "./heap.ts";
-import type { SmoothModel } from "../model/smooth_model.ts";
-import type { HessianMatrix } from "../model/hessian_matrix.ts";
+
+/** A symmetric matrix in an envelope, each of whose rows belongs to a variable. */
+interface StoredMatrix {
+  readonly structure: Envelope & {
+    readonly variables: ArrayLike<number>;
+    readonly entries: number;
+  };
+  readonly entries: Vector;
+}
+
+/** Where the vectors come from, and what interrupts long work. */
+interface Host {
+  vector(length?: number): Vector;
+  readonly budget: { check(): void };
+}
 
 /** Factorising this many entries takes long enough to be worth a look at the clock. */
 const LARGE = 1000;
@@ -22,7 +35,7 @@ export class FaceMatrix {
   readonly #factor: Vector;
   #used = 0;
 
-  constructor(private readonly model: SmoothModel, private readonly matrix: HessianMatrix) {
+  constructor(private readonly model: Host, private readonly matrix: StoredMatrix) {
     const { order, entries } = matrix.structure;
     [this.first, this.start, this.#rows] = [0, 1, 2].map(() => new Array(order).fill(0));
     this.#scales = model.vector();

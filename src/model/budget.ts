@@ -10,7 +10,7 @@ export interface Evaluations {
   hessian: number;
 }
 
-export interface Limits {
+export interface BudgetSettings {
   readonly maxEvaluations: number;
   readonly timeLimit: number;
   readonly signal?: AbortSignal;
@@ -27,7 +27,7 @@ export class Budget {
   readonly evaluations: Evaluations = { objective: 0, gradient: 0, hessian: 0 };
   #enforced = true;
 
-  constructor(private readonly limits: Limits, private readonly start: number) {}
+  constructor(private readonly settings: BudgetSettings, private readonly start: number) {}
 
   get seconds(): number {
     return (performance.now() - this.start) / 1000;
@@ -35,7 +35,7 @@ export class Budget {
 
   /** How many more values of the objective may be computed. */
   get remaining(): number {
-    return this.limits.maxEvaluations - this.evaluations.objective;
+    return this.settings.maxEvaluations - this.evaluations.objective;
   }
 
   /** Counts one piece of work, unless a limit forbids it. The start is always evaluated. */
@@ -47,7 +47,7 @@ export class Budget {
 
   check(): void {
     if (!this.#enforced) return;
-    const { timeLimit, signal } = this.limits;
+    const { timeLimit, signal } = this.settings;
     if (signal?.aborted) throw new Interrupt("stopped");
     if (timeLimit < Infinity && this.seconds >= timeLimit) throw new Interrupt("time-limit");
   }

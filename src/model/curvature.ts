@@ -1,12 +1,11 @@
 /** Second derivatives of the Lagrangian, as products with vectors. */
-import type { Program } from "../compile/signature.ts";
+
 import type { Vector } from "../linalg/heap.ts";
 import { combine, copy } from "../linalg/vectors.ts";
-import type { Workspace } from "../linalg/workspace.ts";
-import { Stage } from "../tape/node.ts";
+
 import type { Budget } from "./budget.ts";
-import { curvatureSignatures } from "./lagrangian.ts";
-import type { Machine } from "./evaluator.ts";
+import { type CurvatureProgram, curvatureSignatures } from "./lagrangian.ts";
+import type { Evaluator } from "./evaluator.ts";
 import type { Point, Weights } from "./point.ts";
 import { Box, type Region } from "./region.ts";
 
@@ -19,39 +18,34 @@ export interface Curvature {
 
 /** Exact products, from the tape. */
 export class TapeCurvature implements Curvature {
-  readonly #inputs: Vector[];
-  readonly #operands: Vector[] = [];
-  #program: Program | undefined;
+  readonly #x: Vector;
+  readonly #y: Vector;
+  #program: CurvatureProgram | undefined;
 
-  constructor(private machine: Machine, workspace: Workspace, private budget: Budget) {
-    const { x, constraints } = machine.recording;
-    this.#inputs = [workspace.vector(x.size), workspace.vector(constraints.size)];
+  constructor(private readonly evaluator: Evaluator, private readonly budget: Budget) {
+    const { functions, workspace } = evaluator;
+    this.#x = workspace.vector(functions.x.size);
+    this.#y = workspace.vector(functions.constraints.size);
   }
 
   at(x: Vector, y: Vector): void {
-    copy(this.#inputs[0], x);
-    copy(this.#inputs[1], y);
-    this.#program = this.machine.program(curvatureSignatures, x);
-    this.#program.run(Stage.point, this.#inputs);
+    copy(this.#x, x);
+    copy(this.#y, y);
+    this.#program = this.evaluator.program(curvatureSignatures, x);
+    this.#program.point({ x: this.#x, y: this.#y });
   }
 
   times(v: Vector, D: Vector, w: Vector, out: Vector, Jv: Vector): void {
-    const operands = this.#operands;
     this.budget.spend("hessian");
-    operands[0] = v;
-    operands[1] = D;
-    operands[2] = w;
-    operands[3] = out;
-    operands[4] = Jv;
-    this.#program!.run(Stage.direction, operands);
+    this.#program!.direction({ v, D, w, product: out, Jv });
   }
 }
 
 /** What differences need of a model. */
 interface Differentiable {
   readonly region: Region;
-  point(): Point;
-  weights(): Weights;
+  createPoint(): Point;
+  createWeights(): Weights;
   sizeOf(i: number, x: number): number;
   differentiate(point: Point, weights: Weights): void;
 }
@@ -67,10 +61,10 @@ export class DifferenceCurvature implements Curvature {
   readonly #shifted: Weights;
 
   constructor(private readonly model: Differentiable) {
-    this.#center = model.point();
-    this.#moved = model.point();
-    this.#weights = model.weights();
-    this.#shifted = model.weights();
+    this.#center = model.createPoint();
+    this.#moved = model.createPoint();
+    this.#weights = model.createWeights();
+    this.#shifted = model.createWeights();
   }
 
   at(x: Vector, y: Vector): void {
@@ -117,7 +111,10 @@ export class DifferenceCurvature implements Curvature {
     const { region } = this.model;
     const from = this.#center.x;
     const to = this.#moved.x;
-    if (!(region instanceof Box)) return h > 0 && (region.step(to, from, h, v), true);
+    if (!(region instanceof Box)) {
+      if (h > 0) region.step(to, from, h, v);
+      return h > 0;
+    }
     const fits = (i: number, step: number) => {
       const x = from.data[i] + step * v.data[i];
       return x >= region.lower.data[i] && x <= region.upper.data[i];

@@ -1,74 +1,70 @@
-/** A recorded problem that can run: a heap, and the programs that are compiled into it on demand. */
-import { createProgram, interpretProgram } from "../compile/program.ts";
+/** Runs a problem's functions: it owns a heap, and compiles programs into it on demand. */
+import { createProgram, interpretProgram, type ProgramOptions } from "../compile/program.ts";
 import type { Program, Signatures } from "../compile/signature.ts";
 import { Heap, type Vector } from "../linalg/heap.ts";
+import { Workspace } from "../linalg/workspace.ts";
 import { sameItems } from "../tape/layout.ts";
 import { Stage } from "../tape/node.ts";
-import type { CheckedProblem } from "../problem/check.ts";
-import { checkSameRows, type Recording, recordProblem } from "../problem/recording.ts";
+import type { Formulation, Functions } from "./formulation.ts";
 
-/** Adds a function's nodes to a recording's tape, and says what its stages read and write. */
-export type Builder = (recording: Recording) => Signatures;
+/** Adds a program's nodes to the tape of the functions, and names what its stages read and write. */
+export type Builder<S extends Signatures = Signatures> = (functions: Functions) => S;
 
-export class Machine {
+export class Evaluator {
   readonly heap: Heap = Heap.acquire();
+  /** The vectors of the solve that is under way. */
+  readonly workspace: Workspace = new Workspace(this.heap);
+  functions: Functions;
   readonly #parameters: Vector;
-  readonly #programs = new Map<Builder, Program>();
+  readonly #programs = new Map<Builder, Program<Signatures>>();
 
-  /** `isBrief` says that it serves one solve, so that compiling may not pay. */
-  constructor(
-    readonly problem: CheckedProblem,
-    public recording: Recording,
-    private readonly isBrief = false,
-  ) {
+  constructor(readonly problem: Formulation, private readonly options: ProgramOptions = {}) {
+    this.functions = problem.functions;
     this.#parameters = this.heap.vector(problem.parameters.length);
     this.#parameters.data.set(problem.parameters);
   }
 
   /** Whether the functions read values that depend on x, so that no one tape holds everywhere. */
   get rerecords(): boolean {
-    return this.recording.latestRead >= Stage.point;
+    return this.functions.latestRead >= Stage.point;
   }
 
-  get parameters(): Float64Array {
-    return this.#parameters.data;
-  }
-
+  /** `x` is where the functions are recorded again, if they read the parameters. */
   setParameters(values: Float64Array, x: Float64Array): void {
     if (sameItems(values, this.#parameters.data)) return;
     this.#parameters.data.set(values);
-    if (this.recording.latestRead === Stage.parameter) {
-      this.recording = this.recordAt(x);
+    if (this.functions.latestRead === Stage.parameter) {
+      this.functions = this.#recordAt(x);
       this.#programs.clear();
     }
-    for (const program of this.#programs.values()) program.run(Stage.parameter, [this.#parameters]);
+    for (const program of this.#programs.values()) {
+      program.parameter({ parameters: this.#parameters });
+    }
   }
 
-  recordAt(x: Float64Array): Recording {
-    return checkSameRows(
-      this.recording,
-      recordProblem(this.problem, x.slice(), this.parameters.slice()),
-    );
-  }
-
-  /** What `build` makes of the recording. It runs once, however many machines share the tape. */
-  signatures(build: Builder): Signatures {
-    const { built } = this.recording;
-    if (!built.has(build)) built.set(build, build(this.recording));
-    return built.get(build)!;
+  /** What `build` makes of the functions. It runs once, however many evaluators share the tape. */
+  signatures<S extends Signatures>(build: Builder<S>): S {
+    const { built } = this.functions;
+    if (!built.has(build)) built.set(build, build(this.functions));
+    return built.get(build) as S;
   }
 
   /** The program for `build` that is valid at x, with its parameter stage done. */
-  program(build: Builder, x: Vector): Program {
-    let program = this.#programs.get(build);
-    if (program) return program;
-    // A tape that serves one point is not worth compiling.
-    if (this.rerecords) program = interpretProgram(build(this.recordAt(x.data)));
-    else {this.#programs.set(
-        build,
-        program = createProgram(this.heap, this.signatures(build), this.isBrief),
-      );}
-    program.run(Stage.parameter, [this.#parameters]);
+  program<S extends Signatures>(build: Builder<S>, x: Vector): Program<S> {
+    return (this.#programs.get(build) ?? this.#create(build, x)) as Program<S>;
+  }
+
+  #create(build: Builder, x: Vector): Program<Signatures> {
+    // A tape that serves one point is not worth compiling, or keeping.
+    const program = this.rerecords
+      ? interpretProgram(build(this.#recordAt(x.data)))
+      : createProgram(this.heap, this.signatures(build), this.options);
+    if (!this.rerecords) this.#programs.set(build, program);
+    program.parameter({ parameters: this.#parameters });
     return program;
+  }
+
+  #recordAt(x: Float64Array): Functions {
+    return this.problem.recordAt(x.slice(), this.#parameters.data.slice());
   }
 }

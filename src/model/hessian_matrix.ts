@@ -3,7 +3,7 @@ import { symmetricProduct } from "../linalg/cholesky.ts";
 import type { Vector } from "../linalg/heap.ts";
 import type { SmoothModel } from "./smooth_model.ts";
 import type { HessianOperator } from "./hessian_operator.ts";
-import type { Structure } from "../linalg/envelope_order.ts";
+import type { Structure } from "./hessian_structure.ts";
 
 export class HessianMatrix {
   readonly entries: Vector;

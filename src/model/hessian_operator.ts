@@ -4,8 +4,9 @@ import type { Point } from "./point.ts";
 import type { SmoothModel } from "./smooth_model.ts";
 import { copy, fillIrregular, multiply } from "../linalg/vectors.ts";
 
-/** Up to this many variables, sizes are summed exactly. Beyond, a few irregular probes estimate them. */
+/** Up to this many variables, sensitivities are summed exactly. */
 const EXACT_SIZES = 8;
+/** With more, this many irregular probes estimate them. */
 const PROBES = 4;
 
 /** H + JᵀDJ, with H = ∇²(f + yᵀc), for the y and D of a point. */

@@ -1,17 +1,20 @@
 /** Builds the augmented Lagrangian and its derivatives on a problem's tape. */
-import type { Signatures } from "../compile/signature.ts";
+import type { Program } from "../compile/signature.ts";
 import { pushForward } from "../tape/forward.ts";
 import { type Node, Stage } from "../tape/node.ts";
 import { pullBack } from "../tape/reverse.ts";
-import type { Recording } from "../problem/recording.ts";
+import type { Functions } from "./formulation.ts";
 
-/** Point stage: x → f. */
-export function valueSignatures({ x, parameters, objective }: Recording): Signatures {
-  return [{ inputs: [parameters], outputs: [] }, { inputs: [x], outputs: [objective] }];
+/** The objective alone. */
+export function valueSignatures({ x, parameters, objective }: Functions) {
+  return {
+    parameter: { inputs: { parameters }, outputs: {} },
+    point: { inputs: { x }, outputs: { objective } },
+  };
 }
 
 /** ∇f + Jᵀy */
-function lagrangianGradient({ tape, x, objective, constraints }: Recording, y: Node): Node {
+function lagrangianGradient({ tape, x, objective, constraints }: Functions, y: Node): Node {
   return pullBack(tape, [[objective, tape.fill(1)], [constraints, y]], [x])[0];
 }
 
@@ -21,14 +24,14 @@ function lagrangianGradient({ tape, x, objective, constraints }: Recording, y: N
  * it presses on none. This is the textbook function less its constant ‖λ‖²/2ρ, which would swamp
  * f's digits. Its gradient is ∇f + Jᵀy with y = λ + ρd, so ρ = 0 gives the plain Lagrangian's.
  *
- * Point stage: (x, λ, ρ) → ([function, f], gradient, c, y, ρ where a row presses and 0 elsewhere).
+ * `values` holds the function and then f. `pressing` is ρ where a row presses, and 0 elsewhere.
  */
-export function phrSignatures(recording: Recording): Signatures {
-  const { tape: t, x, parameters, objective, constraints: c } = recording;
+export function phrSignatures(functions: Functions) {
+  const { tape: t, x, parameters, objective, constraints: c } = functions;
   const lambda = t.input(c.size, Stage.point);
   const rho = t.input(c.size, Stage.point);
-  const lower = t.data(recording.lower);
-  const upper = t.data(recording.upper);
+  const lower = t.data(functions.limits.lower);
+  const upper = t.data(functions.limits.upper);
   const above = t.sub(c, upper);
   const below = t.sub(c, lower);
   const pull = (distance: Node) => t.add(lambda, t.map("weigh", rho, distance));
@@ -41,31 +44,31 @@ export function phrSignatures(recording: Recording): Signatures {
   const penalty = t.mul(0.5, t.sum(t.mul(d, t.add(lambda, y))));
   const values = t.concatenate([t.add(objective, penalty), objective]);
   const pressing = t.select(t.map("max", atUpper, atLower), rho, 0);
-  return [
-    { inputs: [parameters], outputs: [] },
-    {
-      inputs: [x, lambda, rho],
-      outputs: [values, lagrangianGradient(recording, y), c, y, pressing],
-    },
-  ];
+  const gradient = lagrangianGradient(functions, y);
+  return {
+    parameter: { inputs: { parameters }, outputs: {} },
+    point: { inputs: { x, lambda, rho }, outputs: { values, gradient, c, y, pressing } },
+  };
 }
 
 /**
  * Products with the Hessian H of f + yᵀc, by forward mode over reverse.
  *
- * Point stage: (x, y). Direction stage: (v, D, w) → (Hv + Jᵀ(D∘Jv + w), Jv). The gradient is linear
- * in y, so the second term is the tangent that comes of moving y along D∘Jv + w.
+ * `product` is Hv + Jᵀ(D∘Jv + w). The gradient is linear in y, so the second term is the tangent
+ * that comes of moving y along D∘Jv + w.
  */
-export function curvatureSignatures(recording: Recording): Signatures {
-  const { tape: t, x, parameters, constraints: c } = recording;
+export function curvatureSignatures(functions: Functions) {
+  const { tape: t, x, parameters, constraints: c } = functions;
   const y = t.input(c.size, Stage.point);
-  const gradient = lagrangianGradient(recording, y);
+  const gradient = lagrangianGradient(functions, y);
   const [v, D, w] = [x.size, c.size, c.size].map((size) => t.input(size, Stage.direction));
   const [Jv] = pushForward(t, [c], [[x, v]]);
   const [product] = pushForward(t, [gradient], [[x, v], [y, t.add(t.map("weigh", D, Jv), w)]]);
-  return [
-    { inputs: [parameters], outputs: [] },
-    { inputs: [x, y], outputs: [] },
-    { inputs: [v, D, w], outputs: [product, Jv] },
-  ];
+  return {
+    parameter: { inputs: { parameters }, outputs: {} },
+    point: { inputs: { x, y }, outputs: {} },
+    direction: { inputs: { v, D, w }, outputs: { product, Jv } },
+  };
 }
+
+export type CurvatureProgram = Program<ReturnType<typeof curvatureSignatures>>;

@@ -1,30 +1,43 @@
-/** The limits on a problem's constraints, and how far values lie outside them. */
+/** The limits on constraints or on variables, and how far values lie outside them. */
 
-/** lower ≤ c ≤ upper */
-export interface Rows {
+/** lower ≤ value ≤ upper, for each element. */
+export interface Limits {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
 }
 
 /** How far `value` lies outside the limits of row j: positive above, negative below. */
-export function excess({ lower, upper }: Rows, j: number, value: number): number {
+export function excess({ lower, upper }: Limits, j: number, value: number): number {
   return value - Math.max(lower[j], Math.min(upper[j], value));
 }
 
 /** The largest excess. It is NaN if any value is. */
-export function violationOf(rows: Rows, values: Float64Array): number {
+export function violationOf(limits: Limits, values: Float64Array): number {
   let most = 0;
   for (let j = 0; j < values.length; j++) {
-    most = Math.max(most, Math.abs(excess(rows, j, values[j])));
+    most = Math.max(most, Math.abs(excess(limits, j, values[j])));
   }
   return most;
 }
 
 /** A copy of `values`, each held within its limits. */
-export function clamped({ lower, upper }: Rows, values: Float64Array): Float64Array {
+export function clamped({ lower, upper }: Limits, values: Float64Array): Float64Array {
   const result = values.slice();
   for (let j = 0; j < result.length; j++) {
     result[j] = Math.max(lower[j], Math.min(upper[j], result[j]));
   }
   return result;
+}
+
+/** Sets `out` to x, with every variable at least `margin` of its size or range inside its bounds. */
+export function moveInside(
+  out: Float64Array,
+  x: Float64Array,
+  { lower, upper }: Limits,
+  margin: number,
+): void {
+  for (let i = 0; i < x.length; i++) {
+    const gap = margin * Math.min(Math.max(1, Math.abs(x[i])), upper[i] - lower[i]);
+    out[i] = x[i] <= lower[i] ? lower[i] + gap : x[i] >= upper[i] ? upper[i] - gap : x[i];
+  }
 }

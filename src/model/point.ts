@@ -33,6 +33,12 @@ export class Point {
     this.penalties = workspace.vector(m);
   }
 
+  /** The operands with which the program of `phrSignatures` fills in this point. */
+  operands({ multipliers: lambda, penalties: rho }: Weights, values: Vector) {
+    const { x, gradient, constraints: c, multipliers: y, penalties: pressing } = this;
+    return { x, lambda, rho, values, gradient, c, y, pressing };
+  }
+
   copyFrom(other: Point): void {
     copy(this.x, other.x);
     copy(this.gradient, other.gradient);

@@ -3,8 +3,14 @@ import type { Vector } from "../linalg/heap.ts";
 import { clampedStep, combine, maxAbs } from "../linalg/vectors.ts";
 import type { Workspace } from "../linalg/workspace.ts";
 import { ProblemError } from "../problem_error.ts";
+import type { Limits } from "./limits.ts";
 import type { Point } from "./point.ts";
-import type { ConvexSet } from "../problem/sets.ts";
+
+/** A closed convex set of flat vectors. */
+export interface ConvexSet {
+  /** Moves x, in place, to the nearest point of the set. */
+  project(x: Float64Array): void;
+}
 
 export interface Region {
   /** out = P(x + t·d), where P projects on the region. */
@@ -22,7 +28,7 @@ export class Box implements Region {
   readonly lower: Vector;
   readonly upper: Vector;
 
-  constructor(workspace: Workspace, lower: Float64Array, upper: Float64Array) {
+  constructor(workspace: Workspace, { lower, upper }: Limits) {
     this.lower = workspace.vector(lower);
     this.upper = workspace.vector(upper);
   }

@@ -1,15 +1,15 @@
 /** What a derivative-free solver sees: values of the objective, linear rows, and a known penalty. */
 import type { Vector } from "../linalg/heap.ts";
 import { scaled, unit } from "../linalg/arrays.ts";
-import type { Workspace } from "../linalg/workspace.ts";
+
 import { affineElements } from "../tape/linearity.ts";
 import { Stage } from "../tape/node.ts";
 import type { Budget } from "./budget.ts";
 import { curvatureSignatures, phrSignatures, valueSignatures } from "./lagrangian.ts";
-import type { Builder, Machine } from "./evaluator.ts";
-import { Point } from "./point.ts";
-import type { Recording } from "../problem/recording.ts";
-import { violationOf } from "./limits.ts";
+import type { Evaluator } from "./evaluator.ts";
+import { Point, type Weights } from "./point.ts";
+import type { Functions } from "./formulation.ts";
+import { type Limits, violationOf } from "./limits.ts";
 import { Simulation, type Waiting } from "./simulation.ts";
 
 /** A point and the objective there, which is Infinity if the point was rejected. */
@@ -28,27 +28,28 @@ export interface LinearRow {
 /** The cache forgets its oldest points once it holds this many numbers. */
 const CACHED_NUMBERS = 2 ** 21;
 
-const withoutObjective = (recording: Recording) => ({
-  ...recording,
-  objective: recording.tape.fill(0),
-});
-const penaltySignatures: Builder = (recording) => phrSignatures(withoutObjective(recording));
-const bendSignatures: Builder = (recording) => curvatureSignatures(withoutObjective(recording));
+function withoutObjective(functions: Functions): Functions {
+  return { ...functions, objective: functions.tape.fill(0) };
+}
+
+const penaltySignatures = (functions: Functions) => phrSignatures(withoutObjective(functions));
+const bendSignatures = (functions: Functions) => curvatureSignatures(withoutObjective(functions));
 
 /** For each constraint: whether the tape shows it to be linear. */
-function linearRowsOf(recording: Recording): boolean[] {
-  const { constraints, x, latestRead, equalities, inequalities } = recording;
+function linearRowsOf({ constraints, x, latestRead, firstMatrixRow }: Functions): boolean[] {
   if (latestRead < Stage.point) return affineElements(constraints, x);
-  return Array.from({ length: constraints.size }, (_, j) => j >= equalities + inequalities);
+  return Array.from({ length: constraints.size }, (_, j) => j >= firstMatrixRow);
 }
 
 export class SampledModel {
   readonly n: number;
-  readonly lower: Float64Array;
-  readonly upper: Float64Array;
+  /** The limits on the variables. */
+  readonly bounds: Limits;
+  /** The limits on the constraints. */
+  readonly limits: Limits;
   /** The λ and ρ of each constraint. Linear rows are never violated, and keep zeros. */
-  readonly multipliers: Vector;
-  readonly penalties: Vector;
+  readonly weights: Weights;
+  /** The indices of the constraints that are not linear. */
   readonly nonlinear: number[];
   /** Sees every new sample. */
   onSample: (sample: Sample) => void = () => {};
@@ -56,26 +57,29 @@ export class SampledModel {
   readonly #simulation: Simulation;
   readonly #point: Point;
   readonly #values: Vector;
-  /** v, D, w, the product and Jv. */
-  readonly #direction: Vector[];
+  readonly #direction: Record<"v" | "D" | "w" | "product" | "Jv", Vector>;
+  readonly #evaluator: Evaluator;
 
-  constructor(readonly machine: Machine, workspace: Workspace, readonly budget: Budget) {
-    const { recording, problem } = machine;
-    const n = this.n = recording.x.size;
-    const m = recording.constraints.size;
-    this.lower = recording.lower;
-    this.upper = recording.upper;
-    this.multipliers = workspace.vector(m);
-    this.penalties = workspace.vector(m);
-    this.nonlinear = linearRowsOf(recording).flatMap((isLinear, j) => isLinear ? [] : [j]);
+  constructor(evaluator: Evaluator, readonly budget: Budget) {
+    const { functions, problem, workspace } = evaluator;
+    const n = functions.x.size;
+    const m = functions.constraints.size;
+    this.#evaluator = evaluator;
+    this.n = n;
+    this.bounds = problem.bounds;
+    this.limits = functions.limits;
+    this.weights = { multipliers: workspace.vector(m), penalties: workspace.vector(m) };
+    this.nonlinear = linearRowsOf(functions).flatMap((isLinear, j) => isLinear ? [] : [j]);
     this.#point = new Point(workspace, n, m);
     this.#values = workspace.vector(2);
-    this.#direction = [n, m, m, n, m].map((length) => workspace.vector(length));
+    const [v, product, D, w, Jv] = [n, n, m, m, m].map((length) => workspace.vector(length));
+    this.#direction = { v, D, w, product, Jv };
     this.#simulation = problem.blackBox
       ? new Simulation(problem.blackBox, problem.sign, budget)
-      : new Simulation({ value: this.#tapeObjective(workspace) }, 1, budget);
+      : new Simulation({ value: this.#tapeObjective() }, 1, budget);
   }
 
+  /** Whether the value at x is cached, so that it would cost no evaluation. */
   knows(x: Float64Array): boolean {
     return this.#cache.has(x.join());
   }
@@ -103,13 +107,11 @@ export class SampledModel {
   /** The PHR penalty at x, with its gradient and the constraints. The next call overwrites it. */
   penaltyAt(x: Float64Array): Point {
     const point = this.#point;
-    const { gradient, constraints, multipliers, penalties } = point;
     point.x.data.set(x);
-    const inputs = [point.x, this.multipliers, this.penalties];
-    this.machine.program(penaltySignatures, point.x)
-      .run(Stage.point, [...inputs, this.#values, gradient, constraints, multipliers, penalties]);
+    const program = this.#evaluator.program(penaltySignatures, point.x);
+    program.point(point.operands(this.weights, this.#values));
     point.value = this.#values.data[0];
-    point.violation = violationOf(this, constraints.data);
+    point.violation = violationOf(this.limits, point.constraints.data);
     return point;
   }
 
@@ -119,13 +121,13 @@ export class SampledModel {
     directions: readonly Float64Array[],
   ): Record<"bend" | "rows", Float64Array>[] {
     const point = this.penaltyAt(x);
-    const [v, D, , product, Jv] = this.#direction;
-    const program = this.machine.program(bendSignatures, point.x);
-    program.run(Stage.point, [point.x, point.multipliers]);
+    const { v, D, product, Jv } = this.#direction;
+    const program = this.#evaluator.program(bendSignatures, point.x);
+    program.point({ x: point.x, y: point.multipliers });
     D.data.set(point.penalties.data);
     return directions.map((direction) => {
       v.data.set(direction);
-      program.run(Stage.direction, this.#direction);
+      program.direction(this.#direction);
       return { bend: product.data.slice(), rows: Jv.data.slice() };
     });
   }
@@ -138,25 +140,26 @@ export class SampledModel {
 
   /** The constraints that are linear, read off the tape at `x`. */
   linearRows(x: Float64Array): LinearRow[] {
-    const { n, lower, upper } = this;
+    const { n, limits: { lower, upper } } = this;
     const linear = [...lower.keys()].filter((j) => !this.nonlinear.includes(j));
     if (linear.length === 0) return [];
     // The origin gives the offsets exactly, but a function that reads x may not be called there.
-    const at = this.machine.rerecords ? x : new Float64Array(n);
+    const at = this.#evaluator.rerecords ? x : new Float64Array(n);
     const slopes = this.jacobian(at, linear, at.map(() => 1));
     const offsets = this.#point.constraints.data;
     return linear.map((j, k) => {
-      const offset = this.machine.rerecords ? 0 : offsets[j];
+      const offset = this.#evaluator.rerecords ? 0 : offsets[j];
       return { a: slopes[k], lower: lower[j] - offset, upper: upper[j] - offset };
     });
   }
 
-  #tapeObjective(workspace: Workspace): (x: Float64Array) => number {
-    const vectors = [workspace.vector(this.n), workspace.vector(1)];
+  #tapeObjective(): (x: Float64Array) => number {
+    const { workspace } = this.#evaluator;
+    const operands = { x: workspace.vector(this.n), objective: workspace.vector(1) };
     return (x) => {
-      vectors[0].data.set(x);
-      this.machine.program(valueSignatures, vectors[0]).run(Stage.point, vectors);
-      return vectors[1].data[0];
+      operands.x.data.set(x);
+      this.#evaluator.program(valueSignatures, operands.x).point(operands);
+      return operands.objective.data[0];
     };
   }
 }

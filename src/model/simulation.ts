@@ -1,8 +1,16 @@
 /** Calls a user's black box: it gets copies, and what it returns or throws is checked. */
 import { ProblemError } from "../problem_error.ts";
-import type { BlackBox } from "../problem/black_box.ts";
+
 import type { Budget } from "./budget.ts";
-import { describe } from "../problem/complaints.ts";
+import { describe } from "../describe.ts";
+
+/** An objective on plain numbers. Make one with {@linkcode blackBox}. */
+export interface BlackBox {
+  /** The objective at the flat x. NaN or Infinity rejects the point. */
+  readonly value: (x: Float64Array) => number | Promise<number>;
+  /** Fills `out` with the gradient at the flat x. */
+  readonly gradient?: (x: Float64Array, out: Float64Array) => void;
+}
 
 /**
  * What a solver yields when it cannot go on at once: a promise that the driver awaits, and that
@@ -16,6 +24,10 @@ export type Waiting<T = void> = Generator<Pause, T, void>;
 /** Carries what a black box threw to the driver, which attaches the best point. */
 export class Failure {
   constructor(readonly cause: unknown) {}
+}
+
+function notANumber(value: unknown): ProblemError {
+  return new ProblemError(`The blackBox returned ${describe(value)}. Return a number.`);
 }
 
 export class Simulation {
@@ -40,19 +52,19 @@ export class Simulation {
     const start = (k: number) => {
       const succeed = (value: unknown) => {
         if (typeof value === "number") values[k] = this.sign * value;
-        else {stops[k] = new ProblemError(
-            `The blackBox returned ${describe(value)}. Return a number.`,
-          );}
+        else stops[k] = notANumber(value);
       };
-      const fail = (cause: unknown) => void (stops[k] = new Failure(cause));
+      const fail = (cause: unknown) => {
+        stops[k] = new Failure(cause);
+      };
       try {
         const value = this.box.value(points[k].slice());
         if (typeof (value as Promise<number> | undefined)?.then !== "function") {
           return succeed(value);
         }
-        const call = Promise.resolve(value).then(succeed, fail).then(() =>
-          void flying.delete(call)
-        );
+        const call = Promise.resolve(value).then(succeed, fail).then(() => {
+          flying.delete(call);
+        });
         flying.add(call);
       } catch (cause) {
         fail(cause);

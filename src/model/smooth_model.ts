@@ -1,16 +1,15 @@
 /** What a gradient-based solver sees: a function to minimise over a region. */
 import type { Vector } from "../linalg/heap.ts";
 import { maxAbs } from "../linalg/vectors.ts";
-import type { Workspace } from "../linalg/workspace.ts";
 import { ancestors, Stage, workOf } from "../tape/node.ts";
 import { type Lists, sparsityOf } from "../tape/sparsity.ts";
 import type { Budget } from "./budget.ts";
 import { type Curvature, DifferenceCurvature, TapeCurvature } from "./curvature.ts";
+import type { Evaluator } from "./evaluator.ts";
 import { curvatureSignatures, phrSignatures } from "./lagrangian.ts";
-import type { Machine } from "./evaluator.ts";
+import { type Limits, violationOf } from "./limits.ts";
 import { Point, type Weights } from "./point.ts";
 import { Box, ProjectedSet, type Region } from "./region.ts";
-import { violationOf } from "./limits.ts";
 import { Simulation, type Waiting } from "./simulation.ts";
 
 /** A start below this says nothing of a variable's size. */
@@ -19,80 +18,94 @@ const NEGLIGIBLE_START = 1e-8;
 /** What a gradient that the tape cannot see into is taken to cost: enough to be worth saving. */
 const OPAQUE_WORK = 2e5;
 
-/** With constraints, the function is the augmented Lagrangian for `current`. */
+/** A model whose region is a box, as the second-order methods need. */
+export type BoxModel = SmoothModel & { readonly region: Box };
+
+export function hasBox(model: SmoothModel): model is BoxModel {
+  return model.region instanceof Box;
+}
+
+/** With constraints, the function is the augmented Lagrangian for `weights`. */
 export class SmoothModel {
+  /** The number of variables. */
   readonly n: number;
+  /** The number of constraints. */
   readonly m: number;
   readonly region: Region;
+  /** The limits on the variables, which are infinite if the region is a set. */
+  readonly bounds: Limits;
   /** The limits on the constraints. */
-  readonly lower: Float64Array;
-  readonly upper: Float64Array;
-  readonly current: Weights;
+  readonly limits: Limits;
+  readonly weights: Weights;
+  /** The ρ of the scaled problem in the latest subproblem, which a warm start carries over. */
+  scaledPenalty: number | undefined;
   /** Sees every point at which the objective is computed. */
   onEvaluation: (point: Point) => void = () => {};
   /** The objective at the start. */
   firstObjective = NaN;
+  readonly #evaluator: Evaluator;
   readonly #typical: Float64Array;
   readonly #simulation: Simulation | undefined;
   readonly #values: Vector;
-  readonly #operands: Vector[] = [];
   #curvature: Curvature | undefined;
   #productWork: number | undefined;
-  #stamps = 0;
+  #changes = 0;
 
-  constructor(
-    readonly machine: Machine,
-    readonly workspace: Workspace,
-    readonly budget: Budget,
-    start: Float64Array,
-  ) {
-    const { problem, recording } = machine;
+  constructor(evaluator: Evaluator, readonly budget: Budget, start: Float64Array) {
+    const { problem, functions, workspace } = evaluator;
+    this.#evaluator = evaluator;
     this.n = start.length;
-    this.m = recording.constraints.size;
-    this.lower = recording.lower;
-    this.upper = recording.upper;
+    this.m = functions.constraints.size;
+    this.bounds = problem.bounds;
+    this.limits = functions.limits;
     this.region = problem.set
       ? new ProjectedSet(workspace, problem.set, this.n)
-      : new Box(workspace, problem.lower, problem.upper);
-    this.current = this.weights();
+      : new Box(workspace, problem.bounds);
+    this.weights = this.createWeights();
     this.#typical = start.map((x) => Math.abs(x) < NEGLIGIBLE_START ? 1 : Math.min(1, Math.abs(x)));
     this.#simulation = problem.blackBox && new Simulation(problem.blackBox, problem.sign, budget);
     this.#values = workspace.vector(2);
   }
 
+  /** Whether one tape holds all of the functions, so that it can give their second derivatives. */
+  get #isTaped(): boolean {
+    return !this.#simulation && !this.#evaluator.rerecords;
+  }
+
   get curvature(): Curvature {
-    return this.#curvature ??= this.#simulation || this.machine.rerecords
-      ? new DifferenceCurvature(this)
-      : new TapeCurvature(this.machine, this.workspace, this.budget);
+    this.#curvature ??= this.#isTaped
+      ? new TapeCurvature(this.#evaluator, this.budget)
+      : new DifferenceCurvature(this);
+    return this.#curvature;
   }
 
   /** The rough work of one Hessian-vector product, in multiplications. */
   get productWork(): number {
-    const { objective, constraints } = this.machine.recording;
-    if (this.#simulation || this.machine.rerecords) {
-      return this.#productWork ??= OPAQUE_WORK + 10 * this.n;
-    }
-    return this.#productWork ??= ancestors([objective, constraints])
+    if (!this.#isTaped) return OPAQUE_WORK + 10 * this.n;
+    const { objective, constraints } = this.#evaluator.functions;
+    this.#productWork ??= ancestors([objective, constraints])
       .reduce((sum, node) => sum + (node.stage < Stage.point ? 0 : workOf(node)), 10 * this.n);
+    return this.#productWork;
   }
 
   /** Where H + JᵀDJ can have entries, if the tape shows that to be at most `most` places. */
   hessianSparsity(most: number): Lists | undefined {
-    if (this.#simulation || this.machine.rerecords) return undefined;
-    const { inputs: [v], outputs: [product] } = this.machine.signatures(curvatureSignatures)[2];
-    return sparsityOf(product, v, most);
+    if (!this.#isTaped) return undefined;
+    const { inputs, outputs } = this.#evaluator.signatures(curvatureSignatures).direction;
+    return sparsityOf(outputs.product, inputs.v, most);
   }
 
+  /** A vector of zeros that lasts until the solve ends. */
   vector(length = this.n): Vector {
-    return this.workspace.vector(length);
+    return this.#evaluator.workspace.vector(length);
   }
 
-  point(): Point {
-    return new Point(this.workspace, this.n, this.m);
+  createPoint(): Point {
+    return new Point(this.#evaluator.workspace, this.n, this.m);
   }
 
   /** Multipliers and penalties of zero. */
-  weights(): Weights {
+  createWeights(): Weights {
     return { multipliers: this.vector(this.m), penalties: this.vector(this.m) };
   }
 
@@ -120,7 +133,7 @@ export class SmoothModel {
   }
 
   /** Fills in a point from its x. Its value is NaN wherever anything is not finite. */
-  *evaluate(point: Point, weights = this.current): Waiting {
+  *evaluate(point: Point, weights = this.weights): Waiting {
     let simulated = 0;
     if (!this.#simulation) this.budget.spend("objective");
     else yield* this.#simulation.values([point.x.data], 1, (_, value) => simulated = value);
@@ -133,26 +146,17 @@ export class SmoothModel {
   }
 
   /** Fills in all but the point's value and objective. It never calls a black box for a value. */
-  differentiate(point: Point, { multipliers, penalties }: Weights): void {
-    const operands = this.#operands;
-    const program = this.machine.program(phrSignatures, point.x);
-    operands[0] = point.x;
-    operands[1] = multipliers;
-    operands[2] = penalties;
-    operands[3] = this.#values;
-    operands[4] = point.gradient;
-    operands[5] = point.constraints;
-    operands[6] = point.multipliers;
-    operands[7] = point.penalties;
+  differentiate(point: Point, weights: Weights): void {
+    const program = this.#evaluator.program(phrSignatures, point.x);
     this.budget.spend("gradient");
-    program.run(Stage.point, operands);
+    program.point(point.operands(weights, this.#values));
     this.#simulation?.addGradient(point.x.data, point.gradient.data);
-    point.violation = violationOf(this, point.constraints.data);
-    this.restamp(point);
+    point.violation = violationOf(this.limits, point.constraints.data);
+    this.markChanged(point);
   }
 
   /** Marks a point as changed, so that nothing derived from it earlier is reused. */
-  restamp(point: Point): void {
-    point.evaluation = this.#stamps++;
+  markChanged(point: Point): void {
+    point.evaluation = this.#changes++;
   }
 }

@@ -1,13 +1,13 @@
 /** Checks a solve's options against its method, and fills in the defaults. */
-import { describe, isRecord, refuse, suggest } from "../problem/complaints.ts";
+import { describe, isRecord } from "../describe.ts";
+import { refuse, suggest } from "../problem/complaints.ts";
 import { ProblemError } from "../problem_error.ts";
-import { chooseMethod, type Features, type MethodEntry, METHODS } from "./methods.ts";
-import { choice, COMMON, type CommonSettings, ORDERED_PAIRS } from "./rules.ts";
+import { chooseMethod, type Features, featuresOf, type MethodEntry, METHODS } from "./methods.ts";
+import { choice, COMMON, ORDERED_PAIRS } from "./rules.ts";
+import type { RecordedProblem } from "../problem/recording.ts";
 import type { Method } from "../result.ts";
-
-export interface Settings extends CommonSettings {
-  readonly method: Method;
-}
+import type { Settings } from "./settings.ts";
+import { checkStart, START_OPTIONS } from "./start.ts";
 
 const NAMES = Object.keys(METHODS) as Method[];
 const METHOD = choice("auto", ["auto", ...NAMES]);
@@ -18,6 +18,7 @@ const RULES = byMethod((method): MethodEntry["rules"] => ({ ...COMMON, ...METHOD
 const DEFAULTS = byMethod((method): Record<string, unknown> =>
   Object.fromEntries([
     ["method", method],
+    ...START_OPTIONS.map((name) => [name, undefined]),
     ...Object.entries(RULES[method]).map(([name, rule]) => [name, rule.default]),
   ])
 );
@@ -28,12 +29,13 @@ const REFUSALS: Record<keyof Features, string> = {
   noGradient: "needs a gradient, and the blackBox has none",
 };
 
-/** `extra` names the options that the caller deals with itself. */
+/** `extra` names those of the options that choose the start which this entry point takes. */
 export function checkOptions(
-  options: unknown,
-  features: Features,
-  extra: readonly string[],
+  options: unknown = {},
+  problem: RecordedProblem,
+  extra: readonly string[] = [],
 ): Settings {
+  const features = featuresOf(problem);
   if (!isRecord(options)) refuse("options", options, "Give an object, or nothing.");
   const asked = options.method ?? "auto";
   METHOD.check("options.method", asked);
@@ -59,7 +61,7 @@ export function checkOptions(
       `It must not exceed ${high}, ${describe(settings[high])}.`,
     );
   }
-  return settings as unknown as Settings;
+  return Object.assign(settings, checkStart(options, problem)) as unknown as Settings;
 }
 
 function checkFit(method: Method, inner: unknown, features: Features): void {
@@ -85,7 +87,7 @@ function unknownOption(name: string, method: Method, extra: readonly string[]): 
     );
   }
   const known = ["method", ...extra, ...Object.keys(RULES[method])];
-  const advice = ["x0", "parameters", "warmStart"].includes(name)
+  const advice = START_OPTIONS.includes(name)
     ? "It is an option of compile(problem).solve."
     : suggest(name, known);
   return new ProblemError(`options has an unknown field "${name}". ${advice}`);

@@ -1,7 +1,7 @@
 /** The default of each option, and the values that it may take. */
 import { refuse, suggest } from "../problem/complaints.ts";
 import type { GradientDescentSettings } from "../solvers/gradient_descent.ts";
-import type { PenaltySettings } from "../solvers/lagrangian/schedule.ts";
+import type { PenaltySettings } from "../solvers/lagrangian/updates.ts";
 import type { LineSearchSettings } from "../solvers/line_search.ts";
 import type { NewtonSettings } from "../solvers/newton/newton.ts";
 import type { PatternSettings } from "../solvers/pattern/pattern_search.ts";
@@ -19,7 +19,9 @@ export type Rules<Settings> = { readonly [Name in keyof Settings]: Rule<Settings
 function rule<T>(fallback: T, wanted: string, allows: (value: unknown) => boolean): Rule<T> {
   return {
     default: fallback,
-    check: (name, value) => allows(value) || refuse(name, value, `Give ${wanted}.`),
+    check(name, value) {
+      if (!allows(value)) refuse(name, value, `Give ${wanted}.`);
+    },
   };
 }
 
@@ -52,8 +54,9 @@ export function choice<T extends string | undefined>(
 ): Rule<T> {
   return {
     default: fallback,
-    check: (name, value) =>
-      names.includes(value as string) || refuse(name, value, suggest(String(value), names)),
+    check(name, value) {
+      if (!names.includes(value as string)) refuse(name, value, suggest(String(value), names));
+    },
   };
 }
 

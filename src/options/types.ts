@@ -1,7 +1,7 @@
 /** The options of a solve, as a user writes them. */
 import type { Parameters, ValuesOf, Variables } from "../problem/types.ts";
 import type { GradientDescentSettings } from "../solvers/gradient_descent.ts";
-import type { PenaltySettings } from "../solvers/lagrangian/schedule.ts";
+import type { PenaltySettings } from "../solvers/lagrangian/updates.ts";
 import type { NewtonSettings } from "../solvers/newton/newton.ts";
 import type { PatternSettings } from "../solvers/pattern/pattern_search.ts";
 import type { SpgSettings } from "../solvers/spg.ts";

@@ -1,17 +1,22 @@
 /** Explains a start at which something is not finite. */
 import { ProblemError } from "../problem_error.ts";
 import { interpret } from "../tape/interpreter.ts";
-import type { Node } from "../tape/node.ts";
+import { type Node, Stage } from "../tape/node.ts";
 import { gradientOf } from "../tape/reverse.ts";
-import type { Machine } from "../model/evaluator.ts";
+import type { RecordedProblem } from "./recording.ts";
 
 const REMEDY = "Start where every function is defined, or add bounds that keep x there.";
 
 /** The error that names the function, and the tfjs op, that first gave NaN or Infinity at x. */
-export function explainBadStart(machine: Machine, x: Float64Array): ProblemError {
-  const recording = machine.rerecords ? machine.recordAt(x) : machine.recording;
+export function explainBadStart(
+  problem: RecordedProblem,
+  x: Float64Array,
+  parameters: Float64Array,
+): ProblemError {
+  const hasReads = problem.functions.latestRead > Stage.constant;
+  const recording = hasReads ? problem.recordAt(x, parameters) : problem.functions;
   const { tape, objective, pieces } = recording;
-  const inputs = [[recording.x, x], [recording.parameters, machine.parameters]] as const;
+  const inputs = [[recording.x, x], [recording.parameters, parameters]] as const;
   const functions = [{ name: "objective", node: objective }, ...pieces];
 
   for (const isSlope of [false, true]) {
@@ -27,7 +32,7 @@ export function explainBadStart(machine: Machine, x: Float64Array): ProblemError
       return new ProblemError(`${subject} is ${bad} at x0${source}. ${REMEDY}`);
     }
   }
-  const subject = machine.problem.blackBox ? "The blackBox objective, or its gradient," : "A slope";
+  const subject = problem.blackBox ? "The blackBox objective, or its gradient," : "A slope";
   return new ProblemError(`${subject} is not finite at x0. ${REMEDY}`);
 }
 

@@ -1,13 +1,6 @@
 /** Objectives on plain numbers. */
+import type { BlackBox } from "../model/simulation.ts";
 import { refuse } from "./complaints.ts";
-
-/** An objective on plain numbers. Make one with {@linkcode blackBox}. */
-export interface BlackBox {
-  /** The objective at the flat x. NaN or Infinity rejects the point. */
-  readonly value: (x: Float64Array) => number | Promise<number>;
-  /** Fills `out` with the gradient at the flat x. */
-  readonly gradient?: (x: Float64Array, out: Float64Array) => void;
-}
 
 /**
  * An objective that tfjs cannot express, such as a simulation. Without a gradient, the default

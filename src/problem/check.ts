@@ -1,13 +1,18 @@
 /** Checks a user's problem, and flattens it. */
 import { BYTES_PER_VARIABLE, checkBytes } from "../limits.ts";
 import { ProblemError } from "../problem_error.ts";
-import { type BlackBox, blackBox } from "./black_box.ts";
-import { checkFields, checkLimits, isRecord, refuse } from "./complaints.ts";
+import type { Limits } from "../model/limits.ts";
+import type { ConvexSet } from "../model/region.ts";
+import type { BlackBox } from "../model/simulation.ts";
+import { blackBox } from "./black_box.ts";
+import { isRecord } from "../describe.ts";
+import { checkFields, checkLimits, refuse } from "./complaints.ts";
 import { Form, positionIn } from "./form.ts";
 import { checkLinear, type Linear } from "./linear.ts";
-import type { ConvexSet } from "./sets.ts";
 
 export type TensorFunction = (x: unknown, parameters: unknown) => unknown;
+
+export type Sense = "minimize" | "maximize";
 
 export interface CheckedProblem {
   /** 1 to minimise the user's objective, and −1 to maximise it. Solvers minimise sign · f. */
@@ -21,8 +26,7 @@ export interface CheckedProblem {
   readonly blackBox?: BlackBox;
   readonly equalities?: TensorFunction;
   readonly inequalities?: TensorFunction;
-  readonly lower: Float64Array;
-  readonly upper: Float64Array;
+  readonly bounds: Limits;
   readonly linear: Linear;
   readonly set?: ConvexSet;
 }
@@ -38,7 +42,7 @@ const FIELDS = [
   "parameters",
 ];
 
-export function checkProblem(problem: unknown, sign: 1 | -1): CheckedProblem {
+export function checkProblem(problem: unknown, sense: Sense = "minimize"): CheckedProblem {
   checkFields("The problem", problem, FIELDS);
   const form = new Form("x0", problem.x0);
   checkBytes(BYTES_PER_VARIABLE * form.size);
@@ -48,7 +52,7 @@ export function checkProblem(problem: unknown, sign: 1 | -1): CheckedProblem {
   if (!isRecord(given)) refuse("parameters", given, "Give a record of numbers, arrays or tensors.");
   const parameterForm = new Form("parameters", given);
   return {
-    sign,
+    sign: sense === "minimize" ? 1 : -1,
     form,
     x0,
     parameterForm,
@@ -56,7 +60,7 @@ export function checkProblem(problem: unknown, sign: 1 | -1): CheckedProblem {
     ...checkObjective(problem.objective),
     equalities: checkFunction("equalities", problem.equalities),
     inequalities: checkFunction("inequalities", problem.inequalities),
-    ...checkBounds(problem.bounds, form),
+    bounds: checkBounds(problem.bounds, form),
     linear: checkLinear(problem.linear, form.size),
     set: checkSet(problem.set, problem.bounds),
   };
@@ -84,7 +88,7 @@ function checkFunction(field: string, value: unknown): TensorFunction | undefine
   refuse(field, value, "Give one function that returns a tensor, or a list or record of tensors.");
 }
 
-function checkBounds(bounds: unknown, form: Form): Pick<CheckedProblem, "lower" | "upper"> {
+function checkBounds(bounds: unknown, form: Form): Limits {
   bounds ??= {};
   checkFields("bounds", bounds, ["lower", "upper"]);
   const lower = form.flatten("bounds.lower", bounds.lower ?? -Infinity, -Infinity);

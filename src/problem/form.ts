@@ -3,7 +3,8 @@ import { checkBytes } from "../limits.ts";
 import { product, rowMajorStrides, sameItems } from "../tape/layout.ts";
 import { elementsOf, isReal, isTensor, tensorOf } from "../tensor/tensors.ts";
 import { ProblemError } from "../problem_error.ts";
-import { checkFields, isList, isRecord, refuse } from "./complaints.ts";
+import { isList, isRecord } from "../describe.ts";
+import { checkFields, refuse } from "./complaints.ts";
 
 /** One block of numbers in a flat vector. Its name is empty unless it is part of a record. */
 export interface Block {
@@ -93,6 +94,12 @@ export class Form {
 
   get hasTensors(): boolean {
     return this.blocks.some(({ holder }) => holder === "tensor");
+  }
+
+  /** The name of element i for a message, such as `rate`, `w[1][0]` or `x[2]`. */
+  nameOf(i: number): string {
+    const position = positionIn(this.blocks, i);
+    return this.#isRecord ? position.slice(1) : `x${position}`;
   }
 
   /** Applies `make` to each block, and returns the results as the record or the one block. */

@@ -1,7 +1,8 @@
 /** Linear constraints: checked, kept sparse, and put on the tape. */
 import type { Node } from "../tape/node.ts";
 import type { Tape } from "../tape/tape.ts";
-import { checkFields, checkLimits, isList, isRecord, refuse } from "./complaints.ts";
+import { isList, isRecord } from "../describe.ts";
+import { checkFields, checkLimits, refuse } from "./complaints.ts";
 import { Form } from "./form.ts";
 
 /** `lower ≤ A x ≤ upper`, with A as the row, column and value of each entry that is not zero. */

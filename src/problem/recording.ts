@@ -1,34 +1,29 @@
 /** Records a problem's functions on one tape. */
-import type { Signatures } from "../compile/signature.ts";
+import type { Formulation, Functions } from "../model/formulation.ts";
+import { clamped } from "../model/limits.ts";
 import { ProblemError } from "../problem_error.ts";
 import { type Node, Stage } from "../tape/node.ts";
 import { Tape } from "../tape/tape.ts";
 import { Recorder } from "../tensor/recorder.ts";
 import { isTensor } from "../tensor/tensors.ts";
-import { describe, isRecord } from "./complaints.ts";
+import { describe, isRecord } from "../describe.ts";
 import { type Block, type Form, positionIn } from "./form.ts";
 import { linearProduct } from "./linear.ts";
 import type { CheckedProblem } from "./check.ts";
 
-export interface Recording {
-  readonly tape: Tape;
-  readonly x: Node;
-  readonly parameters: Node;
-  /** What to minimise. It is zero for a black box. */
-  readonly objective: Node;
-  /** The equalities, then the inequalities, then the linear rows: lower ≤ constraints ≤ upper. */
-  readonly constraints: Node;
-  readonly lower: Float64Array;
-  readonly upper: Float64Array;
+/** The functions on the tape. Their rows are the equalities, the inequalities and the linear rows. */
+export interface Recording extends Functions {
   /** The tensors that the user returned, each with its place in `constraints`. */
   readonly pieces: readonly Piece[];
   readonly equalities: number;
   readonly inequalities: number;
-  /** The tape holds only while the values of this stage, which the functions read, stay the same. */
-  readonly latestRead: Stage;
   readonly warnings: readonly string[];
-  /** The functions that have since been built on the tape, by their builders. */
-  readonly built: Map<object, Signatures>;
+}
+
+/** A problem in the form that models take, with the names and shapes that its user gave it. */
+export interface RecordedProblem extends CheckedProblem, Formulation {
+  readonly functions: Recording;
+  recordAt(x: Float64Array, parameters: Float64Array): Recording;
 }
 
 export interface Piece extends Block {
@@ -42,7 +37,17 @@ const ROUNDED_DATA =
   "Some data had already been rounded to float32, so it has 7 digits. Make it with this library's " +
   "tf.tensor from numbers or a Float64Array, and do arithmetic on it inside the function.";
 
-export function recordProblem(
+/** Records at `start`, moved within the bounds, since a function that reads x must not see it outside. */
+export function recordProblem(problem: CheckedProblem, start = problem.x0): RecordedProblem {
+  const functions = record(problem, clamped(problem.bounds, start), problem.parameters);
+  return {
+    ...problem,
+    functions,
+    recordAt: (x, parameters) => checkSameRows(functions, record(problem, x, parameters)),
+  };
+}
+
+function record(
   problem: CheckedProblem,
   point: Float64Array,
   parameterValues: Float64Array,
@@ -99,8 +104,8 @@ export function recordProblem(
     parameters,
     objective: tape.mul(problem.sign, value),
     constraints: tape.concatenate(pieces.map((piece) => piece.node)),
-    lower,
-    upper,
+    limits: { lower, upper },
+    firstMatrixRow: rows,
     pieces: pieces.filter((piece) => piece.node.size > 0),
     equalities,
     inequalities,
@@ -116,7 +121,7 @@ export function nameOfRow({ pieces }: Recording, row: number): string {
 }
 
 /** Refuses a later recording whose constraints differ in number from those of the first. */
-export function checkSameRows(first: Recording, later: Recording): Recording {
+function checkSameRows(first: Recording, later: Recording): Recording {
   for (const field of ["equalities", "inequalities"] as const) {
     if (later[field] === first[field]) continue;
     throw new ProblemError(

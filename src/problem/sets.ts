@@ -1,11 +1,7 @@
 /** Closed convex sets, each known by its projection. */
-import { isList, refuse } from "./complaints.ts";
-
-/** A closed convex set of flat vectors. */
-export interface ConvexSet {
-  /** Moves x, in place, to the nearest point of the set. */
-  project(x: Float64Array): void;
-}
+import { isList } from "../describe.ts";
+import type { ConvexSet } from "../model/region.ts";
+import { refuse } from "./complaints.ts";
 
 function checkSize(field: string, size: number): void {
   if (!(Number.isFinite(size) && size >= 0)) {
@@ -30,7 +26,9 @@ function projectOnSimplex(x: Float64Array, total: number): void {
   // Measuring from the top keeps the total from being lost in huge elements.
   const top = x.reduce((most, value) => Math.max(most, value), -Infinity);
   let threshold = -total;
-  for (let count = 0, before = -1; count !== before;) {
+  let count = 0;
+  let before = -1;
+  while (count !== before) {
     let sum = 0;
     before = count;
     count = 0;

@@ -1,7 +1,7 @@
 /** A problem, as a user writes it. */
 import type { Tensor } from "../tensor/tensors.ts";
-import type { BlackBox } from "./black_box.ts";
-import type { ConvexSet } from "./sets.ts";
+import type { BlackBox } from "../model/simulation.ts";
+import type { ConvexSet } from "../model/region.ts";
 
 /** A number, or arrays of numbers nested to any depth. */
 export type NestedNumbers = number | Float64Array | readonly NestedNumbers[];

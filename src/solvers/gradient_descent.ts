@@ -38,7 +38,7 @@ export function gradientDescent(
 
 /** The step is the user's, and is never altered. */
 function* fixed(model: SmoothModel, point: Point, goal: Goal, step: number): Iterations {
-  const next = model.point();
+  const next = model.createPoint();
   while (!goal.reached(point)) {
     model.region.step(next.x, point.x, -step, point.gradient);
     if (sameItems(next.x.data, point.x.data)) return "stalled";

@@ -1,8 +1,6 @@
 /** What every method is: a generator of iterations, run by the driver. */
 import type { Point } from "../model/point.ts";
 import type { Pause } from "../model/simulation.ts";
-import type { SmoothModel } from "../model/smooth_model.ts";
-import type { Hessian } from "./trust_region/hessian.ts";
 
 /** The endings that a method finds for itself. The driver adds the limits. */
 export type Ending = "converged" | "stalled" | "infeasible" | "unbounded" | "diverged";
@@ -18,18 +16,8 @@ export interface Goal {
 export interface FinalGoal extends Goal {
   /** The same test with more room for rounding, for a point that a method cannot improve. */
   settled(point: Point): boolean;
-}
-
-/** What a gradient-based method is handed. It moves `point`, which has been evaluated. */
-export interface Footing {
-  readonly model: SmoothModel;
-  readonly point: Point;
-  /** The best point evaluated so far, which the driver keeps. */
-  readonly best: Point;
-  readonly goal: FinalGoal;
-  readonly hessian: Hessian;
-  /** The augmented Lagrangian's scaled penalty: from a warm start, and for the next one. */
-  readonly carry: { penalty: number | undefined; readonly isWarm: boolean };
+  /** The best point evaluated so far, which the driver keeps up to date. */
+  readonly incumbent: Point;
 }
 
 /** A method run within another, which may cut it short. */

@@ -10,6 +10,7 @@ import type { SmoothModel } from "../model/smooth_model.ts";
 const VALUE_NOISE = 1e-12;
 /** Below this relative length, rounding inside f can hide a step's gain, however small f is. */
 const SHORT_STEP = 1e-6;
+/** That rounding is taken to be this share of the terms of f. */
 const INNER_NOISE = 1e-10;
 /** The share of its distance that a variable keeps from a bound where f is not finite. */
 const KEEP_OFF = 0.01;
@@ -27,7 +28,7 @@ export class Move {
   readonly #difference: Vector;
 
   constructor(private readonly model: SmoothModel) {
-    this.trial = model.point();
+    this.trial = model.createPoint();
     this.step = model.vector();
     this.#difference = model.vector();
   }

@@ -1,8 +1,8 @@
 /** For each status: why the solve ended, and what to try. */
-import { nameOfRow, type Recording } from "../problem/recording.ts";
+import { nameOfRow, type RecordedProblem, type Recording } from "../problem/recording.ts";
 import { excess } from "../model/limits.ts";
-import type { Outcome } from "../driver/solver.ts";
-import type { Settings } from "../options/check.ts";
+import type { Outcome } from "./outcome.ts";
+import type { Settings } from "../options/settings.ts";
 
 const NAMED_ROWS = 5;
 
@@ -12,7 +12,7 @@ const brief = (value: number) => Number(value.toPrecision(3)).toString();
 function violated(recording: Recording, { constraints }: Outcome, tolerance: number): string {
   const rows: { row: number; by: number }[] = [];
   constraints.forEach((c, row) => {
-    const by = Math.abs(excess(recording, row, c));
+    const by = Math.abs(excess(recording.limits, row, c));
     if (by > tolerance) rows.push({ row, by });
   });
   const named = rows.sort((a, b) => b.by - a.by).slice(0, NAMED_ROWS)
@@ -23,9 +23,8 @@ function violated(recording: Recording, { constraints }: Outcome, tolerance: num
 export function messageFor(
   outcome: Outcome,
   settings: Settings,
-  recording: Recording,
-  sign: number,
-) {
+  { functions: recording, sign }: RecordedProblem,
+): string {
   const rows = violated(recording, outcome, settings.feasibilityTolerance);
   const best = rows ? `The best point found violates ${rows}.` : "This is the best point found.";
   const limit = (name: "maxIterations" | "maxEvaluations" | "timeLimit") =>

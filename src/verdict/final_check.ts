@@ -5,23 +5,25 @@ import type { Point, Weights } from "../model/point.ts";
 import { Box } from "../model/region.ts";
 import type { SmoothModel } from "../model/smooth_model.ts";
 import type { Hessian } from "../solvers/trust_region/hessian.ts";
-import type { FinalGoal } from "../solvers/method.ts";
 
 /** The share of a slope's scale that is rounding: while a method moves, and once it cannot. */
 const ROUNDING = { moving: 1e-15, stalled: 1e-14 };
-/** At a stall, a slope that is rounding beside the problem's largest is no slope. */
+/** Once a method has stalled, a slope below this share of the problem's largest counts as zero. */
 const NEGLIGIBLE = 1e-16;
 /** Rounding excuses no slope above this share of the whole fall in f, per size of its variable. */
 const EXCUSABLE = 1e-11;
 /** Along a flat valley floor, curvature this small may be negative. It hides only rounding. */
 const DAMPING = 1e-9;
 
+/** Whether the method can still improve the point. */
+type MethodState = keyof typeof ROUNDING;
+
 interface Tolerances {
   readonly tolerance: number;
   readonly feasibilityTolerance: number;
 }
 
-export class FinalCheck implements FinalGoal {
+export class FinalCheck {
   /** The last point examined, with the multipliers that are reported for it. */
   readonly point: Point;
   readonly #plain: Point;
@@ -38,10 +40,10 @@ export class FinalCheck implements FinalGoal {
   #passed = -1;
 
   constructor(private model: SmoothModel, private hessian: Hessian, private limits: Tolerances) {
-    this.point = model.point();
-    this.#plain = model.m ? model.point() : this.point;
-    this.#weights = model.weights();
-    this.#zero = model.weights();
+    this.point = model.createPoint();
+    this.#plain = model.m ? model.createPoint() : this.point;
+    this.#weights = model.createWeights();
+    this.#zero = model.createWeights();
     this.#sizes = model.vector();
     this.#residual = model.vector();
     this.#bends = model.vector();
@@ -60,19 +62,19 @@ export class FinalCheck implements FinalGoal {
     model.region.residual(this.#residual, point, this.#sizes);
     const residual = maxAbs(this.#residual);
     if (model.m === 0 && residual > this.#retryBelow) return false;
-    if (this.#holds(point, false)) return true;
+    if (this.#holds(point, "moving")) return true;
     this.#retryBelow = residual / 2;
     return false;
   }
 
   settled(point: Point): boolean {
-    return point.evaluation === this.#passed || this.#holds(point, true);
+    return point.evaluation === this.#passed || this.#holds(point, "stalled");
   }
 
-  #holds(candidate: Point, isStalled: boolean): boolean {
+  #holds(candidate: Point, state: MethodState): boolean {
     if (!(candidate.violation <= this.limits.feasibilityTolerance)) return false;
     this.examine(candidate);
-    if (!this.#isStationary(isStalled)) return false;
+    if (!this.#isStationary(state)) return false;
     this.#passed = candidate.evaluation;
     return true;
   }
@@ -89,8 +91,10 @@ export class FinalCheck implements FinalGoal {
     const slack = this.limits.feasibilityTolerance;
     candidate.multipliers.data.forEach((estimate, j) => {
       const c = point.constraints.data[j];
-      const room = estimate > 0 ? model.upper[j] - c : c - model.lower[j];
-      y.data[j] = isFlat || room > slack && model.lower[j] < model.upper[j] ? 0 : estimate;
+      const room = estimate > 0 ? model.limits.upper[j] - c : c - model.limits.lower[j];
+      y.data[j] = isFlat || room > slack && model.limits.lower[j] < model.limits.upper[j]
+        ? 0
+        : estimate;
     });
     model.differentiate(point, this.#weights);
     candidate.penalties.data.forEach((penalty, j) =>
@@ -99,7 +103,8 @@ export class FinalCheck implements FinalGoal {
     return point;
   }
 
-  #isStationary(isStalled: boolean): boolean {
+  #isStationary(state: MethodState): boolean {
+    const isStalled = state === "stalled";
     const { model, point, hessian } = this;
     const { tolerance } = this.limits;
     const { region } = model;
@@ -123,7 +128,7 @@ export class FinalCheck implements FinalGoal {
       if (box && box.blocks(i, point.x.data[i], -point.gradient.data[i], s[i])) s[i] = 0;
       steepest = Math.max(steepest, Math.abs(slopes[i]) * s[i]);
     }
-    const rounding = ROUNDING[isStalled ? "stalled" : "moving"];
+    const rounding = ROUNDING[state];
     const floor = isStalled ? NEGLIGIBLE * largest : 0;
     const fall = Math.abs(model.firstObjective - point.objective);
     const excusable = isStalled ? tolerance * steepest + EXCUSABLE * fall : Infinity;

@@ -1,94 +1,74 @@
 /** The PHR augmented Lagrangian (Andreani, Birgin, Martínez and Schuverdt, 2007). */
 import type { Point } from "../../model/point.ts";
-import type { Pause } from "../../model/simulation.ts";
-import type { Footing, Iterations } from "../method.ts";
-import { KktNewton } from "./kkt_newton.ts";
-import { Penalty } from "./penalty.ts";
+import type { SmoothModel } from "../../model/smooth_model.ts";
+import type { FinalGoal, Iterations } from "../method.ts";
+import type { Hessian } from "../trust_region/hessian.ts";
 import { FEASIBILITY_FIRST, recover } from "./recovery.ts";
 import { restartAt, restore } from "./restoration.ts";
-import { FIRST_ACCURACY, nextAccuracy, safeguarded, Trend } from "./schedule.ts";
+import { OuterStagnationTest } from "./stagnation.ts";
 import { type LagrangianSettings, Subproblems } from "./subproblems.ts";
+import { FIRST_ACCURACY, nextAccuracy, penaltyFactor, updateMultipliers } from "./updates.ts";
 
-export class AugmentedLagrangian {
-  readonly #penalty: Penalty;
-  readonly #subproblems: Subproblems;
-  readonly #kkt: KktNewton | undefined;
+/** The method itself. It starts from `point`, the model's multipliers, and the penalty's ρ. */
+function* outerIterations(subproblems: Subproblems, point: Point, goal: FinalGoal): Iterations {
+  const { model, penalty, settings } = subproblems;
+  const stagnation = new OuterStagnationTest();
+  let accuracy = FIRST_ACCURACY;
+  let lastInfeasibility = Infinity;
+  while (true) {
+    // With λ and ρ fixed, minimise the PHR function over the region, approximately.
+    const ending = yield* subproblems.solve(point, accuracy, goal);
+    if (ending === "infeasible") return "infeasible";
+    if (ending === "diverged") return "stalled";
 
-  constructor(private readonly footing: Footing, private readonly settings: LagrangianSettings) {
-    const { model, hessian } = footing;
-    const penalty = this.#penalty = new Penalty(model, hessian);
-    this.#subproblems = new Subproblems(model, hessian, penalty, settings);
-    this.#kkt = this.#subproblems.isNewton ? new KktNewton(model, hessian, penalty) : undefined;
+    // Stop at a solution of the original problem, or where its violation cannot fall.
+    if (yield* subproblems.reachSolution(point, goal, ending)) return "converged";
+    const residuals = subproblems.residuals(point, ending);
+    const verdict = stagnation.verdict(residuals, penalty.rho);
+    if (verdict) return verdict;
+
+    // Update the multipliers. Raise ρ unless feasibility and complementarity have gained enough.
+    updateMultipliers(model, point, settings);
+    penalty.rho *= penaltyFactor(residuals.infeasibility, lastInfeasibility, settings);
+    lastInfeasibility = residuals.infeasibility;
+
+    // Ask more of the next subproblem, and scale it for where x now is.
+    accuracy = nextAccuracy(accuracy, residuals.infeasibility);
+    if (!stagnation.isStuck) penalty.remeasure(point);
+    stagnation.violation = penalty.violation(point);
   }
+}
 
-  *run(): Iterations {
-    const { point, best, carry } = this.footing;
-    const penalty = this.#penalty;
-    const start = point.x.data.slice();
-    penalty.measure(point, true);
-    penalty.rho = this.settings.firstPenalty ??
-      Math.min(FEASIBILITY_FIRST, carry.penalty ?? penalty.balanced(point));
-    if (carry.isWarm && (yield* this.#finish())) return "converged";
-    const ending = yield* this.#outerIterations();
-    if (ending === "converged" || this.#isFeasible(point)) return ending;
-    return yield* recover({
-      best: () =>
-        this.#isFeasible(best) ? { x: best.x.data.slice(), objective: best.objective } : undefined,
-      restore: () => restore(this.footing, penalty, start, this.settings),
-      attempt: ({ x }, rho) => this.#attempt(x, rho),
-    }, ending);
-  }
+/** The outer iterations, with a short cut before them for a warm start, and a recovery after. */
+export function* augmentedLagrangian(
+  model: SmoothModel,
+  hessian: Hessian,
+  point: Point,
+  goal: FinalGoal,
+  settings: LagrangianSettings,
+): Iterations {
+  const subproblems = new Subproblems(model, hessian, settings);
+  const { penalty } = subproblems;
+  const start = point.x.data.slice();
+  const isFeasible = ({ violation }: Point) => violation <= settings.feasibilityTolerance;
+  penalty.measure(point);
+  penalty.rho = settings.firstPenalty ??
+    Math.min(FEASIBILITY_FIRST, model.scaledPenalty ?? penalty.balanced(point));
+  if (settings.warmStart && (yield* subproblems.finishByNewton(point, goal))) return "converged";
 
-  #isFeasible(point: Point): boolean {
-    return point.violation <= this.settings.feasibilityTolerance;
-  }
-
-  *#attempt(x: Float64Array, rho: number): Iterations {
-    yield* restartAt(this.footing.model, this.#penalty, this.footing.point, x);
-    this.#penalty.rho = rho;
-    return yield* this.#outerIterations();
-  }
-
-  /** Newton steps on the KKT system count as one iteration, and only if they reach the goal. */
-  *#finish(): Generator<Point | Pause, boolean, void> {
-    const { point, goal } = this.footing;
-    if (!this.#kkt || !(yield* this.#kkt.finish(point, goal))) return false;
-    yield point;
-    return true;
-  }
-
-  *#outerIterations(): Iterations {
-    const { settings, footing: { model, point, goal, carry } } = this;
-    const penalty = this.#penalty;
-    const lambda = model.current.multipliers;
-    const trend = new Trend(settings);
-    // A row in tiny units is feasible almost anywhere, so the scaled rows must hold too.
-    const holdsScaled = (p: Point) => penalty.infeasibility(p) <= settings.feasibilityTolerance;
-    const reached = (p: Point) => goal.reached(p) && holdsScaled(p);
-
-    for (let accuracy = FIRST_ACCURACY;;) {
-      const inner = yield* this.#subproblems.solve(point, accuracy, { reached });
-      if (inner === "infeasible") return inner;
-      if (inner === "diverged") return "stalled";
-      carry.penalty = penalty.rho;
-      if (reached(point) || (yield* this.#finish())) return "converged";
-      if (inner === "stalled" && holdsScaled(point) && goal.settled(point)) return "converged";
-
-      const standing = {
-        infeasibility: penalty.infeasibility(point),
-        violation: penalty.violation(point),
-        stationarity: penalty.stationarity(point),
-        movement: this.#subproblems.movement(point),
-        isFeasible: this.#isFeasible(point),
-        isSolved: inner !== "capped",
-      };
-      const verdict = trend.verdict(standing, penalty.rho);
-      if (verdict) return verdict;
-      point.multipliers.data.forEach((y, j) => lambda.data[j] = safeguarded(model, j, y, settings));
-      penalty.rho *= trend.growth(standing);
-      accuracy = nextAccuracy(accuracy, standing.infeasibility);
-      if (!trend.isStuck) penalty.measure(point);
-      trend.remember(standing.infeasibility, penalty.violation(point));
-    }
-  }
+  const ending = yield* outerIterations(subproblems, point, goal);
+  if (ending === "converged" || isFeasible(point)) return ending;
+  const { incumbent } = goal;
+  return yield* recover({
+    best: () =>
+      isFeasible(incumbent)
+        ? { x: incumbent.x.data.slice(), objective: incumbent.objective }
+        : undefined,
+    restore: () => restore(subproblems, hessian, point, start),
+    *attempt({ x }, rho) {
+      yield* restartAt(model, penalty, point, x);
+      penalty.rho = rho;
+      return yield* outerIterations(subproblems, point, goal);
+    },
+  }, ending);
 }

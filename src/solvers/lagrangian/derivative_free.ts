@@ -2,33 +2,34 @@
 import { lengthOf } from "../../linalg/arrays.ts";
 import { excess } from "../../model/limits.ts";
 import type { Sample, SampledModel } from "../../model/sampled_model.ts";
+import type { Pause } from "../../model/simulation.ts";
 import type { PatternSearch } from "../pattern/pattern_search.ts";
 import { capped, type Iterations } from "../method.ts";
 import { feasiblePoint } from "./projected_newton.ts";
 import { recover } from "./recovery.ts";
+import { OuterStagnationTest, type Residuals } from "./stagnation.ts";
 import {
   FIRST_PENALTY,
   nextAccuracy,
+  penaltyFactor,
   type PenaltySettings,
   rowScale,
-  safeguarded,
   shortfall,
-  Trend,
-} from "./schedule.ts";
+  updateMultipliers,
+} from "./updates.ts";
 
 interface Settings extends PenaltySettings {
   tolerance: number;
   feasibilityTolerance: number;
 }
 
-/** The step at which the first subproblem ends, and the most iterations of any. */
+/** The step at which the first subproblem ends. */
 const FIRST_STEP = 1e-2;
+/** The most iterations of one subproblem. */
 const CAP = 2000;
-/**
- * Under a ρ above STIFF a constraint is as good as a kink, on which a poll can fail anywhere. Such a
- * ρ may polish a point, but one that it has moved further than FAR is not known to be a minimum.
- */
+/** Under a ρ above this, a constraint is as good as a kink, on which a poll can fail anywhere. */
 const STIFF = 1e6;
+/** So stiff a ρ may polish a point. One that it has moved further than this may be no minimum. */
 const FAR = 0.1;
 
 /** `best` gives the lowest feasible sample so far. */
@@ -51,8 +52,8 @@ export function* derivativeFreeLagrangian(
       return x !== undefined;
     },
     attempt(from, rho) {
-      model.multipliers.data.fill(0);
-      model.penalties.data.fill(0);
+      model.weights.multipliers.data.fill(0);
+      model.weights.penalties.data.fill(0);
       search.moveTo(from);
       return outerIterations(model, search, rho, settings);
     },
@@ -66,65 +67,91 @@ function* outerIterations(
   settings: Settings,
 ): Iterations<Sample> {
   const { incumbent } = search;
-  const { nonlinear, multipliers: lambda, penalties } = model;
-  const trend = new Trend(settings);
+  const { penalties } = model.weights;
+  const stagnation = new OuterStagnationTest();
   const scales = rowScales(model, search);
   // The first poll tells how much the objective varies.
   yield* search.survey();
   const objectiveScale = incumbent.greatestChange / search.step || 1;
+  let accuracy = FIRST_STEP;
+  let lastInfeasibility = Infinity;
+  let stiffMovement = 0;
+  while (true) {
+    // With λ and ρ fixed, minimise the PHR function over the polyhedron, down to a last step.
+    for (const j of model.nonlinear) penalties.data[j] = rho * objectiveScale / scales[j] ** 2;
+    const lastStep = Math.max(accuracy, settings.tolerance);
+    const residuals = yield* solveSubproblem(model, search, scales, lastStep, settings);
+    if (rho > STIFF) stiffMovement += residuals.movement;
 
-  for (let finest = FIRST_STEP, stiffMovement = 0;;) {
-    nonlinear.forEach((j) => penalties.data[j] = rho * objectiveScale / scales[j] ** 2);
-    const lastStep = Math.max(finest, settings.tolerance);
-    const from = incumbent.x;
-    const inner = yield* capped(search.run(lastStep), CAP);
-
-    const point = model.penaltyAt(incumbent.x);
-    const c = point.constraints.data;
-    const worst = (gap: (j: number) => number) =>
-      nonlinear.reduce((most, j) => Math.max(most, Math.abs(gap(j)) / scales[j]), 0);
-    const slack = (j: number) => shortfall(model, j, c[j], lambda.data[j], penalties.data[j]);
-    const standing = {
-      infeasibility: worst(slack),
-      violation: worst((j) => excess(model, j, c[j])),
-      stationarity: lastStep,
-      movement: lengthOf(search.polyhedron.between(from, incumbent.x)),
-      isFeasible: point.violation <= settings.feasibilityTolerance,
-      isSolved: inner === "converged",
-    };
-    if (rho > STIFF) stiffMovement += standing.movement;
-    const isFinest = lastStep === settings.tolerance && standing.isSolved;
-    // A row in tiny units is feasible almost anywhere, so the scaled rows must hold too.
-    const holds = standing.isFeasible &&
-      standing.infeasibility <= Math.max(settings.feasibilityTolerance, lastStep);
-    if (isFinest && holds && isComplementary(model, search, slack, settings)) {
+    // Stop at a solution of the original problem, or where its violation cannot fall.
+    if (isSolution(model, search, residuals, settings)) {
       return stiffMovement > FAR ? "stalled" : "converged";
     }
-    const verdict = trend.verdict(standing, rho);
+    const verdict = stagnation.verdict(residuals, rho);
     if (verdict) return verdict;
 
-    nonlinear.forEach((j) =>
-      lambda.data[j] = safeguarded(model, j, point.multipliers.data[j], settings)
-    );
-    rho *= trend.growth(standing);
-    trend.remember(standing.infeasibility, standing.violation);
-    // New multipliers move the minimiser by about the infeasibility.
-    search.restart(Math.min(FIRST_STEP, Math.max(lastStep, standing.infeasibility)));
-    finest = nextAccuracy(finest, standing.infeasibility);
+    // Update the multipliers. Raise ρ unless feasibility and complementarity have gained enough.
+    updateMultipliers(model, model.penaltyAt(incumbent.x), settings);
+    rho *= penaltyFactor(residuals.infeasibility, lastInfeasibility, settings);
+    lastInfeasibility = residuals.infeasibility;
+    stagnation.violation = residuals.violation;
+
+    // New multipliers move the minimiser by about the infeasibility, so that is the next step.
+    search.restart(Math.min(FIRST_STEP, Math.max(lastStep, residuals.infeasibility)));
+    accuracy = nextAccuracy(accuracy, residuals.infeasibility);
   }
+}
+
+function* solveSubproblem(
+  model: SampledModel,
+  search: PatternSearch,
+  scales: Float64Array,
+  lastStep: number,
+  { feasibilityTolerance }: Settings,
+): Generator<Sample | Pause, Residuals, void> {
+  const from = search.incumbent.x;
+  const ending = yield* capped(search.run(lastStep), CAP);
+  const { x } = search.incumbent;
+  const { constraints: { data: c }, violation } = model.penaltyAt(x);
+  const worst = (gap: (j: number) => number) =>
+    model.nonlinear.reduce((most, j) => Math.max(most, Math.abs(gap(j)) / scales[j]), 0);
+  return {
+    infeasibility: worst((j) => shortfallOf(model, j, c[j])),
+    violation: worst((j) => excess(model.limits, j, c[j])),
+    stationarity: lastStep,
+    movement: lengthOf(search.polyhedron.between(from, x)),
+    isFeasible: violation <= feasibilityTolerance,
+    isSolved: ending === "converged",
+  };
+}
+
+function shortfallOf({ limits, weights }: SampledModel, j: number, c: number): number {
+  return shortfall(limits, j, c, weights.multipliers.data[j], weights.penalties.data[j]);
+}
+
+function isSolution(
+  model: SampledModel,
+  search: PatternSearch,
+  { stationarity, infeasibility, isSolved, isFeasible }: Residuals,
+  settings: Settings,
+): boolean {
+  if (!isSolved || !isFeasible || stationarity > settings.tolerance) return false;
+  // A row in tiny units is feasible almost anywhere, so the scaled rows must hold too.
+  return infeasibility <= Math.max(settings.feasibilityTolerance, stationarity) &&
+    isComplementary(model, search, settings);
 }
 
 /** The rows are measured again, since their scales at the start may excuse a wide gap here. */
 function isComplementary(
   model: SampledModel,
   search: PatternSearch,
-  slack: (j: number) => number,
   { tolerance, feasibilityTolerance }: Settings,
 ): boolean {
   const scales = rowScales(model, search);
   const share = Math.max(feasibilityTolerance, tolerance);
+  const c = model.penaltyAt(search.incumbent.x).constraints.data;
   return model.nonlinear.every((j) =>
-    Math.abs(slack(j)) <= Math.max(feasibilityTolerance, share * scales[j])
+    Math.abs(shortfallOf(model, j, c[j])) <= Math.max(feasibilityTolerance, share * scales[j])
   );
 }
 
@@ -132,9 +159,9 @@ function rowScales(
   model: SampledModel,
   { incumbent: { x }, polyhedron: { scales } }: PatternSearch,
 ): Float64Array {
-  const jacobian = model.jacobian(x, [...model.lower.keys()], scales);
+  const jacobian = model.jacobian(x, [...model.limits.lower.keys()], scales);
   return model.penaltyAt(x).constraints.data.map((c, j) => {
     const slope = Math.hypot(...jacobian[j]);
-    return rowScale(model, j, c, Number.isFinite(slope) ? slope : 0) || 1;
+    return rowScale(model.limits, j, c, Number.isFinite(slope) ? slope : 0) || 1;
   });
 }

@@ -1,6 +1,6 @@
 /** The method that minimises the augmented Lagrangian over the bounds or the set. */
 import type { Point } from "../../model/point.ts";
-import type { SmoothModel } from "../../model/smooth_model.ts";
+import { hasBox, type SmoothModel } from "../../model/smooth_model.ts";
 import { Newton, type NewtonSettings } from "../newton/newton.ts";
 import type { Hessian } from "../trust_region/hessian.ts";
 import { type Capped, capped, type Goal } from "../method.ts";
@@ -11,13 +11,14 @@ const CAP = { newton: 1000, spg: 20_000 };
 
 export type InnerSolver = (point: Point, goal: Goal) => Capped;
 
+/** Newton's method needs a box. On a set, SPG takes its place. */
 export function innerSolver(
   model: SmoothModel,
   hessian: Hessian,
   settings: SpgSettings & NewtonSettings,
-  isNewton: boolean,
+  preferred: "newton" | "spg",
 ): InnerSolver {
-  if (isNewton) {
+  if (preferred === "newton" && hasBox(model)) {
     const newton = new Newton(model, hessian, settings);
     return (point, goal) => capped(newton.run(point, goal), CAP.newton);
   }

@@ -2,10 +2,9 @@
 import type { Vector } from "../../linalg/heap.ts";
 import { combine, copy, maxAbs } from "../../linalg/vectors.ts";
 import type { Point, Weights } from "../../model/point.ts";
-import type { Box } from "../../model/region.ts";
 import type { Waiting } from "../../model/simulation.ts";
 import { excess } from "../../model/limits.ts";
-import type { SmoothModel } from "../../model/smooth_model.ts";
+import type { BoxModel } from "../../model/smooth_model.ts";
 import type { Hessian } from "../trust_region/hessian.ts";
 import type { FinalGoal } from "../method.ts";
 import type { Penalty } from "./penalty.ts";
@@ -37,9 +36,9 @@ export class KktNewton {
   readonly #pull: Vector;
   readonly #shift: Vector;
 
-  constructor(private model: SmoothModel, private hessian: Hessian, private penalty: Penalty) {
-    this.#trial = model.point();
-    this.#weights = model.weights();
+  constructor(private model: BoxModel, private hessian: Hessian, private penalty: Penalty) {
+    this.#trial = model.createPoint();
+    this.#weights = model.createWeights();
     this.#targets = new Array(model.m).fill(NaN);
     const radius = REACH * Math.sqrt(model.n);
     this.#problem = { gradient: model.vector(), scales: model.vector(), radius, accuracy: 1e-6 };
@@ -57,14 +56,16 @@ export class KktNewton {
     trial.copyFrom(point);
     copy(y, point.multipliers);
     for (let j = 0; j < model.m; j++) {
-      const isEquality = model.lower[j] === model.upper[j];
+      const isEquality = model.limits.lower[j] === model.limits.upper[j];
       this.#targets[j] = y.data[j] < 0
-        ? model.lower[j]
+        ? model.limits.lower[j]
         : y.data[j] > 0 || isEquality
-        ? model.upper[j]
+        ? model.limits.upper[j]
         : NaN;
     }
-    for (let k = 0, least = Infinity, setbacks = 0; k <= MAX_STEPS; k++) {
+    let least = Infinity;
+    let setbacks = 0;
+    for (let k = 0; k <= MAX_STEPS; k++) {
       if (k > 0) {
         yield* model.evaluate(trial, this.#weights);
         if (isNaN(trial.value)) return false;
@@ -94,17 +95,17 @@ export class KktNewton {
     const stiffness = this.hessian.isFactorised ? Math.max(STIFFNESS, penalty.rho) : penalty.rho;
     let error = penalty.stationarity(point);
     for (let j = 0; j < c.length; j++) {
-      const outside = excess(model, j, c[j]);
+      const outside = excess(model.limits, j, c[j]);
       const scale = penalty.rowScales.data[j];
       if (outside !== 0 && isNaN(targets[j])) {
-        targets[j] = outside > 0 ? model.upper[j] : model.lower[j];
+        targets[j] = outside > 0 ? model.limits.upper[j] : model.limits.lower[j];
       }
       const isHeld = !isNaN(targets[j]);
       point.penalties.data[j] = isHeld ? stiffness * penalty.objectiveScale / scale ** 2 : 0;
       this.#pull.data[j] = isHeld ? point.penalties.data[j] * (c[j] - targets[j]) : 0;
       if (isHeld) error = Math.max(error, Math.abs(c[j] - targets[j]) / scale);
     }
-    model.restamp(point);
+    model.markChanged(point);
     return error;
   }
 
@@ -112,7 +113,7 @@ export class KktNewton {
   #solve(point: Point): boolean {
     const { model, hessian } = this;
     const { gradient, scales } = this.#problem;
-    const box = model.region as Box;
+    const box = model.region;
     const step = this.#step;
     const shift = this.#shift;
     const pull = this.#pull;
@@ -140,7 +141,7 @@ export class KktNewton {
 
   /** An inequality whose multiplier changes sign is let go. */
   #updateMultipliers(): void {
-    const { lower, upper } = this.model;
+    const { lower, upper } = this.model.limits;
     const y = this.#weights.multipliers.data;
     const targets = this.#targets;
     for (let j = 0; j < y.length; j++) {

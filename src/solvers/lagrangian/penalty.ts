@@ -5,7 +5,7 @@ import type { Point, Weights } from "../../model/point.ts";
 import { excess } from "../../model/limits.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import type { Hessian } from "../trust_region/hessian.ts";
-import { FIRST_PENALTY, rowScale, shortfall } from "./schedule.ts";
+import { FIRST_PENALTY, rowScale, shortfall } from "./updates.ts";
 
 /** Near a minimum of f alone its slope says nothing of its scale, so this share of its bend does. */
 const BEND_SHARE = 0.01;
@@ -27,8 +27,8 @@ export class Penalty {
   constructor(private readonly model: SmoothModel, private readonly hessian: Hessian) {
     this.rowScales = model.vector(model.m);
     this.#rows = model.vector(model.m);
-    this.#plain = model.point();
-    this.#zero = model.weights();
+    this.#plain = model.createPoint();
+    this.#zero = model.createWeights();
     this.#sizes = model.vector();
     this.#slopes = model.vector();
   }
@@ -49,12 +49,25 @@ export class Penalty {
   isRounding(point: Point): boolean {
     this.#probe(point);
     return point.constraints.data.every((c, j) =>
-      Math.abs(excess(this.model, j, c)) <= 1e-10 * this.#rows.data[j]
+      Math.abs(excess(this.model.limits, j, c)) <= 1e-10 * this.#rows.data[j]
     );
   }
 
-  /** Measures the scales at a point. With `afresh`, earlier measurements do not restrain them. */
-  measure(point: Point, afresh = false): void {
+  /** Measures the scales at a point. */
+  measure(point: Point): void {
+    this.#measure(point, (scale) => scale || 1);
+  }
+
+  /** The same, but no row's scale moves far from what it was. */
+  remeasure(point: Point): void {
+    this.#measure(
+      point,
+      (scale, earlier) =>
+        Math.max(earlier / MAX_RESCALING, Math.min(earlier * MAX_RESCALING, scale)),
+    );
+  }
+
+  #measure(point: Point, choose: (scale: number, earlier: number) => number): void {
     const { model } = this;
     const plain = this.#plain;
     const sizes = this.#sizes;
@@ -69,12 +82,8 @@ export class Penalty {
     const scales = this.rowScales.data;
     const c = plain.constraints.data;
     for (let j = 0; j < model.m; j++) {
-      const scale = rowScale(model, j, c[j], this.#rows.data[j]);
-      if (afresh) scales[j] = scale || 1;
-      else {scales[j] = Math.max(
-          scales[j] / MAX_RESCALING,
-          Math.min(scales[j] * MAX_RESCALING, scale),
-        );}
+      const scale = rowScale(model.limits, j, c[j], this.#rows.data[j]);
+      scales[j] = choose(scale, scales[j]);
     }
   }
 
@@ -83,14 +92,14 @@ export class Penalty {
     const { model } = this;
     let mean = 0;
     point.constraints.data.forEach((c, j) => {
-      mean += (excess(model, j, c) / this.rowScales.data[j]) ** 2 / model.m;
+      mean += (excess(model.limits, j, c) / this.rowScales.data[j]) ** 2 / model.m;
     });
     return FIRST_PENALTY / Math.max(1, mean / 2);
   }
 
   /** Gives the model the penalty of each row. */
   apply(): void {
-    const penalties = this.model.current.penalties.data;
+    const penalties = this.model.weights.penalties.data;
     const scales = this.rowScales.data;
     for (let j = 0; j < scales.length; j++) {
       penalties[j] = this.rho * this.objectiveScale / scales[j] ** 2;
@@ -100,11 +109,11 @@ export class Penalty {
   /** max(‖h‖∞, ‖V‖∞), on the scaled problem. */
   infeasibility(point: Point): number {
     const { model } = this;
-    const { multipliers, penalties } = model.current;
+    const { multipliers, penalties } = model.weights;
     const c = point.constraints.data;
     let most = 0;
     for (let j = 0; j < c.length; j++) {
-      const gap = shortfall(model, j, c[j], multipliers.data[j], penalties.data[j]);
+      const gap = shortfall(model.limits, j, c[j], multipliers.data[j], penalties.data[j]);
       most = Math.max(most, Math.abs(gap) / this.rowScales.data[j]);
     }
     return most;
@@ -116,7 +125,7 @@ export class Penalty {
     const scales = this.rowScales.data;
     let most = 0;
     for (let j = 0; j < c.length; j++) {
-      most = Math.max(most, Math.abs(excess(this.model, j, c[j])) / scales[j]);
+      most = Math.max(most, Math.abs(excess(this.model.limits, j, c[j])) / scales[j]);
     }
     return most;
   }

@@ -5,12 +5,15 @@ import type { SampledModel } from "../../model/sampled_model.ts";
 import { scalesAt } from "../pattern/pattern_search.ts";
 import type { Polyhedron } from "../pattern/polyhedron.ts";
 
+/** The most Newton steps. */
 const MAX_STEPS = 100;
+/** The least share of the excess that a step may aim to remove. */
 const LEAST_SHARE = 1e-30;
 /** The longest step, relative to x. */
 const REACH = 3;
-/** How far inside its bounds the start is put, and the share of the way to a face that a step may go. */
+/** How far inside its bounds the start is put. */
 const MARGIN = 0.01;
+/** The share of the way to a face that a step may go. */
 const APPROACH = 0.9;
 
 /**
@@ -25,7 +28,9 @@ export function feasiblePoint(
 ): Float64Array | undefined {
   let x = polyhedron.offBounds(start, MARGIN);
   const origin = new Float64Array(x.length);
-  for (let k = 0, t = 1; k < MAX_STEPS; k++, t = Math.min(1, 64 * t)) {
+  let t = 1;
+  for (let k = 0; k < MAX_STEPS; k++) {
+    t = Math.min(1, 64 * t);
     const { violation } = model.penaltyAt(x);
     if (violation <= tolerance) return x;
     const local = polyhedron.rescaled(scalesAt(x, polyhedron));
@@ -52,7 +57,9 @@ function linearised(model: SampledModel, x: Float64Array, scales: Float64Array):
   return model.nonlinear.flatMap((j, k) => {
     const slopes = jacobian[k];
     const length = lengthOf(slopes);
-    return [[1, model.upper[j] - c[j]], [-1, c[j] - model.lower[j]]].map(([sign, gap]) => ({
+    return [[1, model.limits.upper[j] - c[j]], [-1, c[j] - model.limits.lower[j]]].map((
+      [sign, gap],
+    ) => ({
       normal: scaled(sign / length, slopes),
       room: gap / length,
       rounding: Number.EPSILON / 10,

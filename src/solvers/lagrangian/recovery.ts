@@ -9,7 +9,9 @@ import type { Ending, Iterations } from "../method.ts";
 
 /** A ρ that puts feasibility well ahead of f. A warm start takes over no larger one. */
 export const FEASIBILITY_FIRST = 1e4;
+/** The factor by which ρ grows after an attempt that falls back into the same trap. */
 const GROWTH = 100;
+/** The most attempts. */
 const ATTEMPTS = 20;
 
 export interface Recoverable<P> {
@@ -26,7 +28,8 @@ export function* recover<P>(method: Recoverable<P>, ending: Ending): Iterations<
   const isOpen = !method.best() && (yield* method.restore());
   let from = method.best();
   if (!from) return isOpen ? "stalled" : ending;
-  for (let k = 0, rho = FEASIBILITY_FIRST; k < ATTEMPTS; k++) {
+  let rho = FEASIBILITY_FIRST;
+  for (let k = 0; k < ATTEMPTS; k++) {
     ending = yield* method.attempt(from, rho);
     const best: Sample = method.best()!;
     if (ending === "infeasible") rho *= GROWTH;

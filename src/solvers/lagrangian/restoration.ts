@@ -2,11 +2,12 @@
 import type { Point } from "../../model/point.ts";
 import type { Pause, Waiting } from "../../model/simulation.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
-import { moveInside } from "../../model/start.ts";
-import type { Footing, Goal } from "../method.ts";
+import { moveInside } from "../../model/limits.ts";
+import type { Goal } from "../method.ts";
+import type { Hessian } from "../trust_region/hessian.ts";
 import { innerSolver } from "./inner_solver.ts";
 import type { Penalty } from "./penalty.ts";
-import type { LagrangianSettings } from "./subproblems.ts";
+import type { Subproblems } from "./subproblems.ts";
 
 /** A ρ at which f has no say, even where the constraints have all but lost their slope. */
 const VIOLATION_ALONE = 1e40;
@@ -22,29 +23,29 @@ export function* restartAt(
 ): Waiting<boolean> {
   point.x.data.set(x);
   model.region.step(point.x, point.x, 0, point.x);
-  model.current.multipliers.data.fill(0);
+  model.weights.multipliers.data.fill(0);
   yield* model.evaluate(point);
   if (isNaN(point.value)) return false;
-  penalty.measure(point, true);
+  penalty.measure(point);
   return true;
 }
 
 /** Each round goes on from the last, on new scales. False means that the violation stopped falling. */
 export function* restore(
-  { model, point, hessian }: Footing,
-  penalty: Penalty,
+  { model, penalty, settings }: Subproblems,
+  hessian: Hessian,
+  point: Point,
   start: Float64Array,
-  settings: LagrangianSettings,
 ): Generator<Point | Pause, boolean, void> {
-  const { problem } = model.machine;
+  const { bounds } = model;
   const x = start.slice();
   const goal: Goal = { reached: (p) => p.violation <= settings.feasibilityTolerance };
   // SPG can take a flat stretch for a minimum, so Newton decides wherever it can run.
-  const solve = innerSolver(model, hessian, settings, !problem.set);
+  const solve = innerSolver(model, hessian, settings, "newton");
   let isCut = false;
   let previous = Infinity;
   for (const margin of MARGINS) {
-    moveInside(x, x, problem, margin);
+    moveInside(x, x, bounds, margin);
     if (!(yield* restartAt(model, penalty, point, x))) break;
     penalty.rho = VIOLATION_ALONE;
     penalty.apply();
@@ -52,7 +53,7 @@ export function* restore(
     if (isNaN(point.value)) break;
     isCut = (yield* solve(point, goal)) === "capped";
     x.set(point.x.data);
-    const isInside = x.every((value, i) => value > problem.lower[i] && value < problem.upper[i]);
+    const isInside = x.every((value, i) => value > bounds.lower[i] && value < bounds.upper[i]);
     if (goal.reached(point) || isInside && !(point.violation < 0.99 * previous)) break;
     previous = point.violation;
   }

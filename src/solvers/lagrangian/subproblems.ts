@@ -1,18 +1,31 @@
 /** Minimises the augmented Lagrangian over the easy constraints, and recovers when it has no minimum. */
 import { Interrupt } from "../../model/budget.ts";
 import type { Point } from "../../model/point.ts";
-import type { SmoothModel } from "../../model/smooth_model.ts";
+import type { Pause } from "../../model/simulation.ts";
+import { hasBox, type SmoothModel } from "../../model/smooth_model.ts";
 import type { NewtonSettings } from "../newton/newton.ts";
 import type { Hessian } from "../trust_region/hessian.ts";
-import type { Capped, Goal } from "../method.ts";
+import type { Capped, Ending, FinalGoal, Goal } from "../method.ts";
 import type { SpgSettings } from "../spg.ts";
 import { type InnerSolver, innerSolver } from "./inner_solver.ts";
-import type { Penalty } from "./penalty.ts";
-import type { PenaltySettings } from "./schedule.ts";
+import { KktNewton } from "./kkt_newton.ts";
+import { Penalty } from "./penalty.ts";
+import type { Residuals } from "./stagnation.ts";
+import type { PenaltySettings } from "./updates.ts";
+
+/** What an earlier solve hands to the next. */
+export interface WarmStart {
+  readonly x: Float64Array;
+  /** One for each row. */
+  readonly multipliers: Float64Array;
+  /** The last ρ, on the scaled problem. */
+  readonly penalty: number | undefined;
+}
 
 export interface LagrangianSettings extends PenaltySettings, SpgSettings, NewtonSettings {
   inner: "spg" | "newton" | undefined;
   feasibilityTolerance: number;
+  warmStart: WarmStart | undefined;
 }
 
 /** A subproblem whose scaled violation grows this many times is running away from the constraints. */
@@ -21,46 +34,45 @@ const RUNAWAY = 1e3;
 const LAST_RESORT = 1e12;
 
 export class Subproblems {
-  readonly isNewton: boolean;
+  readonly penalty: Penalty;
+  /** Where the current subproblem began. */
   readonly #anchor: Point;
   readonly #inner: InnerSolver;
+  readonly #kkt: KktNewton | undefined;
 
   constructor(
-    private readonly model: SmoothModel,
+    readonly model: SmoothModel,
     hessian: Hessian,
-    private readonly penalty: Penalty,
-    private readonly settings: LagrangianSettings,
+    readonly settings: LagrangianSettings,
   ) {
-    this.#anchor = model.point();
-    this.isNewton = settings.inner ? settings.inner === "newton" : !model.machine.problem.set;
-    this.#inner = innerSolver(model, hessian, settings, this.isNewton);
-  }
-
-  /** How far the last subproblem moved its point, relative to its size. */
-  movement(point: Point): number {
-    const { x } = this.#anchor;
-    return x.data.reduce(
-      (most, from, i) =>
-        Math.max(most, Math.abs(point.x.data[i] - from) / this.model.sizeOf(i, from)),
-      0,
-    );
+    const { inner = "newton" } = settings;
+    this.penalty = new Penalty(model, hessian);
+    this.#anchor = model.createPoint();
+    this.#inner = innerSolver(model, hessian, settings, inner);
+    if (inner === "newton" && hasBox(model)) {
+      this.#kkt = new KktNewton(model, hessian, this.penalty);
+    }
   }
 
   /** Solves to a scaled accuracy, or to `goal` if that comes first. A runaway raises ρ and retries. */
   *solve(point: Point, accuracy: number, goal: Goal): Capped {
     const { model, penalty, settings } = this;
     this.#anchor.copyFrom(point);
-    for (;; penalty.rho *= settings.penaltyGrowth, point.copyFrom(this.#anchor)) {
+    while (true) {
       penalty.apply();
       yield* model.evaluate(point);
       if (isNaN(point.value)) return "diverged";
       const canRetry = penalty.rho < LAST_RESORT;
       const limit = canRetry ? RUNAWAY * Math.max(1, penalty.violation(point)) : Infinity;
       const reached = (p: Point) =>
-        penalty.violation(p) > limit || goal.reached(p) || penalty.stationarity(p) <= accuracy;
+        penalty.violation(p) > limit || this.#isSolution(p, goal) ||
+        penalty.stationarity(p) <= accuracy;
       try {
         const ending = yield* this.#inner(point, { reached });
-        if (penalty.violation(point) <= limit) return ending;
+        if (penalty.violation(point) <= limit) {
+          model.scaledPenalty = penalty.rho;
+          return ending;
+        }
       } catch (error) {
         if (!(error instanceof Interrupt) || !["unbounded", "diverged"].includes(error.status)) {
           throw error;
@@ -71,6 +83,50 @@ export class Subproblems {
         // So large a ρ has minimised the violation alone, all the way out.
         if (!canRetry) return "infeasible";
       }
+      penalty.rho *= settings.penaltyGrowth;
+      point.copyFrom(this.#anchor);
     }
+  }
+
+  /** Whether the point at which a subproblem ended is a solution, or Newton steps lead to one. */
+  *reachSolution(
+    point: Point,
+    goal: FinalGoal,
+    ending: Ending | "capped",
+  ): Generator<Point | Pause, boolean, void> {
+    if (this.#isSolution(point, goal) || (yield* this.finishByNewton(point, goal))) return true;
+    return ending === "stalled" && this.#holdsScaled(point) && goal.settled(point);
+  }
+
+  /** Newton steps on the KKT system count as one iteration, and only if they reach the goal. */
+  *finishByNewton(point: Point, goal: FinalGoal): Generator<Point | Pause, boolean, void> {
+    if (!this.#kkt || !(yield* this.#kkt.finish(point, goal))) return false;
+    yield point;
+    return true;
+  }
+
+  residuals(point: Point, ending: Ending | "capped"): Residuals {
+    const { model, penalty } = this;
+    const movement = this.#anchor.x.data.reduce(
+      (most, from, i) => Math.max(most, Math.abs(point.x.data[i] - from) / model.sizeOf(i, from)),
+      0,
+    );
+    return {
+      infeasibility: penalty.infeasibility(point),
+      violation: penalty.violation(point),
+      stationarity: penalty.stationarity(point),
+      movement,
+      isFeasible: point.violation <= this.settings.feasibilityTolerance,
+      isSolved: ending !== "capped",
+    };
+  }
+
+  #isSolution(point: Point, goal: Goal): boolean {
+    return goal.reached(point) && this.#holdsScaled(point);
+  }
+
+  /** A row in tiny units is feasible almost anywhere, so the scaled rows must hold too. */
+  #holdsScaled(point: Point): boolean {
+    return this.penalty.infeasibility(point) <= this.settings.feasibilityTolerance;
   }
 }

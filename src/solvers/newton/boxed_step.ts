@@ -2,8 +2,7 @@
 import type { Vector } from "../../linalg/heap.ts";
 import { combine, copy, dot } from "../../linalg/vectors.ts";
 import type { Point } from "../../model/point.ts";
-import type { Box } from "../../model/region.ts";
-import type { SmoothModel } from "../../model/smooth_model.ts";
+import type { BoxModel } from "../../model/smooth_model.ts";
 import type { Hessian } from "../trust_region/hessian.ts";
 
 /** How many faces one step may cross. Each costs a solve. */
@@ -28,7 +27,7 @@ export class BoxedStep {
   readonly #piece: Vector;
   readonly #product: Vector;
 
-  constructor(private model: SmoothModel, private box: Box, private hessian: Hessian) {
+  constructor(private model: BoxModel, private hessian: Hessian) {
     const vector = () => model.vector();
     this.#problem = { gradient: vector(), scales: vector(), radius: 1, accuracy: 1 };
     this.step = vector();
@@ -66,8 +65,8 @@ export class BoxedStep {
   #firstBreakpoint(): number {
     const x = this.#x.data;
     const d = this.#direction.data;
-    const lower = this.box.lower.data;
-    const upper = this.box.upper.data;
+    const lower = this.model.region.lower.data;
+    const upper = this.model.region.upper.data;
     let first = Infinity;
     for (let i = 0; i < x.length; i++) {
       const to = x[i] + d[i];
@@ -85,7 +84,7 @@ export class BoxedStep {
     // Just past the breakpoint, so that rounding cannot leave its variable short of the bound.
     const least = Math.min(1, first * (1 + 1e-15));
     for (let t = 1;; t = t < 0.01 ? least : Math.max(least, t / 2)) {
-      this.box.step(this.#next, this.#x, t, this.#direction);
+      this.model.region.step(this.#next, this.#x, t, this.#direction);
       combine(piece, 1, this.#next, -1, this.#x);
       this.hessian.times(piece, product);
       const slope = dot(gradient, piece);
@@ -103,7 +102,9 @@ export class BoxedStep {
     const scales = this.#problem.scales.data;
     let any = false;
     for (let i = 0; i < x.length; i++) {
-      if (d[i] === 0 || !this.box.blocks(i, x[i], d[i], this.model.sizeOf(i, x[i]))) continue;
+      if (d[i] === 0 || !this.model.region.blocks(i, x[i], d[i], this.model.sizeOf(i, x[i]))) {
+        continue;
+      }
       scales[i] = 0;
       any = true;
     }

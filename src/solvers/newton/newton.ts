@@ -1,12 +1,11 @@
 /** Newton's method in a box, with SPG steps to change face (after Birgin and Martínez, 2002). */
 import type { Point } from "../../model/point.ts";
-import type { Box } from "../../model/region.ts";
-import type { SmoothModel } from "../../model/smooth_model.ts";
+import type { BoxModel } from "../../model/smooth_model.ts";
 import { Progress } from "../progress.ts";
 import type { Hessian } from "../trust_region/hessian.ts";
 import type { Goal, Iterations } from "../method.ts";
 import { SpectralSteps, type SpgSettings } from "../spg.ts";
-import { Creep } from "./stagnation.ts";
+import { StagnationTest } from "./stagnation.ts";
 import { TrustRegion } from "./trust_region.ts";
 
 /** The constants of Newton's method, and of its SPG steps. */
@@ -20,12 +19,12 @@ const PATIENCE = 500;
 
 export class Newton {
   readonly #region: TrustRegion;
-  readonly #creep: Creep;
+  readonly #stagnation: StagnationTest;
   readonly #spectral: SpectralSteps;
 
-  constructor(private model: SmoothModel, hessian: Hessian, private settings: NewtonSettings) {
-    this.#region = new TrustRegion(model, model.region as Box, hessian);
-    this.#creep = new Creep(model);
+  constructor(private model: BoxModel, hessian: Hessian, private settings: NewtonSettings) {
+    this.#region = new TrustRegion(model, hessian);
+    this.#stagnation = new StagnationTest(model);
     this.#spectral = new SpectralSteps(model, settings, 1);
   }
 
@@ -34,10 +33,11 @@ export class Newton {
     const region = this.#region;
     const spectral = this.#spectral;
     const progress = new Progress(model, PATIENCE);
-    this.#creep.restart();
+    this.#stagnation.restart();
     region.restart(this.settings.firstRadius);
     yield* spectral.restart(point);
-    for (let isStuck = false;;) {
+    let isStuck = false;
+    while (true) {
       const isReached = goal.reached(point);
       let move = region.move;
       if (isReached || isStuck) {
@@ -49,7 +49,7 @@ export class Newton {
         continue;
       }
       yield point;
-      isStuck = progress.hasStalled(point, move) || this.#creep.isCreeping(point);
+      isStuck = progress.hasStalled(point, move) || this.#stagnation.isStagnant(point);
     }
   }
 }

@@ -4,11 +4,12 @@ import { combine, copy } from "../../linalg/vectors.ts";
 import type { Point } from "../../model/point.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 
-/** A spell of this many steps must move x by this share of its size, or cut the slope tenfold. */
+/** The test is made after each run of this many steps. */
 const SPELL = 250;
+/** Such a run must move x by this share of its size, or else cut the slope tenfold. */
 const DISTANCE = 1e-3;
 
-export class Creep {
+export class StagnationTest {
   readonly #landmark: Vector;
   #optimality = Infinity;
   #steps = 0;
@@ -22,7 +23,7 @@ export class Creep {
     this.#optimality = Infinity;
   }
 
-  isCreeping(point: Point): boolean {
+  isStagnant(point: Point): boolean {
     if (++this.#steps % SPELL) return false;
     const { model } = this;
     const landmark = this.#landmark;

@@ -1,17 +1,18 @@
 /** Newton steps within a face of the box, held by a trust region. */
 import type { Vector } from "../../linalg/heap.ts";
 import type { Point } from "../../model/point.ts";
-import type { Box } from "../../model/region.ts";
 import type { Waiting } from "../../model/simulation.ts";
-import type { SmoothModel } from "../../model/smooth_model.ts";
+import type { BoxModel } from "../../model/smooth_model.ts";
 import { NEGLIGIBLE_STEP } from "../line_search.ts";
 import { Move } from "../move.ts";
 import type { Hessian } from "../trust_region/hessian.ts";
 import { BoxedStep } from "./boxed_step.ts";
 
-/** The shares of the predicted gain at which a step is accepted, is poor, and is good. */
+/** A step is accepted if it gains this share of what the model predicts. */
 const ACCEPT = 1e-4;
+/** Below this share the radius shrinks. */
 const POOR = 0.25;
+/** Above this share the radius grows. */
 const GOOD = 0.75;
 /** Beyond this many variables, the first radius grows with their number. */
 const MANY = 200;
@@ -22,8 +23,9 @@ const LEAVE_FACE = 0.1;
  * that, correctors would only carry it further from the basin in which it started.
  */
 const LONG_SOLVE = 30;
-/** The most correctors after one step, and the radius of each as a share of that step. */
+/** The most correctors after one step. */
 const CORRECTORS = 3;
+/** The radius of a corrector, as a share of the step that it corrects. */
 const CORRECTOR_RADIUS = 0.25;
 /** A step shorter than this, relative to x, fails by rounding and not by curvature. */
 const SHORTEST_CORRECTED = 1e-9;
@@ -45,13 +47,12 @@ export class TrustRegion {
   #firstSlope = 0;
 
   constructor(
-    private readonly model: SmoothModel,
-    private readonly box: Box,
+    private readonly model: BoxModel,
     private readonly hessian: Hessian,
   ) {
     this.move = new Move(model);
     this.#corrector = new Move(model);
-    this.#step = new BoxedStep(model, box, hessian);
+    this.#step = new BoxedStep(model, hessian);
     this.#scales = model.vector();
     this.#direction = model.vector();
   }
@@ -67,7 +68,7 @@ export class TrustRegion {
     const x = point.x.data;
     const g = point.gradient.data;
     const scales = this.#scales.data;
-    const { box } = this;
+    const box = this.model.region;
     let inside = 0;
     let whole = 0;
     for (let i = 0; i < x.length; i++) {
@@ -148,7 +149,7 @@ export class TrustRegion {
     const x = point.x.data;
     const g = point.gradient.data;
     const d = this.#direction.data;
-    const { box } = this;
+    const box = this.model.region;
     let count = 0;
     for (let i = 0; i < x.length; i++) {
       const side = Number(x[i] <= box.lower.data[i]) - Number(x[i] >= box.upper.data[i]);

@@ -34,7 +34,8 @@ export function pointsWanted(d: number): number {
 function monomials(u: Float64Array): Float64Array {
   const d = u.length;
   const terms = new Float64Array(d * (d + 3) / 2);
-  for (let i = 0, at = d; i < d; i++) {
+  let at = d;
+  for (let i = 0; i < d; i++) {
     terms[i] = LINEAR_WEIGHT * u[i];
     for (let j = 0; j <= i; j++) terms[at++] = u[i] * u[j] * (i === j ? 0.5 : Math.SQRT1_2);
   }
@@ -66,7 +67,8 @@ export function interpolate(
   }
 
   const hessian = prior.map((row) => row.slice());
-  for (let i = 0, at = d; i < d; i++) {
+  let at = d;
+  for (let i = 0; i < d; i++) {
     for (let j = 0; j <= i; j++) {
       hessian[j][i] = hessian[i][j] += factors[at++] * (i === j ? 1 : Math.SQRT1_2) / radius ** 2;
     }

@@ -16,14 +16,17 @@ export interface Proposal {
 
 /** The multiples of the radius that are tried together when calls can overlap. */
 const RADII = [1, 2, 0.5];
-/** The shares of the predicted gain below which the radius shrinks, and above which it grows. */
+/** Below this share of the predicted gain, the radius shrinks. */
 const POOR = 0.1;
+/** Above this share, it grows. */
 const GOOD = 0.7;
-/** How many recent points are kept, and how many of the nearest are offered, per point wanted. */
+/** How many recent points are kept, for each point that the model wants. */
 const KEPT = 6;
+/** How many of the nearest are offered to the model, for each that it wants. */
 const OFFERED = 2.5;
-/** Newton steps on the model plus a penalty, and halvings of each. */
+/** The most Newton steps on the model plus a penalty. */
 const PENALTY_STEPS = 8;
+/** The most halvings of each of those steps. */
 const HALVINGS = 20;
 
 /** It works in the coordinates of the polyhedron's tangents, where the equalities have vanished. */

@@ -33,7 +33,8 @@ export function modelStep(
     reachable.map((face) => ({ ...face, room: face.room - inner(face.normal, step) }));
   const slopeAt = (at: Float64Array) => moved(model.gradient, 1, times(model.hessian, at));
 
-  for (let round = 0, before = 0; round < ROUNDS; round++) {
+  let before = 0;
+  for (let round = 0; round < ROUNDS; round++) {
     const slope = slopeAt(step);
     if (!(lengthOf(slope) > 0)) break;
     const cone = facesNow().filter(({ room }) => room <= TOUCH * radius)

@@ -52,35 +52,38 @@ export class PatternSearch {
     incumbent.onTrial = (sample) => this.#search?.remember(sample);
   }
 
+  /** Iterates until α is below the tolerance. */
   *run(tolerance: number): Iterations<Sample> {
     const { incumbent, settings } = this;
     incumbent.reassess();
-    for (let successes = 0;; yield incumbent.sample) {
+    let successes = 0;
+    while (true) {
       this.#rescale();
-      const { x: from, merit: before } = incumbent;
-      const isSuccess = () =>
-        settings.plain ? incumbent.merit < before : this.#hasGained(from, before);
+      const isSuccess = this.#testOfSuccess();
+
+      // Search: try the minimiser of a quadratic model. If that succeeds, there is no poll.
       const leftOver = yield* this.#searchStep(isSuccess);
       if (isSuccess()) {
         successes = 0;
+        yield incumbent.sample;
         continue;
       }
 
+      // Poll: a step of α along each direction of the pattern for the faces within α.
       const pattern = this.#poll.pattern(this.step);
       yield* this.#poll.along(pattern.directions, this.step, leftOver);
+      // Where those faces are degenerate, a failure counts only after the true edges of their cone.
       const edges = isSuccess() ? [] : pattern.edges();
       yield* this.#poll.along(edges ?? [], this.step);
 
-      if (isSuccess()) {
-        this.step = Math.min(settings.maxStep, settings.expansion ** ++successes * this.step);
-        this.#search?.widen(this.step);
-      } else {
-        successes = 0;
-        this.#contract();
-        if (this.step > tolerance || (yield* this.#leaveCorner())) continue;
-        yield incumbent.sample;
-        return edges ? "converged" : "stalled";
-      }
+      // The k-th success in a row multiplies α by τᵏ, and a failure shrinks it.
+      successes = isSuccess() ? successes + 1 : 0;
+      if (successes > 0) this.#expand(settings.expansion ** successes);
+      else this.#contract();
+
+      const isOver = successes === 0 && this.step <= tolerance && !(yield* this.#leaveCorner());
+      yield incumbent.sample;
+      if (isOver) return edges ? "converged" : "stalled";
     }
   }
 
@@ -100,6 +103,13 @@ export class PatternSearch {
     this.incumbent.moveTo(sample);
     this.step = initialStep;
     this.#adopt(plain ? polyhedron : polyhedron.rescaled(scalesAt(sample.x, polyhedron)), [sample]);
+  }
+
+  /** A test of whether the incumbent has since become better enough than it is now. */
+  #testOfSuccess(): () => boolean {
+    const { incumbent } = this;
+    const { x, merit } = incumbent;
+    return this.settings.plain ? () => incumbent.merit < merit : () => this.#hasGained(x, merit);
   }
 
   /** A move much shorter than α is no success: a poll must then renew the model's points or cut α. */
@@ -141,6 +151,11 @@ export class PatternSearch {
     return false;
   }
 
+  #expand(factor: number): void {
+    this.step = Math.min(this.settings.maxStep, factor * this.step);
+    this.#search?.widen(this.step);
+  }
+
   #contract(): void {
     const search = this.#search;
     const usual = this.settings.contraction * this.step;
@@ -163,7 +178,7 @@ export class PatternSearch {
     const { plain } = this.settings;
     const free = polyhedron.tangents.length;
     this.polyhedron = polyhedron;
-    this.#poll = new Poll(this.incumbent, polyhedron, !plain);
+    this.#poll = new Poll(this.incumbent, polyhedron, plain ? "skip" : "shorten");
     if (plain || free === 0 || free > LARGEST_MODEL) return;
     this.#search = new ModelSearch(this.model, polyhedron, this.step);
     for (const sample of samples) this.#search.remember(sample);

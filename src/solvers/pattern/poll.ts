@@ -12,11 +12,11 @@ export class Poll {
   readonly #patterns: Patterns;
   #next = 0;
 
-  /** With `shortens`, a step that would be infeasible stops at the boundary. Without, it is skipped. */
   constructor(
-    private incumbent: Incumbent,
-    private polyhedron: Polyhedron,
-    private shortens: boolean,
+    private readonly incumbent: Incumbent,
+    private readonly polyhedron: Polyhedron,
+    /** What becomes of a step that would be infeasible: it stops at the boundary, or is left out. */
+    private readonly atBoundary: "shorten" | "skip",
   ) {
     this.#patterns = new Patterns(polyhedron);
   }
@@ -69,7 +69,7 @@ export class Poll {
   #pointAlong(direction: Float64Array, step: number): Float64Array | undefined {
     const { polyhedron, incumbent: { x } } = this;
     const full = polyhedron.step(x, scaled(step, direction));
-    if (full || !this.shortens) return full;
+    if (full || this.atBoundary === "skip") return full;
     const { reach } = reachAlong(polyhedron.facesAt(x), direction);
     return reach >= SHORTEST * step && reach < step
       ? polyhedron.step(x, scaled(reach, direction))

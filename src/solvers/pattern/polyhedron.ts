@@ -3,10 +3,11 @@ import { inner, lengthOf, normalised, scaled, unit } from "../../linalg/arrays.t
 import { type HalfSpace, nearestPoint } from "../../linalg/least_distance.ts";
 import { Span } from "../../linalg/span.ts";
 import type { LinearRow } from "../../model/sampled_model.ts";
-import { moveInside } from "../../model/start.ts";
+import { type Limits, moveInside } from "../../model/limits.ts";
 
-/** The share of a row's terms that is rounding, and the share that rounding can drift to. */
+/** The share of a row's terms that is rounding. */
 const ROUNDING = 1e-14;
+/** The share to which that rounding can add up over many steps. */
 const DRIFT = 1e-11;
 
 /** One end of a row, seen from a point: steps s in the scaled variables need normal · s ≤ room. */
@@ -31,7 +32,7 @@ export class Polyhedron {
 
   constructor(
     private readonly linear: readonly LinearRow[],
-    readonly bounds: Readonly<Record<"lower" | "upper", Float64Array>>,
+    readonly bounds: Limits,
     readonly scales: Float64Array,
   ) {
     const n = scales.length;

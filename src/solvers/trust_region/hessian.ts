@@ -6,15 +6,18 @@ import { ConjugateGradients } from "./conjugate_gradients.ts";
 import { HessianMatrix } from "../../model/hessian_matrix.ts";
 import { MoreSorensen } from "./more_sorensen.ts";
 import { HessianOperator } from "../../model/hessian_operator.ts";
-import { denseStructure, sparseStructure, type Structure } from "../../linalg/envelope_order.ts";
+import { denseStructure, sparseStructure, type Structure } from "../../model/hessian_structure.ts";
 import type { StepKind, Subproblem, SubproblemSolver } from "./subproblem.ts";
 
-/** The matrix is stored from the start if it is tiny, or small and takes little work to fill. */
+/** Up to this many variables, the matrix is stored from the start. */
 const TINY = 30;
+/** So it is up to this many, if filling it takes little work. */
 const SMALL = 200;
+/** That work, in multiplications. */
 const LITTLE_WORK = 1e7;
 /** The most entries of a stored matrix: 2000 variables if dense. Three copies are kept. */
 const MAX_ENTRIES = 2e6;
+/** A larger problem may have this many for each variable. */
 const MAX_ENTRIES_PER_VARIABLE = 50;
 /** Finding the sparsity costs about this many products, so conjugate gradients get as many first. */
 const ANALYSIS = 200;

@@ -17,7 +17,9 @@ const SLACK = 0.1;
 const ROUNDING = 1e-14;
 /** Curvature above this share of the diagonal is clearly positive. */
 const CLEARLY_POSITIVE = 1e-10;
+/** The most factorisations in the search for λ. */
 const MAX_FACTORISATIONS = 60;
+/** The steps that estimate the least eigenvalue. */
 const INVERSE_ITERATIONS = 4;
 
 /** Finds the λ ≥ 0 at which p = −(H + λI)⁻¹g has the length of the radius, or is inside at λ = 0. */

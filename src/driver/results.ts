@@ -1,0 +1,73 @@
+/** Puts a solver's flat numbers back in the forms that the user wrote. */
+import type { Budget } from "../model/budget.ts";
+import type { Settings } from "../options/settings.ts";
+import { rememberPenalty } from "../options/start.ts";
+import type { RecordedProblem } from "../problem/recording.ts";
+import type { Iteration, Result } from "../result.ts";
+import { messageFor } from "../verdict/advice.ts";
+import type { Outcome, Snapshot } from "../verdict/outcome.ts";
+
+/** What a solve has done so far. */
+export interface Work {
+  readonly budget: Budget;
+  iterations: number;
+  readonly history: Iteration[] | undefined;
+}
+
+/** The user's objective, for the value that a solver minimised. Adding 0 turns −0 into 0. */
+function userValue({ sign }: RecordedProblem, value: number): number {
+  return sign * value + 0;
+}
+
+export function iterationOf(
+  problem: RecordedProblem,
+  { vector, value, violation, optimality }: Snapshot,
+  iteration: number,
+): Iteration {
+  const { form } = problem;
+  const state = { iteration, vector, value: userValue(problem, value), violation, optimality };
+  if (!form.hasTensors) return { ...state, x: form.restore(vector) } as Iteration;
+  // Tensors are made only on request, since one that nobody asked for would never be disposed.
+  let x: unknown;
+  return Object.defineProperty(state, "x", {
+    get: () => x ??= form.restore(vector),
+    enumerable: true,
+  }) as Iteration;
+}
+
+export function resultOf(
+  problem: RecordedProblem,
+  outcome: Outcome,
+  settings: Settings,
+  { budget, iterations, history }: Work,
+): Result {
+  const { status, vector, value, violation, optimality, multipliers, penalty } = outcome;
+  const { equalities, firstMatrixRow, warnings } = problem.functions;
+  const result: { -readonly [Field in keyof Result]: Result[Field] } = {
+    status,
+    success: status === "converged",
+    message: messageFor(outcome, settings, problem),
+    method: settings.method,
+    x: problem.form.restore(vector) as Result["x"],
+    vector,
+    value: userValue(problem, value),
+    violation,
+    optimality,
+    iterations,
+    evaluations: { ...budget.evaluations },
+    seconds: budget.seconds,
+    warnings: [...warnings],
+  };
+  if (multipliers) {
+    result.multipliers = {
+      equalities: multipliers.rows.slice(0, equalities),
+      inequalities: multipliers.rows.slice(equalities, firstMatrixRow),
+      linear: multipliers.rows.slice(firstMatrixRow),
+      bounds: multipliers.bounds.slice(),
+    };
+  }
+  if (history) result.history = history;
+  rememberPenalty(result, penalty);
+  if (settings.verbose) console.error(result.message);
+  return result;
+}

@@ -1,0 +1,41 @@
+/**
+ * A problem in standard form: minimise f(x) subject to lower ≤ c(x) ≤ upper, for a flat x within
+ * bounds or a convex set. The names and shapes that the user wrote stay in `problem/`.
+ */
+import type { Signatures } from "../compile/signature.ts";
+import type { Node, Stage } from "../tape/node.ts";
+import type { Tape } from "../tape/tape.ts";
+import type { Limits } from "./limits.ts";
+import type { ConvexSet } from "./region.ts";
+import type { BlackBox } from "./simulation.ts";
+
+/** f and c, as nodes of one tape. */
+export interface Functions {
+  readonly tape: Tape;
+  readonly x: Node;
+  readonly parameters: Node;
+  /** What to minimise. It is zero for a black box. */
+  readonly objective: Node;
+  readonly constraints: Node;
+  readonly limits: Limits;
+  /** The rows from this one on were given as a matrix, and so are linear whatever the tape shows. */
+  readonly firstMatrixRow: number;
+  /** The tape holds only while the values of this stage, which the functions read, stay the same. */
+  readonly latestRead: Stage;
+  /** The programs whose nodes have since been added to the tape, by their builders. */
+  readonly built: Map<object, Signatures>;
+}
+
+export interface Formulation {
+  readonly functions: Functions;
+  /** The values of the parameters with which `functions` was recorded. */
+  readonly parameters: Float64Array;
+  /** They are infinite when there is a set. */
+  readonly bounds: Limits;
+  readonly set?: ConvexSet;
+  /** When there is one, f is `sign` times its value. */
+  readonly blackBox?: BlackBox;
+  readonly sign: 1 | -1;
+  /** Records the functions again, for those whose tape depends on values that they read. */
+  recordAt(x: Float64Array, parameters: Float64Array): Functions;
+}

@@ -1,0 +1,64 @@
+/** Where a solve starts: the problem's own x0 and parameters, others, or an earlier result. */
+import { isRecord } from "../describe.ts";
+import { checkParameters } from "../problem/check.ts";
+import { refuse } from "../problem/complaints.ts";
+import type { RecordedProblem, Recording } from "../problem/recording.ts";
+import type { Result } from "../result.ts";
+import type { WarmStart } from "../solvers/lagrangian/subproblems.ts";
+
+export interface Start {
+  readonly x0: Float64Array;
+  readonly parameters: Float64Array;
+  readonly warmStart: WarmStart | undefined;
+}
+
+/** The options that choose the start. Only a compiled problem takes them. */
+export const START_OPTIONS: readonly string[] = ["x0", "parameters", "warmStart"];
+
+/** The key is the result's vector, so that a shallow copy of a result still finds its penalty. */
+const penalties = new WeakMap<object, number>();
+
+/** Keeps a solve's last penalty beside its result, for a later warm start. */
+export function rememberPenalty({ vector }: Result, penalty: number | undefined): void {
+  if (penalty !== undefined) penalties.set(vector, penalty);
+}
+
+export function checkStart(
+  options: Readonly<Record<string, unknown>>,
+  problem: RecordedProblem,
+): Start {
+  const warmStart = options.warmStart === undefined
+    ? undefined
+    : checkWarmStart(options.warmStart, problem.functions);
+  const x0 = options.x0 === undefined
+    ? warmStart?.x ?? problem.x0
+    : problem.form.flattenFinite("options.x0", options.x0);
+  const parameters = options.parameters === undefined
+    ? problem.parameters
+    : checkParameters(problem.parameterForm, options.parameters, problem.parameters);
+  return { x0, parameters, warmStart };
+}
+
+function checkWarmStart(given: unknown, recording: Recording): WarmStart {
+  const remedy = "Give an earlier result of this problem, or of one with the same sizes.";
+  if (!isRecord(given)) refuse("options.warmStart", given, remedy);
+  const { vector, multipliers: earlier } = given as {
+    vector?: unknown;
+    multipliers?: Record<string, unknown>;
+  };
+  const fits = (list: unknown, length: number): list is Float64Array =>
+    list instanceof Float64Array && list.length === length && list.every(Number.isFinite);
+  if (!fits(vector, recording.x.size)) refuse("options.warmStart.vector", vector, remedy);
+
+  const { equalities, inequalities, constraints: { size } } = recording;
+  const multipliers = new Float64Array(size);
+  const lengths = { equalities, inequalities, linear: size - equalities - inequalities };
+  let offset = 0;
+  for (const [name, length] of earlier ? Object.entries(lengths) : []) {
+    const list = earlier![name];
+    if (!fits(list, length)) refuse(`options.warmStart.multipliers.${name}`, list, remedy);
+    multipliers.set(list, offset);
+    offset += length;
+  }
+  return { x: vector.slice(), multipliers, penalty: penalties.get(vector) };
+}
