@@ -89,3 +89,12 @@ Deno.test("package.json has the versions that the source imports", () => {
   assert.deepEqual(new Set(imported), new Set(Object.entries(dependencies).map(String)));
   assert.equal(version, JSON.parse(read("deno.json")).version);
 });
+
+Deno.test("every source file that the architecture page names exists", () => {
+  const paths = sources("src");
+  const named = quoted(read("docs/architecture.md")).filter((name) => /^[\w/]+\.ts$/.test(name));
+  assert(named.length > 20);
+  for (const name of named.filter((name) => !/^(tests|bench|scripts)\//.test(name))) {
+    assert(paths.some((path) => `/${path}`.endsWith(`/${name}`)), name);
+  }
+});

@@ -76,7 +76,8 @@ function tiered(heap: Heap, stages: readonly Ports[]): Executable {
   return {
     run(stage, vectors) {
       latest[stage] = vectors;
-      if (runsLeft-- < 0) {
+      runsLeft--;
+if (runsLeft < 0) {
         executable = compileProgram(heap, stages);
         runsLeft = Infinity;
         for (let earlier: number = Stage.parameter; earlier < stage; earlier++) {

@@ -19,18 +19,18 @@ export function compileProgram(heap: Heap, signatures: readonly Ports[]): Execut
   const inputs: Port[] = [];
   const outputs: Port[] = [];
   const firstSlots: number[] = [];
-  let slot = 0;
+  const nextSlot = () => inputs.length + outputs.length;
   signatures.forEach((signature, k) => {
     const stage = k + Stage.parameter as Stage;
-    firstSlots[stage] = slot;
-    for (const node of signature.inputs) inputs.push({ node, stage, slot: slot++ });
-    for (const node of signature.outputs) outputs.push({ node, stage, slot: slot++ });
+    firstSlots[stage] = nextSlot();
+    for (const node of signature.inputs) inputs.push({ node, stage, slot: nextSlot() });
+    for (const node of signature.outputs) outputs.push({ node, stage, slot: nextSlot() });
   });
 
   const e = new Expressions();
   const loops = fuseLoops(e, lower(e, inputs, outputs));
   const plan = schedule(loops.flatMap((loop) => blockLoop(e, loop)));
-  const table = heap.reserve(slot);
+  const table = heap.reserve(nextSlot());
   const linker = new Linker(heap, plan, table);
   const functions = plan.routines.map(({ loop, tasks }) =>
     loop ? emitLoop(linker, loop) : emitScalars(linker, tasks)

@@ -13,15 +13,16 @@ const LEVELS = 18;
 const EQUALITIES = 12;
 
 export function landscapeSection(survey: Survey, result: Result): string {
-  const { problem, recording: { lower, upper } } = survey;
+  const { problem } = survey;
+const { lower, upper } = problem.functions.limits;
   if (result.vector.length !== 2) return "";
   const path = [
-    clamped(problem, problem.x0),
+    clamped(problem.bounds, problem.x0),
     ...thinned(result.history ?? []).map(({ vector }) => vector),
     result.vector,
   ];
   const [[x1, x2], [y1, y2]] = [0, 1].map((i) =>
-    windowOn(path.map((point) => point[i]), problem.lower[i], problem.upper[i])
+    windowOn(path.map((point) => point[i]), problem.bounds.lower[i], problem.bounds.upper[i])
   );
   const grid = { width: CELLS, height: CELLS, x1, x2, y1, y2 };
   const cells = Array.from({ length: CELLS * CELLS }, (_, k) => {
@@ -29,7 +30,7 @@ export function landscapeSection(survey: Survey, result: Result): string {
       x1 + (x2 - x1) * (k % CELLS + 0.5) / CELLS,
       y1 + (y2 - y1) * (Math.floor(k / CELLS) + 0.5) / CELLS,
     );
-    const inside = clamped(problem, point);
+    const inside = clamped(problem.bounds, point);
     const values = survey.at(inside);
     problem.set?.project(inside);
     // `outside` is positive at an infeasible point and negative at a feasible one, so its contour

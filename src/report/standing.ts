@@ -21,7 +21,7 @@ function touches(value: number, lower: number, upper: number): boolean {
 const cut = (count: number) => count > ROWS ? ` The table has the first ${ROWS} of ${count}.` : "";
 
 export function variablesSection(survey: Survey, { vector, multipliers }: Result): string {
-  const { lower, upper } = survey.problem;
+  const { lower, upper } = survey.problem.bounds;
   const indices = [...vector.keys()];
   const shown = thinned(indices);
   const isHeld = (i: number) => touches(vector[i], lower[i], upper[i]);
@@ -68,15 +68,15 @@ export function variablesSection(survey: Survey, { vector, multipliers }: Result
 }
 
 export function constraintsSection(survey: Survey, { vector, multipliers }: Result): string {
-  const { recording } = survey;
-  const { lower, upper } = recording;
+  const recording = survey.problem.functions;
+  const { lower, upper } = recording.limits;
   const { constraints } = survey.at(vector);
   if (constraints.length === 0) return "";
   const y = multipliers &&
     [...multipliers.equalities, ...multipliers.inequalities, ...multipliers.linear];
   const states = ["violated", "active", "inactive"];
   const stateOf = (j: number) =>
-    touches(constraints[j], lower[j], upper[j]) ? 1 : excess(recording, j, constraints[j]) ? 0 : 2;
+    touches(constraints[j], lower[j], upper[j]) ? 1 : excess(recording.limits, j, constraints[j]) ? 0 : 2;
   const order = [...constraints.keys()].sort((a, b) =>
     stateOf(a) - stateOf(b) || Math.abs(y?.[b] ?? 0) - Math.abs(y?.[a] ?? 0)
   );

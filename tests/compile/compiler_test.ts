@@ -87,29 +87,29 @@ function problemOf({ shape, steps }) {
 
 /** Every output of every stage. Each stage runs twice, to show that the first run spoils nothing. */
 function outputsOf(program, heap, signatures) {
-  return signatures.flatMap(({ inputs, outputs }, k) => {
-    const vectors = [...inputs, ...outputs].map((node) => heap.vector(node.size));
+  return Object.entries(signatures).flatMap(([stage, { inputs, outputs }]) => {
+    const operands = Object.entries({ ...inputs, ...outputs }).map(([name, { size }]) => [name, heap.vector(size)]);
     for (const phase of [7, 0]) {
-      vectors.forEach(({ data }, i) =>
-        data.set(wave(data.length, phase + i).map((v) => i === 2 ? v + 2 : v))
+      operands.forEach(([name, { data }], i) =>
+        data.set(wave(data.length, phase + i).map((v) => name === "rho" ? v + 2 : v))
       );
-      program.run(k + 1, vectors);
+      program[stage](Object.fromEntries(operands));
     }
-    return vectors.slice(inputs.length).flatMap(({ data }) => [...data]);
+    return operands.filter(([name]) => name in outputs).flatMap(([, { data }]) => [...data]);
   });
 }
 
 Deno.test("Wasm and bytecode agree with the interpreter on random graphs", () => {
   return fc.assert(
     fc.property(graphs, (graph) => {
-      const problem = checkProblem(problemOf(graph), 1);
+      const { functions } = recordProblem(checkProblem(problemOf(graph)));
       const heap = Heap.acquire();
-      const recording = recordProblem(problem, problem.x0, problem.parameters);
+      
       assert(heap.memory, "Wasm is available");
-      for (const signatures of [phrSignatures(recording), curvatureSignatures(recording)]) {
+      for (const signatures of [phrSignatures(functions), curvatureSignatures(functions)]) {
         const want = outputsOf(interpretProgram(signatures), heap, signatures);
         for (const isBrief of [false, true]) {
-          near(outputsOf(createProgram(heap, signatures, isBrief), heap, signatures), want, 1e-8);
+          near(outputsOf(createProgram(heap, signatures, { isBrief }), heap, signatures), want, 1e-8);
         }
       }
       heap.release();

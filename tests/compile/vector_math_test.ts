@@ -35,15 +35,14 @@ function compiled(operation) {
   const tape = new Tape();
   const heap = new Heap(true);
   const x = tape.input(ARGUMENTS.length, Stage.point);
-  const signatures = [{ inputs: [], outputs: [] }, {
-    inputs: [x],
-    outputs: [tape.map(operation, x)],
-  }];
-  const program = createProgram(heap, signatures);
-  const vectors = [heap.vector(x.size), heap.vector(x.size)];
-  vectors[0].data.set(ARGUMENTS);
-  program.run(Stage.point, vectors);
-  return vectors[1].data;
+  const program = createProgram(heap, {
+    parameter: { inputs: {}, outputs: {} },
+    point: { inputs: { x }, outputs: { y: tape.map(operation, x) } },
+  });
+  const operands = { x: heap.vector(x.size), y: heap.vector(x.size) };
+  operands.x.data.set(ARGUMENTS);
+  program.point(operands);
+  return operands.y.data;
 }
 
 function ulpsApart(a, b) {
