@@ -77,7 +77,7 @@ function tiered(heap: Heap, stages: readonly Ports[]): Executable {
     run(stage, vectors) {
       latest[stage] = vectors;
       runsLeft--;
-if (runsLeft < 0) {
+      if (runsLeft < 0) {
         executable = compileProgram(heap, stages);
         runsLeft = Infinity;
         for (let earlier: number = Stage.parameter; earlier < stage; earlier++) {

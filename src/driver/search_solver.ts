@@ -1,7 +1,7 @@
 /** Runs pattern search, from its start to its verdict. */
 import { explainBadStart } from "../problem/bad_start.ts";
 import { clamped } from "../model/limits.ts";
-import { type Sample, type SampledModel } from "../model/sampled_model.ts";
+import type { Sample, SampledModel } from "../model/sampled_model.ts";
 import type { Waiting } from "../model/simulation.ts";
 import { MARGINS } from "../model/start.ts";
 import { ProblemError } from "../problem_error.ts";

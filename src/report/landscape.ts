@@ -14,7 +14,7 @@ const EQUALITIES = 12;
 
 export function landscapeSection(survey: Survey, result: Result): string {
   const { problem } = survey;
-const { lower, upper } = problem.functions.limits;
+  const { lower, upper } = problem.functions.limits;
   if (result.vector.length !== 2) return "";
   const path = [
     clamped(problem.bounds, problem.x0),

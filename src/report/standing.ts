@@ -76,7 +76,11 @@ export function constraintsSection(survey: Survey, { vector, multipliers }: Resu
     [...multipliers.equalities, ...multipliers.inequalities, ...multipliers.linear];
   const states = ["violated", "active", "inactive"];
   const stateOf = (j: number) =>
-    touches(constraints[j], lower[j], upper[j]) ? 1 : excess(recording.limits, j, constraints[j]) ? 0 : 2;
+    touches(constraints[j], lower[j], upper[j])
+      ? 1
+      : excess(recording.limits, j, constraints[j])
+      ? 0
+      : 2;
   const order = [...constraints.keys()].sort((a, b) =>
     stateOf(a) - stateOf(b) || Math.abs(y?.[b] ?? 0) - Math.abs(y?.[a] ?? 0)
   );

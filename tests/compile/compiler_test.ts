@@ -88,7 +88,9 @@ function problemOf({ shape, steps }) {
 /** Every output of every stage. Each stage runs twice, to show that the first run spoils nothing. */
 function outputsOf(program, heap, signatures) {
   return Object.entries(signatures).flatMap(([stage, { inputs, outputs }]) => {
-    const operands = Object.entries({ ...inputs, ...outputs }).map(([name, { size }]) => [name, heap.vector(size)]);
+    const operands = Object.entries({ ...inputs, ...outputs }).map((
+      [name, { size }],
+    ) => [name, heap.vector(size)]);
     for (const phase of [7, 0]) {
       operands.forEach(([name, { data }], i) =>
         data.set(wave(data.length, phase + i).map((v) => name === "rho" ? v + 2 : v))
@@ -104,12 +106,16 @@ Deno.test("Wasm and bytecode agree with the interpreter on random graphs", () =>
     fc.property(graphs, (graph) => {
       const { functions } = recordProblem(checkProblem(problemOf(graph)));
       const heap = Heap.acquire();
-      
+
       assert(heap.memory, "Wasm is available");
       for (const signatures of [phrSignatures(functions), curvatureSignatures(functions)]) {
         const want = outputsOf(interpretProgram(signatures), heap, signatures);
         for (const isBrief of [false, true]) {
-          near(outputsOf(createProgram(heap, signatures, { isBrief }), heap, signatures), want, 1e-8);
+          near(
+            outputsOf(createProgram(heap, signatures, { isBrief }), heap, signatures),
+            want,
+            1e-8,
+          );
         }
       }
       heap.release();
