@@ -1,11 +1,14 @@
 /** Whole problems for the benchmarks. bench/scipy_peer.py has the same ones, on the same data. */
-import { tf } from "../mod.ts";
-import { chainedBanana, wave } from "../tests/support/functions.ts";
+import { type Problem, tf, type Variables } from "../mod.ts";
+import { chainedBanana, wave } from "./functions.ts";
+
+/** Makes a problem afresh, so that a timed solve pays for its own tensors. */
+export type Maker<X extends Variables = Float64Array> = () => Problem<X>;
 
 /** Elastic-plastic torsion of a square bar: the stress is capped by the distance to the edge. */
-export function torsion(side) {
+export function torsion(side: number): Maker {
   const h = 1 / (side + 1);
-  const toEdge = (i) => h * Math.min(i + 1, side - i);
+  const toEdge = (i: number) => h * Math.min(i + 1, side - i);
   const cap = new Float64Array(side * side).map((_, k) =>
     Math.min(toEdge(k % side), toEdge(Math.floor(k / side)))
   );
@@ -13,7 +16,7 @@ export function torsion(side) {
     x0: new Float64Array(side * side),
     objective(x) {
       const v = x.reshape([side, side]).pad([[1, 1], [1, 1]]);
-      const at = (i, j) => v.slice([i, j], [side + 1, side + 1]);
+      const at = (i: number, j: number) => v.slice([i, j], [side + 1, side + 1]);
       const slopes = at(1, 0).sub(at(0, 0)).square().add(at(0, 1).sub(at(0, 0)).square());
       return slopes.sum().div(2).sub(x.sum().mul(5 * h * h));
     },
@@ -21,7 +24,7 @@ export function torsion(side) {
   });
 }
 
-export function logistic(rows, columns) {
+export function logistic(rows: number, columns: number): Maker {
   const data = wave(rows * columns);
   const truth = wave(columns, 1);
   const noise = wave(rows, 2);
@@ -40,7 +43,7 @@ export function logistic(rows, columns) {
 }
 
 /** A chain of length 2 between (0, 0) and (1, 0). The variables are the joints' x, then their y. */
-export function chain(links) {
+export function chain(links: number): Maker<Float64Array[]> {
   const along = new Float64Array(links - 1).map((_, i) => (i + 1) / links);
   return () => ({
     x0: [along, along.map((t) => 3 * t * (t - 1))],
@@ -55,7 +58,7 @@ export function chain(links) {
 }
 
 /** Ten common factors and a risk of each asset's own. */
-export function portfolio(assets) {
+export function portfolio(assets: number): Maker {
   const loadings = wave(10 * assets);
   const own = wave(assets, 1);
   const returns = wave(assets, 2).map((value) => 0.08 + 0.05 * value);
@@ -84,7 +87,7 @@ export function portfolio(assets) {
 }
 
 /** Smooths a rough signal under a quartic loss, within a box that holds about half of it. */
-export function smoothing(n) {
+export function smoothing(n: number): Maker {
   const signal = wave(n);
   return () => {
     const y = tf.tensor1d(signal);
@@ -100,7 +103,7 @@ export function smoothing(n) {
 }
 
 /** Problem 5.1 of Lukšan and Vlček (1999): chained Rosenbrock with n − 2 equalities. */
-export function luksanVlcek(n) {
+export function luksanVlcek(n: number): Maker {
   return () => ({
     x0: new Float64Array(n).map((_, i) => i % 2 ? 1 : -1.2),
     objective: chainedBanana,
@@ -112,7 +115,7 @@ export function luksanVlcek(n) {
   });
 }
 
-export const APPLICATIONS = {
+export const APPLICATIONS: Record<string, Maker<Float64Array | Float64Array[]>> = {
   torsion: torsion(200),
   logistic: logistic(5000, 200),
   chain: chain(200),

@@ -2,7 +2,7 @@
 import { defaultDevice, init, jit, valueAndGrad } from "@jax-js/jax";
 import * as eager from "@tensorflow/tfjs";
 import { differentiate } from "../mod.ts";
-import { near } from "../tests/support/assert.ts";
+import { near } from "./near.ts";
 import { COPY, toJax, WORKLOADS } from "./workloads.ts";
 
 await init("wasm");
@@ -13,7 +13,7 @@ for (const { name: group, x, expression, byHand, jax, jaxData, skipsEager } of W
   const want = new Float64Array(x.length);
   const value = byHand(x, want);
   /** No time is reported for a wrong answer. */
-  const bench = (name, tolerance, run) => {
+  const bench = (name: string, tolerance: number, run: () => number) => {
     out.fill(0);
     near(run(), value, tolerance);
     const size = want.reduce((most, slope) => Math.max(most, Math.abs(slope)), 0);

@@ -8,7 +8,18 @@
  */
 import { blackBox, minimize } from "../mod.ts";
 import { Plot, svgOf } from "../src/report/svg.ts";
-import { passes, plainObjective, problemOf } from "./graph_problem.ts";
+import { type Graph, passes, plainObjective, problemOf } from "./graph_problem.ts";
+import { median } from "./median.ts";
+
+/** The evaluations that a solver takes on a problem, which are Infinity if it fails. */
+type Solver = (graph: Graph) => number;
+
+/** What peers.json records of one peer on one problem. */
+interface PeerRun {
+  solved: boolean;
+  evaluations: number;
+  evaluationsToSolve?: number;
+}
 
 const [folder, picture] = Deno.args.filter((arg) => !arg.startsWith("--"));
 const isBlackBox = Deno.args.includes("--black-box");
@@ -17,24 +28,27 @@ if (!picture) {
   Deno.exit(2);
 }
 
-const read = (path) => JSON.parse(Deno.readTextFileSync(`${folder}/${path}`));
+const read = (path: string) => JSON.parse(Deno.readTextFileSync(`${folder}/${path}`));
 const graphs = [...Deno.readDirSync(`${folder}/cutest`)].filter(({ name }) =>
   name.endsWith(".json")
 )
-  .map(({ name }) => read(`cutest/${name}`))
+  .map(({ name }) => read(`cutest/${name}`) as Graph)
   .filter(({ n, kind }) => !isBlackBox || n <= 20 && ["box", "linear"].includes(kind));
-const recorded = read("peers.json");
+const recorded: Record<string, Record<string, PeerRun>> = read("peers.json");
 
-// A solver is a function from a problem to its evaluations, which are Infinity if it failed.
-function withDerivatives(graph) {
+function withDerivatives(graph: Graph): number {
   const { value, violation, evaluations } = minimize(problemOf(graph), { timeLimit: 10 });
   return passes(graph, value, violation) ? evaluations.objective : Infinity;
 }
 
-const bySearch = (plain) => (graph) => {
+const bySearch = ({ plain }: { plain: boolean }): Solver => (graph) => {
   const f = plainObjective(graph);
-  const values = [];
-  const objective = blackBox((x) => values[values.push(f(x)) - 1]);
+  const values: number[] = [];
+  const objective = blackBox((x) => {
+    const value = f(x);
+    values.push(value);
+    return value;
+  });
   const { value, violation } = minimize({ ...problemOf(graph), objective }, {
     method: "pattern-search",
     plain,
@@ -45,16 +59,16 @@ const bySearch = (plain) => (graph) => {
     : Infinity;
 };
 
-const peer = (name) => (graph) => {
+const peer = (name: string): Solver => (graph) => {
   const run = recorded[graph.name]?.[name];
   return run?.solved ? run.evaluationsToSolve ?? run.evaluations : Infinity;
 };
 
-const peers = (...names) => Object.fromEntries(names.map((name) => [name, peer(name)]));
-const solvers = isBlackBox
+const peers = (...names: string[]) => Object.fromEntries(names.map((name) => [name, peer(name)]));
+const solvers: Record<string, Solver> = isBlackBox
   ? {
-    "Thalweg": bySearch(false),
-    "Thalweg, plain": bySearch(true),
+    "Thalweg": bySearch({ plain: false }),
+    "Thalweg, plain": bySearch({ plain: true }),
     ...peers("hopspack", "cobyqa", "cobyla"),
   }
   : {
@@ -63,7 +77,6 @@ const solvers = isBlackBox
   };
 const costs = Object.entries(solvers).map(([name, solve]) => ({ name, costs: graphs.map(solve) }));
 
-const median = (sorted) => (sorted[sorted.length - 1 >> 1] + sorted[sorted.length >> 1]) / 2;
 const kinds = [...Map.groupBy(graphs, ({ kind }) => kind)].sort();
 console.log(
   `| Solver | ${
@@ -72,7 +85,7 @@ console.log(
 );
 console.log(`| --- |${" --: |".repeat(kinds.length + 2)}`);
 for (const { name, costs: own } of costs) {
-  const solved = own.filter(Number.isFinite).sort((a, b) => a - b);
+  const solved = own.filter(Number.isFinite);
   const counts = kinds.map(([kind]) =>
     own.filter((cost, k) => cost < Infinity && graphs[k].kind === kind).length
   );

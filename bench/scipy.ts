@@ -1,27 +1,46 @@
-/** Whole solves, recording included, beside SciPy's in the same run. It needs python3 with SciPy. */
-import { minimize, tf } from "../mod.ts";
-import { HOCK_SCHITTKOWSKI } from "../tests/support/hock_schittkowski.ts";
-import { APPLICATIONS } from "./applications.ts";
+/**
+ * Whole solves, recording included, beside SciPy's in the same run. It needs a Python with SciPy:
+ * the one that the variable PYTHON names, or else python3.
+ */
+import { minimize, tf, type Variables } from "../mod.ts";
+import { APPLICATIONS, type Maker } from "./applications.ts";
+import { HOCK_SCHITTKOWSKI } from "./hock_schittkowski.ts";
+import { median } from "./median.ts";
 
-const median = (list) => list.toSorted((a, b) => a - b)[list.length >> 1];
-const milliseconds = (seconds) => Number((1000 * seconds).toPrecision(3));
+interface Run {
+  value: number;
+  seconds: number;
+}
 
-function solve(make) {
+/** A line that scipy_peer.py prints. */
+interface PeerRun {
+  method: string;
+  seconds: number;
+  error: number;
+}
+
+const PYTHON = Deno.env.get("PYTHON") || "python3";
+
+const milliseconds = (seconds: number) => Number((1000 * seconds).toPrecision(3));
+
+function solve<X extends Variables>(make: Maker<X>): Run {
   const start = performance.now();
-  let result;
-  tf.tidy(() => void (result = minimize(make())));
-  if (!result.success) throw new Error(result.message);
-  return { value: result.value, seconds: (performance.now() - start) / 1000 };
+  const value = tf.tidy(() => {
+    const result = minimize(make());
+    if (!result.success) throw new Error(result.message);
+    return result.value;
+  });
+  return { value, seconds: (performance.now() - start) / 1000 };
 }
 
 /** A row for each problem, with the median of `repeats` solves in a warm process. */
-async function compare(problems, repeats) {
+async function compare<X extends Variables>(problems: Record<string, Maker<X>>, repeats: number) {
   const entries = Object.entries(problems);
-  const runs = entries.map(() => []);
+  const runs: Run[][] = entries.map(() => []);
   for (let round = 0; round < 2 * repeats; round++) {
     entries.forEach(([, make], k) => runs[k].push(solve(make)));
   }
-  const python = new Deno.Command("python3", {
+  const python = new Deno.Command(PYTHON, {
     args: [`${import.meta.dirname}/scipy_peer.py`],
     stdin: "piped",
     stdout: "piped",
@@ -31,13 +50,17 @@ async function compare(problems, repeats) {
   );
   await new Blob(asked).stream().pipeTo(python.stdin);
   const { success, stdout } = await python.output();
-  if (!success) throw new Error("bench/scipy_peer.py failed. Does python3 have SciPy?");
+  if (!success) {
+    throw new Error(
+      `bench/scipy_peer.py failed. If ${PYTHON} lacks SciPy, set PYTHON to one with it.`,
+    );
+  }
 
   console.log(
     "\n| Problem | Thalweg (ms) | SciPy (ms) | SciPy's method | SciPy's error | Speed-up |\n| --- | --: | --: | --- | --: | --: |",
   );
   return new TextDecoder().decode(stdout).trim().split("\n").map((line, k) => {
-    const { method, seconds: theirs, error } = JSON.parse(line);
+    const { method, seconds: theirs, error }: PeerRun = JSON.parse(line);
     const ours = median(runs[k].slice(repeats).map(({ seconds }) => seconds));
     console.log(
       `| ${entries[k][0]} | ${milliseconds(ours)} | ${milliseconds(theirs)} | ${method} | ${
@@ -54,9 +77,8 @@ const small = await compare(
   ),
   200,
 );
-const [ours, theirs] = ["ours", "theirs"].map((side) =>
-  milliseconds(median(small.map((row) => row[side])))
-);
+const ours = milliseconds(median(small.map((row) => row.ours)));
+const theirs = milliseconds(median(small.map((row) => row.theirs)));
 console.log(
   `Hock–Schittkowski, median: ${ours} ms, SLSQP ${theirs} ms, ratio ${(ours / theirs).toFixed(2)}`,
 );

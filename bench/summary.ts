@@ -1,14 +1,26 @@
 /** Runs the Deno.bench files one after another, or those named, and prints their times as tables. */
 import { COPY, WORKLOADS } from "./workloads.ts";
 
-const all = [...Deno.readDirSync(import.meta.dirname)].map(({ name }) =>
-  name.match(/(.*)_bench\.ts$/)?.[1]
-).filter(Boolean);
-const brief = (value) => Number(value.toPrecision(3));
-const row = (...cells) => console.log(`| ${cells.join(" | ")} |`);
+/** The part of what `deno bench --json` prints that is read here. Times are in ns. */
+interface Output {
+  cpu: string;
+  runtime: string;
+  benches: { group: string; name: string; results: { ok: { avg: number } }[] }[];
+}
 
-/** The mean time of each benchmark in µs, by group and name. */
-function measure(name) {
+/** The mean time of each benchmark of a group, in µs. */
+interface Group {
+  group: string;
+  times: Record<string, number>;
+}
+
+const all = [...Deno.readDirSync(import.meta.dirname!)].flatMap(({ name }) =>
+  name.match(/(.*)_bench\.ts$/)?.[1] ?? []
+);
+const brief = (value: number) => Number(value.toPrecision(3));
+const row = (...cells: (string | number)[]) => console.log(`| ${cells.join(" | ")} |`);
+
+function measure(name: string): Group[] {
   const args = [
     "bench",
     "--json",
@@ -21,7 +33,7 @@ function measure(name) {
   const { success, stdout } = new Deno.Command(Deno.execPath(), { args, stderr: "inherit" })
     .outputSync();
   if (!success) Deno.exit(1);
-  const { cpu, runtime, benches } = JSON.parse(new TextDecoder().decode(stdout));
+  const { cpu, runtime, benches }: Output = JSON.parse(new TextDecoder().decode(stdout));
   console.log(`\n${name}: ${cpu}, ${runtime}\n`);
   return [...Map.groupBy(benches, ({ group }) => group)].map(([group, list]) => ({
     group,
@@ -29,12 +41,14 @@ function measure(name) {
   }));
 }
 
-function printKernels(groups) {
+function printKernels(groups: Group[]): void {
   const others = ["by hand", "jax-js", "eager tfjs"];
   row("Workload", "µs", "M elements/s", "GB/s", ...others.map((name) => `${name} (×)`));
   row("---", ...Array(6).fill("--:"));
   for (const { group, times } of groups) {
-    const { elements, x, dataLength = 0 } = [...WORKLOADS, COPY].find(({ name }) => name === group);
+    const { elements, x, dataLength = 0 } = [...WORKLOADS, COPY].find(({ name }) =>
+      name === group
+    )!;
     // The least traffic there can be: x in, the gradient out, and the data once.
     const time = times.Thalweg ?? times.copy;
     const bytes = 8 * (2 * x.length + dataLength);
@@ -43,7 +57,7 @@ function printKernels(groups) {
   }
 }
 
-function printGroups(groups) {
+function printGroups(groups: Group[]): void {
   row("Group", "Case", "ms", "× the fastest");
   row("---", "---", "--:", "--:");
   for (const { group, times } of groups) {

@@ -1,12 +1,32 @@
 /** Functions for the kernel benchmarks, each as a tfjs expression, in jax-js, and by hand. */
 import { numpy as np } from "@jax-js/jax";
 import { tf } from "../mod.ts";
-import { chainedBanana, wave } from "../tests/support/functions.ts";
+import { chainedBanana, wave } from "./functions.ts";
 
-export const toJax = (values, shape = [values.length]) =>
+/** What the table of results needs to turn a time into rates. */
+interface Sizes {
+  name: string;
+  /** The terms that one evaluation goes through. */
+  elements: number;
+  x: { length: number };
+  /** How many doubles of data one evaluation reads. */
+  dataLength?: number;
+}
+
+interface Workload extends Sizes {
+  x: Float64Array<ArrayBuffer>;
+  expression: (x: tf.Tensor) => tf.Tensor;
+  /** Fills `g` with the gradient, and returns the value. */
+  byHand: (x: Float64Array, g: Float64Array) => number;
+  jax?: (x: np.Array, ...data: np.Array[]) => np.Array;
+  jaxData?: () => np.Array[];
+  skipsEager?: boolean;
+}
+
+export const toJax = (values: Float64Array<ArrayBuffer>, shape = [values.length]) =>
   np.array(values, { dtype: np.float64, shape });
 
-function rosenbrock(n) {
+function rosenbrock(n: number): Workload {
   return {
     name: `Rosenbrock ${n}`,
     elements: n,
@@ -33,7 +53,7 @@ function rosenbrock(n) {
   };
 }
 
-function logistic(rows, columns) {
+function logistic(rows: number, columns: number): Workload {
   const data = wave(rows * columns).map((value) => 0.3 * value);
   const A = tf.tensor2d(data, [rows, columns]);
   return {
@@ -60,20 +80,22 @@ function logistic(rows, columns) {
   };
 }
 
-function surface(side) {
+function surface(side: number): Workload {
   const cells = side - 1;
   return {
     name: `minimal surface ${side}×${side}`,
     elements: side * side,
     x: wave(side * side),
     expression(x) {
-      const corner = (i, j) => x.reshape([side, side]).slice([i, j], [cells, cells]);
-      const rise = (i, j) => corner(i, j).squaredDifference(corner(0, 0));
+      const corner = (i: number, j: number) =>
+        x.reshape([side, side]).slice([i, j], [cells, cells]);
+      const rise = (i: number, j: number) => corner(i, j).squaredDifference(corner(0, 0));
       return rise(1, 0).add(rise(0, 1)).add(1).sqrt().sum();
     },
     jax(x) {
-      const corner = (i, j) => x.ref.reshape([side, side]).slice([i, i + cells], [j, j + cells]);
-      const rise = (i, j) => np.square(corner(i, j).sub(corner(0, 0)));
+      const corner = (i: number, j: number) =>
+        x.ref.reshape([side, side]).slice([i, i + cells], [j, j + cells]);
+      const rise = (i: number, j: number) => np.square(corner(i, j).sub(corner(0, 0)));
       const total = np.sqrt(rise(1, 0).add(rise(0, 1)).add(1)).sum();
       x.dispose();
       return total;
@@ -98,7 +120,7 @@ function surface(side) {
   };
 }
 
-function pairs(count) {
+function pairs(count: number): Workload {
   return {
     name: `pair potential ${count}`,
     elements: count * count,
@@ -137,7 +159,7 @@ function pairs(count) {
   };
 }
 
-function decays(count) {
+function decays(count: number): Workload {
   const times = new Float64Array(count).map((_, i) => 5 * i / count);
   const seen = wave(count);
   const [t, y] = [times, seen].map((values) => tf.tensor1d(values));
@@ -148,7 +170,7 @@ function decays(count) {
     x: Float64Array.of(1, -0.5, 0.5, -2),
     expression(x) {
       const p = tf.unstack(x);
-      const term = (k) => p[k].mul(p[k + 1].mul(t).exp());
+      const term = (k: number) => p[k].mul(p[k + 1].mul(t).exp());
       return term(0).add(term(2)).squaredDifference(y).sum();
     },
     jaxData: () => [toJax(times), toJax(seen)],
@@ -186,8 +208,8 @@ function decays(count) {
   };
 }
 
-function springs(nodes, edges) {
-  const pick = (phase) =>
+function springs(nodes: number, edges: number): Workload {
+  const pick = (phase: number) =>
     Int32Array.from(wave(edges, phase), (v) => Math.floor(1e6 * Math.abs(v)) % nodes);
   const from = pick(1);
   const to = pick(2);
@@ -215,7 +237,7 @@ function springs(nodes, edges) {
   };
 }
 
-function factors(side, rank) {
+function factors(side: number, rank: number): Workload {
   const target = wave(side * side);
   const M = tf.tensor2d(target, [side, side]);
   return {
@@ -236,7 +258,9 @@ function factors(side, rank) {
       let total = 0;
       g.fill(0);
       for (let i = 0; i < side; i++) {
-        for (let j = 0, u = i * rank, v = side * rank; j < side; j++, v += rank) {
+        const u = i * rank;
+        for (let j = 0; j < side; j++) {
+          const v = (side + j) * rank;
           let miss = -target[i * side + j];
           for (let k = 0; k < rank; k++) miss += x[u + k] * x[v + k];
           total += miss * miss;
@@ -252,7 +276,11 @@ function factors(side, rank) {
 }
 
 /** The yardstick for memory traffic. */
-export const COPY = { name: "memory copy 100000", elements: 100_000, x: { length: 100_000 } };
+export const COPY: Sizes = {
+  name: "memory copy 100000",
+  elements: 100_000,
+  x: { length: 100_000 },
+};
 
 export const WORKLOADS = [
   rosenbrock(1000),

@@ -1,7 +1,7 @@
 import { compile } from "../../mod.ts";
 import { assert, near } from "../support/assert.ts";
 import { nearestInDisc } from "../support/functions.ts";
-import { HOCK_SCHITTKOWSKI } from "../support/hock_schittkowski.ts";
+import { HOCK_SCHITTKOWSKI } from "../../bench/hock_schittkowski.ts";
 
 Deno.test("a warm start takes fewer evaluations, with either inner solver", () => {
   const { solve } = compile(HOCK_SCHITTKOWSKI[71][1]);

@@ -1,20 +1,9 @@
 /** The assertions that the tests use. This is the one file that knows the assertion library. */
 import assert from "node:assert/strict";
+import { near } from "../../bench/near.ts";
 import { minimize, ProblemError } from "../../mod.ts";
 
-export { assert };
-
-/** Each number is within `tolerance` of the wanted one, relative to the larger of that and 1. */
-export function near(got, want, tolerance = 1e-7) {
-  const [a, b] = [got, want].map((value) =>
-    typeof value === "number" ? [value] : Array.from(value)
-  );
-  assert.equal(a.length, b.length, `got ${a.length} numbers, want ${b.length}`);
-  const bad = a.findIndex((value, i) =>
-    !Object.is(value, b[i]) && !(Math.abs(value - b[i]) <= tolerance * Math.max(1, Math.abs(b[i])))
-  );
-  assert(bad < 0, `element ${bad} is ${a[bad]}, want ${b[bad]}`);
-}
+export { assert, near };
 
 export function ends(status, problem, options = {}) {
   const result = minimize(problem, options);

@@ -1,10 +1,8 @@
 /** Random convex problems whose solution is planted. */
 import * as fc from "fast-check";
 import { tf } from "../../mod.ts";
+import { integers } from "./arbitraries.ts";
 import { dot } from "./functions.ts";
-
-const integers = (n, most) =>
-  fc.array(fc.integer({ min: -most, max: most }), { minLength: n, maxLength: n });
 
 /** How a row stands at the solution. A weak row touches with no multiplier, which is degenerate. */
 const ROLES = ["slack", "pressing", "pressing", "weak", "equality", "opposed"];
@@ -62,9 +60,3 @@ export const plantedPolyhedra = fc.integer({ min: 1, max: 5 }).chain((n) =>
     },
   };
 });
-
-/** Options for fast-check. The variables SEED and RUNS make a longer or different search. */
-export const SEEDED = {
-  seed: Number(Deno.env.get("SEED") ?? 4),
-  numRuns: Number(Deno.env.get("RUNS") ?? 150),
-};

@@ -1,7 +1,7 @@
 import { sets, tf } from "../../mod.ts";
 import { ends, solves } from "../support/assert.ts";
 import { banana, distanceTo, of } from "../support/functions.ts";
-import { HOCK_SCHITTKOWSKI } from "../support/hock_schittkowski.ts";
+import { HOCK_SCHITTKOWSKI } from "../../bench/hock_schittkowski.ts";
 
 const ones = (n) => Array(n).fill(1);
 

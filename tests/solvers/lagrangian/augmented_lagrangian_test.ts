@@ -1,9 +1,10 @@
 import * as fc from "fast-check";
 import { sets } from "../../../mod.ts";
+import { SEEDED } from "../../support/arbitraries.ts";
 import { assert, ends, near, solves } from "../../support/assert.ts";
 import { distanceTo, dot, of } from "../../support/functions.ts";
-import { HOCK_SCHITTKOWSKI } from "../../support/hock_schittkowski.ts";
-import { plantedPolyhedra, SEEDED } from "../../support/random_problems.ts";
+import { HOCK_SCHITTKOWSKI } from "../../../bench/hock_schittkowski.ts";
+import { plantedPolyhedra } from "../../support/random_problems.ts";
 
 for (const inner of ["newton", "spg"]) {
   const options = { method: "augmented-lagrangian", inner };

@@ -1,7 +1,7 @@
 import { blackBox, tf } from "../../../mod.ts";
 import { assert, ends, near } from "../../support/assert.ts";
 import { of, plainDistanceTo } from "../../support/functions.ts";
-import { HOCK_SCHITTKOWSKI } from "../../support/hock_schittkowski.ts";
+import { HOCK_SCHITTKOWSKI } from "../../../bench/hock_schittkowski.ts";
 
 Deno.test("pattern search does not judge a slack row by its scale at a far start", () => {
   const { x } = ends("converged", {

@@ -1,11 +1,11 @@
 /** Problems from Hock and Schittkowski (1981), each with its least value. */
-import { tf } from "../../mod.ts";
+import { type Problem, tf } from "../mod.ts";
 import { banana, of } from "./functions.ts";
 
-const sum = (...terms) => tf.addN(terms);
-const gap = (a, b) => tf.sub(a, b).square();
+const sum = (...terms: tf.Tensor[]) => tf.addN(terms);
+const gap = (a: tf.Tensor | number, b: tf.Tensor | number) => tf.sub(a, b).square();
 
-export const HOCK_SCHITTKOWSKI = {
+export const HOCK_SCHITTKOWSKI: Record<number, [least: number, problem: Problem<number[]>]> = {
   1: [0, { x0: [-2, 1], objective: banana, bounds: { lower: [-Infinity, -1.5] } }],
   6: [0, {
     x0: [-1.2, 1],
