@@ -81,3 +81,10 @@ Deno.test("repeats counts the passes that zero strides make", () => {
   assert.equal(repeats({ dims: [2, 3, 5], strides: [0, 1, 0], offset: 0 }), 10);
   assert.equal(repeats(contiguous([2, 3])), 1);
 });
+
+Deno.test("a slice composes up to the end of a row, and not one element beyond", () => {
+  const transpose = { dims: [2, 3], strides: [1, 2], offset: 0 };
+  assert.deepEqual(walk(compose(transpose, contiguous([3]))), [0, 2, 4]);
+  assert.equal(compose(transpose, contiguous([4])), undefined);
+  assert.equal(compose(transpose, { dims: [3], strides: [-1], offset: 4 }), undefined);
+});
