@@ -38,10 +38,10 @@ export class Heap {
 
   /** A heap with nothing in it. Call `release` when done, or leave it to the garbage collector. */
   static acquire(): Heap {
-    return Heap.#idle.pop() ?? new Heap(supportsWasm());
+    return Heap.#idle.pop() ?? new Heap({ wasm: supportsWasm() });
   }
 
-  constructor(wasm: boolean) {
+  constructor({ wasm }: { wasm: boolean }) {
     this.memory = wasm ? tryMemory() : undefined;
     this.kernels = this.memory && kernelsFor(this.memory);
     if (this.memory) this.#rebind();

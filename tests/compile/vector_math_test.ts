@@ -33,7 +33,7 @@ const ARGUMENTS = Float64Array.from([
 
 function compiled(operation) {
   const tape = new Tape();
-  const heap = new Heap(true);
+  const heap = new Heap({ wasm: true });
   const x = tape.input(ARGUMENTS.length, Stage.point);
   const program = createProgram(heap, {
     parameter: { inputs: {}, outputs: {} },

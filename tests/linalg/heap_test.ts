@@ -9,7 +9,7 @@ for (const wasm of [true, false]) {
   const where = wasm ? "with Wasm" : "without Wasm";
 
   Deno.test(`vectors start at zero, never overlap, and survive growth, ${where}`, () => {
-    const heap = new Heap(wasm);
+    const heap = new Heap({ wasm });
     const vectors = [1, 0, 3, 2, 7, 100_000, 5, 1_000_001].map((length, k) => {
       const vector = heap.vector(length);
       assert(vector.data.every((value) => value === 0));
@@ -24,7 +24,7 @@ for (const wasm of [true, false]) {
   });
 
   Deno.test(`a workspace's vectors are handed out again once, as zeros, ${where}`, () => {
-    const heap = new Heap(wasm);
+    const heap = new Heap({ wasm });
     const workspace = new Workspace(heap);
     const contents = Float64Array.of(1, 2, 3);
     const used = workspace.vector(contents);
@@ -38,7 +38,7 @@ for (const wasm of [true, false]) {
   });
 
   Deno.test(`more than the memory limit is refused, and the heap still works, ${where}`, () => {
-    const heap = new Heap(wasm);
+    const heap = new Heap({ wasm });
     assert.throws(() => heap.vector(2 ** 28), ProblemError);
     assert.deepEqual([...heap.vector(2).data], [0, 0]);
   });

@@ -12,7 +12,7 @@ for (const wasm of [true, false]) {
   /** Runs `check` at each length, with a function that puts numbers in the heap. */
   const test = (name, check) =>
     Deno.test(`${name}, ${wasm ? "with" : "without"} Wasm`, () => {
-      const heap = new Heap(wasm);
+      const heap = new Heap({ wasm });
       assert.equal(Boolean(heap.kernels), wasm);
       for (const n of LENGTHS) {
         const wholes = [];
