@@ -40,10 +40,7 @@ export class GradientSolver implements Solver {
     this.#check = new FinalCheck(model, this.#hessian, settings);
     this.#incumbent = new Incumbent(model, settings.feasibilityTolerance);
     this.#divergence = new DivergenceTest(model.budget, settings.feasibilityTolerance);
-    model.onEvaluation = (point) => {
-      this.#incumbent.offer(point);
-      this.#divergence.observe(point);
-    };
+    model.onEvaluation = this.#observe.bind(this);
   }
 
   *begin(): Waiting {
@@ -97,6 +94,11 @@ export class GradientSolver implements Solver {
 
   salvage(): Outcome {
     return this.#outcome("stopped", this.#incumbent.point);
+  }
+
+  #observe(point: Point): void {
+    this.#incumbent.offer(point);
+    this.#divergence.observe(point);
   }
 
   #goal(): FinalGoal {

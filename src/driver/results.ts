@@ -26,7 +26,7 @@ export function iterationOf(
 ): Iteration {
   const { form } = problem;
   const state = { iteration, vector, value: userValue(problem, value), violation, optimality };
-  if (!form.hasTensors) return { ...state, x: form.restore(vector) } as Iteration;
+  if (!form.hasTensors) return Object.assign(state, { x: form.restore(vector) }) as Iteration;
   // Tensors are made only on request, since one that nobody asked for would never be disposed.
   let x: unknown;
   return Object.defineProperty(state, "x", {

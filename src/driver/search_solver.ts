@@ -41,7 +41,7 @@ export class SearchSolver implements Solver {
     }
 
     this.#best = { x: x0, objective: NaN, violation: Infinity };
-    this.model.onSample = (sample) => this.#observe(sample);
+    this.model.onSample = this.#observe.bind(this);
   }
 
   *begin(): Waiting {

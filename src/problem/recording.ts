@@ -40,11 +40,10 @@ const ROUNDED_DATA =
 /** Records at `start`, moved within the bounds, since a function that reads x must not see it outside. */
 export function recordProblem(problem: CheckedProblem, start = problem.x0): RecordedProblem {
   const functions = record(problem, clamped(problem.bounds, start), problem.parameters);
-  return {
-    ...problem,
-    functions,
-    recordAt: (x, parameters) => checkSameRows(functions, record(problem, x, parameters)),
-  };
+  const recordAt = (x: Float64Array, parameters: Float64Array) =>
+    checkSameRows(functions, record(problem, x, parameters));
+  // A spread with added fields gets a new hidden class each time, which slows small solves.
+  return Object.assign({ functions, recordAt }, problem);
 }
 
 function record(

@@ -33,9 +33,10 @@ export function keepingDoubles<T>(action: () => T): T {
   const { isTypedArray } = platform;
   const previous = globalThis.Float32Array;
   globalThis.Float32Array = NotingFloats;
-  platform.isTypedArray = (value): value is Float32Array =>
+  const acceptsDoubles = (value: unknown): value is Float32Array =>
     typeof value === "object" && ArrayBuffer.isView(value) &&
     (value instanceof Float64Array || isTypedArray.call(platform, value));
+  platform.isTypedArray = acceptsDoubles;
   try {
     return action();
   } finally {

@@ -46,8 +46,9 @@ export class Recorder implements Listener {
     const engine = internals();
     const { runKernelFunc } = engine;
     backend.listener = this;
-    engine.runKernelFunc = (call) =>
+    const runKernel = (call: CustomCall) =>
       call.forwardFunc ? this.#custom(call) : runKernelFunc.call(engine, call);
+    engine.runKernelFunc = runKernel;
     core.engine().startScope();
     this.#depth = engine.state.scopeStack.length;
     try {
