@@ -4,7 +4,7 @@ import type { Settings } from "../options/settings.ts";
 import { rememberPenalty } from "../options/start.ts";
 import type { RecordedProblem } from "../problem/recording.ts";
 import type { Iteration, Result } from "../result.ts";
-import { messageFor } from "../verdict/advice.ts";
+import { messageFor, warningsFor } from "../verdict/advice.ts";
 import type { Outcome, Snapshot } from "../verdict/outcome.ts";
 
 /** What a solve has done so far. */
@@ -56,7 +56,7 @@ export function resultOf(
     iterations,
     evaluations: { ...budget.evaluations },
     seconds: budget.seconds,
-    warnings: [...warnings],
+    warnings: [...warnings, ...warningsFor(outcome, problem)],
   };
   if (multipliers) {
     result.multipliers = {

@@ -4,20 +4,45 @@ import { excess } from "../model/limits.ts";
 import type { Outcome } from "./outcome.ts";
 import type { Settings } from "../options/settings.ts";
 
-const NAMED_ROWS = 5;
+/** A message names at most this many rows or variables. */
+const NAMED = 5;
+
+/** The first few names of `count` in all. */
+function listed(names: readonly string[], count: number): string {
+  return names.join(", ") + (count > names.length ? ` and ${count - names.length} more` : "");
+}
 
 const brief = (value: number) => Number(value.toPrecision(3)).toString();
 
 /** The worst of the violated constraints, by name. */
-function violated(recording: Recording, { constraints }: Outcome, tolerance: number): string {
+function violated(
+  recording: Recording,
+  { constraints, tolerances }: Outcome,
+  tolerance: number,
+): string {
   const rows: { row: number; by: number }[] = [];
   constraints.forEach((c, row) => {
     const by = Math.abs(excess(recording.limits, row, c));
-    if (by > tolerance) rows.push({ row, by });
+    if (by > (tolerances?.[row] ?? tolerance)) rows.push({ row, by });
   });
-  const named = rows.sort((a, b) => b.by - a.by).slice(0, NAMED_ROWS)
-    .map(({ row, by }) => `${nameOfRow(recording, row)} by ${brief(by)}`).join(", ");
-  return rows.length > NAMED_ROWS ? `${named} and ${rows.length - NAMED_ROWS} more` : named;
+  const named = rows.sort((a, b) => b.by - a.by).slice(0, NAMED)
+    .map(({ row, by }) => `${nameOfRow(recording, row)} by ${brief(by)}`);
+  return listed(named, rows.length);
+}
+
+/** What deserves a look in a result that has otherwise converged. */
+export function warningsFor({ undetermined = [] }: Outcome, { form }: RecordedProblem): string[] {
+  if (undetermined.length === 0) return [];
+  const names = listed(
+    undetermined.slice(0, NAMED).map((i) => form.nameOf(i)),
+    undetermined.length,
+  );
+  return [
+    `The objective does not determine ${names} here: other values are as good, as far as float64 ` +
+    "can tell. The minimum may not be unique, or may lie far along a plateau or a narrow valley, or " +
+    "at infinity. Centre and scale the data, start near the peak or the expected answer, or remove " +
+    "a redundant variable.",
+  ];
 }
 
 export function messageFor(

@@ -9,10 +9,31 @@ export interface Snapshot {
   readonly optimality: number;
 }
 
+/** Why no step makes progress at a point that is not known to be a minimum. */
+export type StallCause =
+  /** The values of the objective contradict its gradient, along this variable if one is known. */
+  | {
+    readonly kind: "wrong-gradient";
+    readonly variable?: number;
+    readonly given?: number;
+    readonly measured?: number;
+  }
+  /** The point is on a kink or at a jump, of this tfjs op if one is known. */
+  | { readonly kind: "kink" | "jump"; readonly op?: string }
+  /** Something is NaN or infinite just beyond the point. */
+  | { readonly kind: "domain" }
+  /** Pattern search is at a corner with too many edges to poll. */
+  | { readonly kind: "degenerate-corner" };
+
 export interface Outcome extends Snapshot {
   readonly status: Status;
   /** Valid only until the solve has ended. */
   readonly constraints: Float64Array;
+  /** The violation within which each row holds. Without it, `feasibilityTolerance`. */
+  readonly tolerances?: Float64Array;
+  /** The variables that the objective does not determine at this point, the most free first. */
+  readonly undetermined?: readonly number[];
+  readonly cause?: StallCause;
   /** One for each row, and one for each variable. A method without derivatives has none. */
   readonly multipliers?: { readonly rows: Float64Array; readonly bounds: Float64Array };
   /** The augmented Lagrangian's last ρ, on the scaled problem. */

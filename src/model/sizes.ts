@@ -1,0 +1,76 @@
+/**
+ * How large the variables and the rows are. Every solver and the final check measure against these
+ * sizes, so that a change of units, with the start changed alike, changes no verdict.
+ */
+import { excess, type Limits } from "./limits.ts";
+
+/** A variable below this share of its typical size is zero for all purposes. */
+const ZERO = 1e-8;
+/** `feasibilityTolerance` holds as given for a row whose terms are at least this large. */
+const ORDINARY = 1e-3;
+/** The share of a row's terms that is rounding. */
+const ROUNDING = 16 * Number.EPSILON;
+
+export class Sizes {
+  /** The size that each variable has even where its value is near zero. */
+  readonly typical: Float64Array;
+  /** The violation within which each row holds. */
+  readonly tolerances: Float64Array;
+
+  /** A start of 0 tells no size. It gets 1, until the functions have shown better. */
+  constructor(
+    start: Float64Array,
+    private readonly limits: Limits,
+    private readonly feasibilityTolerance: number,
+  ) {
+    this.typical = start.map((x) => Math.abs(x) || 1);
+    this.tolerances = limits.lower.map(() => feasibilityTolerance);
+  }
+
+  /** What a step in variable i, now at x, is measured against. It lets the variable cross zero. */
+  of(i: number, x: number): number {
+    return Math.max(Math.abs(x), this.typical[i]);
+  }
+
+  /** What the accuracy of variable i is measured against: its own value, unless that is zero. */
+  magnitudeOf(i: number, x: number): number {
+    return Math.max(Math.abs(x), ZERO * this.typical[i]);
+  }
+
+  /** The largest element of a step from x, relative to the size of its variable. */
+  relativeLength(step: Float64Array, x: Float64Array): number {
+    let most = 0;
+    for (let i = 0; i < step.length; i++) {
+      const size = this.of(i, x[i]);
+      if (!(Math.abs(step[i]) <= most * size)) most = Math.max(most, Math.abs(step[i]) / size);
+    }
+    return most;
+  }
+
+  /**
+   * Sets each row's tolerance from its `terms`: how much it changes when each variable changes by
+   * its magnitude. A violation must be within `feasibilityTolerance`, and also small beside those
+   * terms. Where their rounding is larger than that, rounding is the limit.
+   */
+  setRowTerms(terms: Float64Array): void {
+    for (let j = 0; j < terms.length; j++) {
+      // A row with no slope shows no terms.
+      const share = terms[j] > 0 ? Math.min(1, terms[j] / ORDINARY) : 1;
+      this.tolerances[j] = Math.max(share * this.feasibilityTolerance, ROUNDING * terms[j]);
+    }
+  }
+
+  /** The largest violation among the rows' values c, as a multiple of its row's tolerance. */
+  infeasibility(c: Float64Array): number {
+    let most = 0;
+    for (let j = 0; j < c.length; j++) {
+      most = Math.max(most, Math.abs(excess(this.limits, j, c[j])) / this.tolerances[j]);
+    }
+    return most;
+  }
+
+  /** Whether every row holds. */
+  holds(c: Float64Array): boolean {
+    return this.infeasibility(c) <= 1;
+  }
+}
