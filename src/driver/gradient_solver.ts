@@ -4,6 +4,7 @@ import type { Point } from "../model/point.ts";
 import type { Waiting } from "../model/simulation.ts";
 import { hasBox, type SmoothModel } from "../model/smooth_model.ts";
 import { evaluateStart } from "../model/start.ts";
+import { learnTypicalSizes } from "../model/typical_sizes.ts";
 import type { Settings } from "../options/settings.ts";
 import { explainBadStart } from "../problem/bad_start.ts";
 import type { RecordedProblem } from "../problem/recording.ts";
@@ -38,7 +39,7 @@ export class GradientSolver implements Solver {
     this.#point = model.createPoint();
     this.#hessian = new Hessian(model);
     this.#check = new FinalCheck(model, this.#hessian, settings);
-    this.#incumbent = new Incumbent(model, settings.feasibilityTolerance);
+    this.#incumbent = new Incumbent(model);
     this.#divergence = new DivergenceTest(model.budget, settings.feasibilityTolerance);
     model.onEvaluation = this.#observe.bind(this);
   }
@@ -57,6 +58,7 @@ export class GradientSolver implements Solver {
     if (isNaN(this.#point.value)) {
       throw explainBadStart(this.problem, start.data.slice(), parameters);
     }
+    learnTypicalSizes(model, this.#point);
   }
 
   iterate(): Iterations {
@@ -87,7 +89,7 @@ export class GradientSolver implements Solver {
     const last = this.#point;
     const best = this.#incumbent.point;
     const isNearly = status === "stalled" && last.objective < best.objective &&
-      last.violation <= NEARLY_FEASIBLE * this.settings.feasibilityTolerance;
+      this.model.sizes.infeasibility(last.constraints.data) <= NEARLY_FEASIBLE;
     const chosen = status === "converged" || isNearly ? last : best;
     return this.#outcome(status, isNaN(chosen.value) ? chosen : this.#check.examine(chosen));
   }
@@ -126,7 +128,7 @@ export class GradientSolver implements Solver {
     // The multipliers of the bounds are the part of the gradient that the region resists.
     const sizes = model.vector();
     const normal = model.vector();
-    model.sizes(sizes, point.x);
+    model.sizesAt(sizes, point.x);
     model.region.residual(normal, point, sizes);
     combine(normal, 1, normal, -1, point.gradient);
     const { vector, value, violation, optimality } = this.snapshot(point);
@@ -137,6 +139,7 @@ export class GradientSolver implements Solver {
       optimality,
       status,
       constraints: point.constraints.data,
+      tolerances: model.sizes.tolerances,
       multipliers: { rows: point.multipliers.data, bounds: normal.data },
       penalty: model.scaledPenalty,
     };

@@ -37,7 +37,7 @@ export function* solve(
   evaluator.setParameters(settings.parameters, settings.x0);
   const solver: Solver = settings.method === "pattern-search"
     ? new SearchSolver(problem, new SampledModel(evaluator, budget), settings)
-    : new GradientSolver(problem, new SmoothModel(evaluator, budget, settings.x0), settings);
+    : new GradientSolver(problem, new SmoothModel(evaluator, budget, settings), settings);
   try {
     const ending = yield* iterate(problem, solver, settings, work, options);
     return resultOf(problem, solver.conclude(ending), settings, work);

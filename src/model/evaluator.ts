@@ -29,6 +29,10 @@ export class Evaluator {
     return this.functions.latestRead >= Stage.point;
   }
 
+  get parameters(): Float64Array {
+    return this.#parameters.data;
+  }
+
   /** `x` is where the functions are recorded again, if they read the parameters. */
   setParameters(values: Float64Array, x: Float64Array): void {
     if (sameItems(values, this.#parameters.data)) return;

@@ -3,6 +3,7 @@ import type { Program } from "../compile/signature.ts";
 import { pushForward } from "../tape/forward.ts";
 import { type Node, Stage } from "../tape/node.ts";
 import { pullBack } from "../tape/reverse.ts";
+import { roundingOf } from "../tape/rounding.ts";
 import type { Functions } from "./formulation.ts";
 
 /** The objective alone. */
@@ -10,6 +11,18 @@ export function valueSignatures({ x, parameters, objective }: Functions) {
   return {
     parameter: { inputs: { parameters }, outputs: {} },
     point: { inputs: { x }, outputs: { objective } },
+  };
+}
+
+/** The rounding error of f + yᵀc in units of ε, when x has the error `ofX` in the same units. */
+export function roundingSignatures({ tape: t, x, parameters, objective, constraints }: Functions) {
+  const ofX = t.input(x.size, Stage.point);
+  const y = t.input(constraints.size, Stage.point);
+  const [ofObjective, ofRows] = roundingOf(t, [objective, constraints], x, ofX);
+  const error = t.add(ofObjective, t.sum(t.map("weigh", t.map("abs", y), ofRows)));
+  return {
+    parameter: { inputs: { parameters }, outputs: {} },
+    point: { inputs: { x, ofX, y }, outputs: { error } },
   };
 }
 

@@ -3,26 +3,36 @@ import type { Vector } from "../linalg/heap.ts";
 import { maxAbs } from "../linalg/vectors.ts";
 import { ancestors, Stage, workOf } from "../tape/node.ts";
 import { type Lists, sparsityOf } from "../tape/sparsity.ts";
+import { type Switch, switchBetween } from "../tape/switches.ts";
 import type { Budget } from "./budget.ts";
-import { type Curvature, DifferenceCurvature, TapeCurvature } from "./curvature.ts";
+import { HessianOperator } from "./hessian_operator.ts";
+import { DifferenceCurvature, TapeCurvature } from "./curvature.ts";
 import type { Evaluator } from "./evaluator.ts";
-import { curvatureSignatures, phrSignatures } from "./lagrangian.ts";
+import { curvatureSignatures, phrSignatures, roundingSignatures } from "./lagrangian.ts";
 import { type Limits, violationOf } from "./limits.ts";
 import { Point, type Weights } from "./point.ts";
 import { Box, ProjectedSet, type Region } from "./region.ts";
+import { Sensitivities } from "./sensitivities.ts";
+import { Sizes } from "./sizes.ts";
 import { Simulation, type Waiting } from "./simulation.ts";
-
-/** A start below this says nothing of a variable's size. */
-const NEGLIGIBLE_START = 1e-8;
 
 /** What a gradient that the tape cannot see into is taken to cost: enough to be worth saving. */
 const OPAQUE_WORK = 2e5;
+/** The terms of a function that the tape cannot see into are taken to be this many times its value. */
+const OPAQUE_TERMS = 1000;
+/** The most work, in multiplications, that a diagnosis may give the interpreter. */
+const MOST_INTERPRETED = 2e7;
 
 /** A model whose region is a box, as the second-order methods need. */
 export type BoxModel = SmoothModel & { readonly region: Box };
 
 export function hasBox(model: SmoothModel): model is BoxModel {
   return model.region instanceof Box;
+}
+
+interface Start {
+  readonly x0: Float64Array;
+  readonly feasibilityTolerance: number;
 }
 
 /** With constraints, the function is the augmented Lagrangian for `weights`. */
@@ -37,6 +47,10 @@ export class SmoothModel {
   /** The limits on the constraints. */
   readonly limits: Limits;
   readonly weights: Weights;
+  readonly sizes: Sizes;
+  /** Products with the Hessian, at any point. */
+  readonly hessian: HessianOperator;
+  readonly sensitivities: Sensitivities;
   /** The ρ of the scaled problem in the latest subproblem, which a warm start carries over. */
   scaledPenalty: number | undefined;
   /** Sees every point at which the objective is computed. */
@@ -44,17 +58,18 @@ export class SmoothModel {
   /** The objective at the start. */
   firstObjective = NaN;
   readonly #evaluator: Evaluator;
-  readonly #typical: Float64Array;
+
   readonly #simulation: Simulation | undefined;
   readonly #values: Vector;
-  #curvature: Curvature | undefined;
+  readonly #error: Vector;
+  #errorOfX: Vector | undefined;
   #productWork: number | undefined;
   #changes = 0;
 
-  constructor(evaluator: Evaluator, readonly budget: Budget, start: Float64Array) {
+  constructor(evaluator: Evaluator, readonly budget: Budget, start: Start) {
     const { problem, functions, workspace } = evaluator;
     this.#evaluator = evaluator;
-    this.n = start.length;
+    this.n = start.x0.length;
     this.m = functions.constraints.size;
     this.bounds = problem.bounds;
     this.limits = functions.limits;
@@ -62,26 +77,25 @@ export class SmoothModel {
       ? new ProjectedSet(workspace, problem.set, this.n)
       : new Box(workspace, problem.bounds);
     this.weights = this.createWeights();
-    this.#typical = start.map((x) => Math.abs(x) < NEGLIGIBLE_START ? 1 : Math.min(1, Math.abs(x)));
+    this.sizes = new Sizes(start.x0, this.limits, start.feasibilityTolerance);
     this.#simulation = problem.blackBox && new Simulation(problem.blackBox, problem.sign, budget);
     this.#values = workspace.vector(2);
+    this.#error = workspace.vector(1);
+    const curvature = this.isTaped
+      ? new TapeCurvature(evaluator, budget)
+      : new DifferenceCurvature(this);
+    this.hessian = new HessianOperator(curvature, () => this.vector(this.m));
+    this.sensitivities = new Sensitivities(this);
   }
 
   /** Whether one tape holds all of the functions, so that it can give their second derivatives. */
-  get #isTaped(): boolean {
+  get isTaped(): boolean {
     return !this.#simulation && !this.#evaluator.rerecords;
-  }
-
-  get curvature(): Curvature {
-    this.#curvature ??= this.#isTaped
-      ? new TapeCurvature(this.#evaluator, this.budget)
-      : new DifferenceCurvature(this);
-    return this.#curvature;
   }
 
   /** The rough work of one Hessian-vector product, in multiplications. */
   get productWork(): number {
-    if (!this.#isTaped) return OPAQUE_WORK + 10 * this.n;
+    if (!this.isTaped) return OPAQUE_WORK + 10 * this.n;
     const { objective, constraints } = this.#evaluator.functions;
     this.#productWork ??= ancestors([objective, constraints])
       .reduce((sum, node) => sum + (node.stage < Stage.point ? 0 : workOf(node)), 10 * this.n);
@@ -90,7 +104,7 @@ export class SmoothModel {
 
   /** Where H + JᵀDJ can have entries, if the tape shows that to be at most `most` places. */
   hessianSparsity(most: number): Lists | undefined {
-    if (!this.#isTaped) return undefined;
+    if (!this.isTaped) return undefined;
     const { inputs, outputs } = this.#evaluator.signatures(curvatureSignatures).direction;
     return sparsityOf(outputs.product, inputs.v, most);
   }
@@ -109,27 +123,43 @@ export class SmoothModel {
     return { multipliers: this.vector(this.m), penalties: this.vector(this.m) };
   }
 
-  /** What changes in variable i are measured against: |x|, or its typical size near zero. */
-  sizeOf(i: number, x: number): number {
-    return Math.max(Math.abs(x), this.#typical[i]);
-  }
-
-  sizes(out: Vector, x: Vector): void {
+  /** Fills `out` with the size of each variable at x. */
+  sizesAt(out: Vector, x: Vector): void {
     const sizes = out.data;
     const at = x.data;
-    for (let i = 0; i < sizes.length; i++) sizes[i] = this.sizeOf(i, at[i]);
+    for (let i = 0; i < sizes.length; i++) sizes[i] = this.sizes.of(i, at[i]);
   }
 
-  /** The largest element of `step`, relative to the size of its variable at x. */
-  relativeLength(step: Vector, x: Vector): number {
-    const d = step.data;
-    const at = x.data;
-    let most = 0;
-    for (let i = 0; i < d.length; i++) {
-      const size = this.sizeOf(i, at[i]);
-      if (!(Math.abs(d[i]) <= most * size)) most = Math.max(most, Math.abs(d[i]) / size);
+  /** Whether every row holds at a point. */
+  isFeasible(point: Point): boolean {
+    return this.sizes.holds(point.constraints.data);
+  }
+
+  /**
+   * How far rounding may have put a point's value from the truth, by the terms on the tape. With
+   * `"rounded"`, it includes what a change of x in its last digit does.
+   */
+  roundingAt(point: Point, xIs: "exact" | "rounded" = "exact"): number {
+    const ofX = this.#errorOfX ??= this.vector();
+    let error = Math.abs(point.value) + Math.abs(point.objective);
+    for (let i = 0; i < this.n; i++) {
+      ofX.data[i] = xIs === "exact" ? 0 : this.sizes.magnitudeOf(i, point.x.data[i]);
+      error += Math.abs(point.gradient.data[i]) * ofX.data[i];
     }
-    return most;
+    if (!this.isTaped) return Number.EPSILON * OPAQUE_TERMS * error;
+    this.#evaluator.program(roundingSignatures, point.x)
+      .point({ x: point.x, ofX, y: point.multipliers, error: this.#error });
+    const ofTerms = this.#error.data[0];
+    return Number.EPSILON * (Number.isFinite(ofTerms) ? error + ofTerms : error);
+  }
+
+  /** The op on the tape that has a kink or a jump between two points, if one does. */
+  switchBetween(from: Vector, to: Vector): Switch | undefined {
+    if (!this.isTaped || this.productWork > MOST_INTERPRETED) return undefined;
+    const { functions: { x, parameters, objective, constraints }, parameters: values } =
+      this.#evaluator;
+    const inputs = (at: Vector) => [[x, at.data], [parameters, values]] as const;
+    return switchBetween([objective, constraints], x, inputs(from), inputs(to));
   }
 
   /** Fills in a point from its x. Its value is NaN wherever anything is not finite. */

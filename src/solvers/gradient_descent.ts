@@ -69,18 +69,17 @@ function* optimal(
   const search = new LineSearch(model, settings);
   const progress = new Progress(model, PATIENCE);
   const [direction, product, sizes] = [0, 1, 2].map(() => model.vector());
-  const none = model.vector(0);
 
   function exactStep(): number {
-    model.curvature.at(point.x, none);
-    model.curvature.times(direction, none, none, product, none);
+    model.hessian.at(point);
+    model.hessian.times(direction, product);
     return dot(direction, direction) / dot(direction, product);
   }
 
   let last = settings.trialStep ?? 1 / maxAbs(point.gradient);
   while (!goal.reached(point)) {
     // In a box, the variables that a bound holds must not count in gᵀg or gᵀHg.
-    model.sizes(sizes, point.x);
+    model.sizesAt(sizes, point.x);
     if (model.region instanceof Box) model.region.residual(direction, point, sizes);
     else copy(direction, point.gradient);
     scale(direction, -1, direction);

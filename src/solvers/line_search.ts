@@ -53,7 +53,7 @@ export class LineSearch {
         move.accept(point);
         return true;
       }
-      if (model.relativeLength(move.step, point.x) <= NEGLIGIBLE_STEP) break;
+      if (model.sizes.relativeLength(move.step.data, point.x.data) <= NEGLIGIBLE_STEP) break;
       // The minimiser of the parabola through f(0), f′(0) and f(α), as a share of α.
       const share = -move.slope / (2 * (move.change - move.slope));
       if (share >= settings.minShrink && share <= settings.maxShrink) alpha *= share;

@@ -6,12 +6,12 @@ import { Box } from "../model/region.ts";
 import type { Waiting } from "../model/simulation.ts";
 import type { SmoothModel } from "../model/smooth_model.ts";
 
-/** The share of |f| that may be rounding. */
-const VALUE_NOISE = 1e-12;
-/** Below this relative length, rounding inside f can hide a step's gain, however small f is. */
-const SHORT_STEP = 1e-6;
-/** That rounding is taken to be this share of the terms of f. */
-const INNER_NOISE = 1e-10;
+/** A change in f below this share of |f| is rounding, whatever the terms of f are. */
+const SURELY_ROUNDING = 4 * Number.EPSILON;
+/** The values and the slopes agree on a change if they are within this share of each other. */
+const AGREEMENT = 0.1;
+/** Only over a step this short, relative to x, can the slopes tell the change better than the values. */
+const SHORT_STEP = 1e-4;
 /** The share of its distance that a variable keeps from a bound where f is not finite. */
 const KEEP_OFF = 0.01;
 
@@ -26,6 +26,7 @@ export class Move {
   /** f(trial) − f(x), or NaN where the trial is outside the function's domain. */
   change = 0;
   readonly #difference: Vector;
+  #rounding = { evaluation: -1, size: 0 };
 
   constructor(private readonly model: SmoothModel) {
     this.trial = model.createPoint();
@@ -57,21 +58,38 @@ export class Move {
 
   /**
    * Near a minimum, f stops showing progress long before its gradient does. The slopes at both
-   * ends then measure it (Hager and Zhang, 2005), but never against what the values can tell.
+   * ends then measure it (Hager and Zhang, 2005), but never by more than the rounding of the values.
    */
   #estimateChange(point: Point): number {
     const byValues = this.trial.value - point.value;
     const bySlopes = this.slope + this.curvature / 2;
-    let noise = VALUE_NOISE * Math.max(Math.abs(point.value), Math.abs(point.objective));
-    if (Math.abs(byValues - bySlopes) > 0.1 * Math.abs(bySlopes) + noise) {
-      const length = this.model.relativeLength(this.step, point.x);
-      const terms = Math.max(
-        Math.abs(this.model.firstObjective),
-        Math.abs(this.curvature) / length ** 2,
-      );
-      if (length <= SHORT_STEP) noise += INNER_NOISE * terms;
+    let noise = SURELY_ROUNDING * Math.max(Math.abs(point.value), Math.abs(point.objective));
+    const gap = Math.abs(byValues - bySlopes);
+    if (gap > AGREEMENT * Math.abs(bySlopes) + noise && this.#mayBeRounding(point, gap)) {
+      noise = this.#roundingAt(point);
     }
     return Math.max(byValues - noise, Math.min(byValues + noise, bySlopes));
+  }
+
+  /** A cheap test that spares most steps the estimate of rounding. */
+  #mayBeRounding(point: Point, gap: number): boolean {
+    return gap <= SHORT_STEP ** 2 * Math.abs(point.value) ||
+      this.model.sizes.relativeLength(this.step.data, point.x.data) <= SHORT_STEP;
+  }
+
+  /** The rounding in a difference of two values near a point. */
+  #roundingAt(point: Point): number {
+    const { model } = this;
+    if (this.#rounding.evaluation !== point.evaluation) {
+      this.#rounding = { evaluation: point.evaluation, size: 2 * model.roundingAt(point) };
+    }
+    if (model.isTaped) return this.#rounding.size;
+    // A black box hides its terms. They are at least what its curvature makes of x's own digits.
+    const length = this.step.data.reduce(
+      (most, d, i) => Math.max(most, Math.abs(d / point.x.data[i]) || 0),
+      0,
+    );
+    return this.#rounding.size + SURELY_ROUNDING * Math.abs(this.curvature) / length ** 2;
   }
 
   /** Pulls back the variables that have just reached a bound, as x log x needs at 0. */

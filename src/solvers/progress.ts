@@ -29,7 +29,7 @@ export class Progress {
     if (optimality < 0.9 * this.#optimality) {
       this.#optimality = optimality;
       this.#idle = 0;
-    } else this.#idle += impatience(this.model.relativeLength(step, point.x));
+    } else this.#idle += impatience(this.model.sizes.relativeLength(step.data, point.x.data));
     return this.#idle >= this.patience;
   }
 }

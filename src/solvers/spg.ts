@@ -54,6 +54,7 @@ export function* spg(
 export class SpectralSteps {
   readonly #search: LineSearch;
   readonly #direction: Vector;
+  readonly #largestTypical: number;
   #lambda = 1;
 
   constructor(
@@ -63,6 +64,7 @@ export class SpectralSteps {
   ) {
     this.#search = new LineSearch(model, settings, memory);
     this.#direction = model.vector();
+    this.#largestTypical = model.sizes.typical.reduce((a, b) => Math.max(a, b));
   }
 
   /** The last move. */
@@ -85,7 +87,7 @@ export class SpectralSteps {
   *take(point: Point): Waiting<boolean> {
     if (!(yield* this.#along(point))) {
       // λ can be so small that the step rounds to nothing, or so large that the projection does.
-      this.#setLambda(Math.max(1, maxAbs(point.x)) / maxAbs(point.gradient));
+      this.#setLambda(this.#largestSize(point) / maxAbs(point.gradient));
       if (!(yield* this.#along(point))) return false;
     }
     this.learn(this.#search.move);
@@ -101,7 +103,7 @@ export class SpectralSteps {
     const direction = this.#direction;
     this.model.region.step(direction, point.x, -this.#lambda, point.gradient);
     combine(direction, 1, direction, -1, point.x);
-    const longest = LONGEST_TRIAL * Math.max(1, maxAbs(point.x));
+    const longest = LONGEST_TRIAL * this.#largestSize(point);
     // On the edge of a set, gᵀd drowns in the rounding of g's normal part. But gᵀd ≤ −dᵀd / λ.
     const steepness = this.model.region instanceof Box
       ? Infinity
@@ -112,6 +114,10 @@ export class SpectralSteps {
       Math.min(1, longest / maxAbs(direction)),
       steepness,
     );
+  }
+
+  #largestSize({ x }: Point): number {
+    return Math.max(this.#largestTypical, maxAbs(x));
   }
 
   #setLambda(lambda: number): void {

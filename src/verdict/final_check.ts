@@ -1,10 +1,10 @@
-/** The test behind `converged`, on the user's own problem. docs/results.md gives the formula. */
+/** The test behind `converged`, on the user's own problem. docs/results.md says what it asks. */
 import type { Vector } from "../linalg/heap.ts";
-import { copy, maxAbs } from "../linalg/vectors.ts";
+import { dot, maxAbs } from "../linalg/vectors.ts";
 import type { Point, Weights } from "../model/point.ts";
-import { Box } from "../model/region.ts";
-import type { SmoothModel } from "../model/smooth_model.ts";
+import { hasBox, type SmoothModel } from "../model/smooth_model.ts";
 import type { Hessian } from "../solvers/trust_region/hessian.ts";
+import type { StepKind } from "../solvers/trust_region/subproblem.ts";
 
 /** The share of a slope's scale that is rounding: while a method moves, and once it cannot. */
 const ROUNDING = { moving: 1e-15, stalled: 1e-14 };
@@ -14,6 +14,8 @@ const NEGLIGIBLE = 1e-16;
 const EXCUSABLE = 1e-11;
 /** Along a flat valley floor, curvature this small may be negative. It hides only rounding. */
 const DAMPING = 1e-9;
+/** A gain of up to this many times the rounding of f cannot be had. */
+const ROUNDINGS = 16;
 
 /** Whether the method can still improve the point. */
 type MethodState = keyof typeof ROUNDING;
@@ -26,28 +28,26 @@ interface Tolerances {
 export class FinalCheck {
   /** The last point examined, with the multipliers that are reported for it. */
   readonly point: Point;
-  readonly #plain: Point;
+  /** The variables in which the last point that passed is known only as far as rounding allows. */
+  unsettled: number[] = [];
   readonly #weights: Weights;
-  readonly #zero: Weights;
+  /** The size of each variable, or 0 for one that a bound holds. */
   readonly #sizes: Vector;
   readonly #residual: Vector;
-  readonly #bends: Vector;
-  readonly #rows: Vector;
   readonly #step: Vector;
   readonly #excess: Vector;
   /** After a failure, the test is not worth its cost until the residual is below this. */
   #retryBelow = Infinity;
+  /** The evaluation of the last point that passed. */
   #passed = -1;
+  /** Whether `point` is still the examined copy of that one. */
+  #isCurrent = false;
 
   constructor(private model: SmoothModel, private hessian: Hessian, private limits: Tolerances) {
     this.point = model.createPoint();
-    this.#plain = model.m ? model.createPoint() : this.point;
     this.#weights = model.createWeights();
-    this.#zero = model.createWeights();
     this.#sizes = model.vector();
     this.#residual = model.vector();
-    this.#bends = model.vector();
-    this.#rows = model.vector(model.m);
     this.#step = model.vector();
     this.#excess = model.vector();
   }
@@ -56,71 +56,74 @@ export class FinalCheck {
   reached(point: Point): boolean {
     const { model, limits } = this;
     if (point.evaluation === this.#passed) return true;
-    if (!(point.violation <= limits.feasibilityTolerance)) return false;
+    if (!(point.violation <= limits.feasibilityTolerance || model.isFeasible(point))) return false;
     if (!(model.region.optimality(point) <= limits.tolerance)) return false;
-    model.sizes(this.#sizes, point.x);
-    model.region.residual(this.#residual, point, this.#sizes);
-    const residual = maxAbs(this.#residual);
+    const residual = this.#findResidual(point);
     if (model.m === 0 && residual > this.#retryBelow) return false;
     if (this.#holds(point, "moving")) return true;
     this.#retryBelow = residual / 2;
     return false;
   }
 
+  /** The same test with more room for rounding, for a point that a method cannot improve. */
   settled(point: Point): boolean {
     return point.evaluation === this.#passed || this.#holds(point, "stalled");
-  }
-
-  #holds(candidate: Point, state: MethodState): boolean {
-    if (!(candidate.violation <= this.limits.feasibilityTolerance)) return false;
-    this.examine(candidate);
-    if (!this.#isStationary(state)) return false;
-    this.#passed = candidate.evaluation;
-    return true;
   }
 
   /** A copy of a point in which complementarity holds: only a row at its limit has a multiplier. */
   examine(candidate: Point): Point {
     const { model, point } = this;
-    const y = this.#weights.multipliers;
+    if (candidate.evaluation === this.#passed && this.#isCurrent) return point;
+    this.#isCurrent = false;
     point.copyFrom(candidate);
     if (model.m === 0) return point;
-    copy(this.#plain.x, point.x);
-    model.differentiate(this.#plain, this.#zero);
-    const isFlat = maxAbs(this.#plain.gradient) === 0;
-    const slack = this.limits.feasibilityTolerance;
+    model.sensitivities.measure(point);
+    const { lower, upper } = model.limits;
+    const y = this.#weights.multipliers.data;
+    const isFlat = maxAbs(model.sensitivities.plain.gradient) === 0;
     candidate.multipliers.data.forEach((estimate, j) => {
       const c = point.constraints.data[j];
-      const room = estimate > 0 ? model.limits.upper[j] - c : c - model.limits.lower[j];
-      y.data[j] = isFlat || room > slack && model.limits.lower[j] < model.limits.upper[j]
-        ? 0
-        : estimate;
+      const room = estimate > 0 ? upper[j] - c : c - lower[j];
+      y[j] = isFlat || room > model.sizes.tolerances[j] && lower[j] < upper[j] ? 0 : estimate;
     });
     model.differentiate(point, this.#weights);
-    candidate.penalties.data.forEach((penalty, j) =>
-      point.penalties.data[j] = y.data[j] ? penalty : 0
-    );
+    candidate.penalties.data.forEach((penalty, j) => {
+      point.penalties.data[j] = point.multipliers.data[j] ? penalty : 0;
+    });
     return point;
   }
 
-  #isStationary(state: MethodState): boolean {
-    const isStalled = state === "stalled";
-    const { model, point, hessian } = this;
-    const { tolerance } = this.limits;
-    const { region } = model;
-    const box = region instanceof Box && region;
-    model.sizes(this.#sizes, point.x);
-    region.residual(this.#residual, point, this.#sizes);
-    if (maxAbs(this.#residual) === 0) return true;
-    // The scales are those of f alone, so that huge multipliers cannot loosen the test.
-    hessian.at(this.#plain);
-    hessian.operator.sensitivities(this.#sizes, this.#bends, this.#rows);
+  #holds(candidate: Point, state: MethodState): boolean {
+    const { model } = this;
+    const point = this.examine(candidate);
+    if (model.m === 0) model.sensitivities.measure(point);
+    if (!model.isFeasible(point)) return false;
+    this.unsettled = [];
+    const isExact = this.#findResidual(point) === 0;
+    if (!isExact && !(this.#isStationary(state) && this.#isValueSettled(state))) return false;
+    this.#passed = candidate.evaluation;
+    this.#isCurrent = true;
+    return true;
+  }
 
+  /** Finds the part of the gradient that the region does not resist, and returns its largest element. */
+  #findResidual(point: Point): number {
+    this.model.sizesAt(this.#sizes, point.x);
+    this.model.region.residual(this.#residual, point, this.#sizes);
+    return maxAbs(this.#residual);
+  }
+
+  /** Each slope is small beside its scale, and the Newton step that removes the slopes is short. */
+  #isStationary(state: MethodState): boolean {
+    const { model, point } = this;
+    const { tolerance } = this.limits;
+    const box = hasBox(model) && model.region;
     const r = this.#residual.data;
     const s = this.#sizes.data;
     const excess = this.#excess.data;
-    const slopes = this.#plain.gradient.data;
-    const bends = this.#bends.data;
+    // The scales are those of f alone, so that huge multipliers cannot loosen the test.
+    const slopes = model.sensitivities.plain.gradient.data;
+    const bends = model.sensitivities.bends.data;
     let steepest = 0;
     let largest = 0;
     for (let i = 0; i < r.length; i++) {
@@ -128,40 +131,69 @@ export class FinalCheck {
       if (box && box.blocks(i, point.x.data[i], -point.gradient.data[i], s[i])) s[i] = 0;
       steepest = Math.max(steepest, Math.abs(slopes[i]) * s[i]);
     }
-    const rounding = ROUNDING[state];
-    const floor = isStalled ? NEGLIGIBLE * largest : 0;
-    const fall = Math.abs(model.firstObjective - point.objective);
-    const excusable = isStalled ? tolerance * steepest + EXCUSABLE * fall : Infinity;
+    const floor = state === "stalled" ? NEGLIGIBLE * largest : 0;
+    const excusable = state === "stalled"
+      ? tolerance * steepest + EXCUSABLE * this.#fall
+      : Infinity;
     let isExcused = true;
     for (let i = 0; i < r.length; i++) {
       excess[i] = 0;
       if (s[i] === 0) continue;
       const scale = steepest / s[i] + bends[i];
-      const noise = rounding * scale + floor / s[i];
+      const noise = ROUNDING[state] * scale + floor / s[i];
       if (!(Math.abs(r[i]) <= tolerance * scale + noise)) return false;
       const allowance = tolerance * (box ? Math.abs(slopes[i]) : steepest / s[i]) + noise;
       excess[i] = Math.sign(r[i]) * Math.max(0, Math.abs(r[i]) - allowance);
       isExcused &&= Math.abs(r[i]) * s[i] <= excusable;
     }
-    return isExcused
-      ? this.#isNewtonStepShort(this.#excess, DAMPING)
-      : this.#isNewtonStepShort(this.#residual, 0);
+    // A small slope can still be far from the bottom of a flat valley. The Newton step tells.
+    const kind = isExcused
+      ? this.#solve(this.#excess, tolerance, DAMPING)
+      : this.#solve(this.#residual, tolerance, 0);
+    return kind === "interior" &&
+      model.sizes.relativeLength(this.#step.data, point.x.data) <= tolerance;
   }
 
-  /** A small slope can still be far from the bottom of a flat valley. The Newton step tells. */
-  #isNewtonStepShort(gradient: Vector, damping: number): boolean {
-    if (maxAbs(gradient) === 0) return true;
-    const { model } = this;
-    const { tolerance } = this.limits;
-    const radius = tolerance * Math.sqrt(model.n);
+  /**
+   * A step can be short beside a variable's size and yet gain much, as for the time of a peak given
+   * as a date, or a variable far below its start. So the gain of the Newton step must be small too.
+   * Where the method has stalled short of that, the variables that would move are noted.
+   */
+  #isValueSettled(state: MethodState): boolean {
+    const { model, point, hessian } = this;
+    if (!hasBox(model)) return true;
+    const gradient = hessian.isFactorised ? this.#residual : this.#excess;
+    if (hessian.isFactorised) this.#solve(gradient, 1, DAMPING);
+    const gain = -dot(gradient, this.#step) / 2;
+    const tolerance = state === "stalled"
+      ? Math.sqrt(this.limits.tolerance)
+      : this.limits.tolerance;
+    const shares = this.#step.data.map((d, i) =>
+      Math.abs(d) / model.sizes.magnitudeOf(i, point.x.data[i])
+    );
+    const longest = shares.reduce((a, b) => Math.max(a, b));
+    const isSettled = gain <= tolerance ** 1.5 * Math.abs(point.objective) ||
+      longest <= tolerance && gain <= (10 * tolerance) ** 2 * this.#fall ||
+      gain <= ROUNDINGS * model.roundingAt(point, "rounded");
+    if (isSettled || state === "moving") return isSettled;
+    this.unsettled = [...shares.keys()].filter((i) => shares[i] >= tolerance * longest);
+    return true;
+  }
+
+  /** How far f has come since the start. */
+  get #fall(): number {
+    return Math.abs(this.model.firstObjective - this.point.objective);
+  }
+
+  /** The Newton step for a gradient, in which no variable moves by much more than `reach` of its size. */
+  #solve(gradient: Vector, reach: number, damping: number): StepKind {
+    if (maxAbs(gradient) === 0) {
+      this.#step.data.fill(0);
+      return "interior";
+    }
+    const radius = reach * Math.sqrt(this.model.n);
     this.hessian.at(this.point);
-    const kind = this.hessian.solve({
-      gradient,
-      scales: this.#sizes,
-      radius,
-      accuracy: 1e-3,
-      damping,
-    }, this.#step);
-    return kind === "interior" && model.relativeLength(this.#step, this.point.x) <= tolerance;
+    const problem = { gradient, scales: this.#sizes, radius, accuracy: 1e-3, damping };
+    return this.hessian.solve(problem, this.#step);
   }
 }

@@ -18,14 +18,19 @@ export class Incumbent {
   /** Its value is NaN until a point with finite values has been offered. */
   readonly point: Point;
 
-  constructor(model: SmoothModel, private readonly feasibilityTolerance: number) {
+  constructor(private readonly model: SmoothModel) {
     this.point = model.createPoint();
   }
 
   offer(candidate: Point): void {
     if (isNaN(candidate.value)) return;
-    if (isNaN(this.point.value) || isBetter(candidate, this.point, this.feasibilityTolerance)) {
+    if (isNaN(this.point.value) || isBetter(this.#rank(candidate), this.#rank(this.point), 1)) {
       this.point.copyFrom(candidate);
     }
+  }
+
+  /** The violation is in multiples of each row's tolerance, which changes as the solve goes on. */
+  #rank({ objective, constraints }: Point): Ranked {
+    return { objective, violation: this.model.sizes.infeasibility(constraints.data) };
   }
 }

@@ -50,18 +50,18 @@ export function* augmentedLagrangian(
   const subproblems = new Subproblems(model, hessian, settings);
   const { penalty } = subproblems;
   const start = point.x.data.slice();
-  const isFeasible = ({ violation }: Point) => violation <= settings.feasibilityTolerance;
+
   penalty.measure(point);
   penalty.rho = settings.firstPenalty ??
     Math.min(FEASIBILITY_FIRST, model.scaledPenalty ?? penalty.balanced(point));
   if (settings.warmStart && (yield* subproblems.finishByNewton(point, goal))) return "converged";
 
   const ending = yield* outerIterations(subproblems, point, goal);
-  if (ending === "converged" || isFeasible(point)) return ending;
+  if (ending === "converged" || model.isFeasible(point)) return ending;
   const { incumbent } = goal;
   return yield* recover({
     best: () =>
-      isFeasible(incumbent)
+      model.isFeasible(incumbent)
         ? { x: incumbent.x.data.slice(), objective: incumbent.objective }
         : undefined,
     restore: () => restore(subproblems, hessian, point, start),

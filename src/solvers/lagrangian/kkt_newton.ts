@@ -119,7 +119,7 @@ export class KktNewton {
     const pull = this.#pull;
     for (let i = 0; i < model.n; i++) {
       const x = point.x.data[i];
-      const size = model.sizeOf(i, x);
+      const size = model.sizes.of(i, x);
       scales.data[i] = box.blocks(i, x, -point.gradient.data[i], size) ? 0 : size;
     }
     hessian.at(point);
@@ -128,12 +128,12 @@ export class KktNewton {
     for (let pass = 0; pass < REFINEMENTS; pass++) {
       // The gradient of the quadratic model's own augmented Lagrangian, at the step so far.
       combine(shift, 1, shift, 1, pull);
-      hessian.operator.times(step, gradient, shift);
+      model.hessian.times(step, gradient, shift);
       combine(gradient, 1, gradient, 1, point.gradient);
       if (hessian.solve(this.#problem, this.#correction) !== "interior") return false;
       combine(step, 1, step, 1, this.#correction);
-      hessian.operator.times(step, gradient);
-      const rows = hessian.operator.rows.data;
+      model.hessian.times(step, gradient);
+      const rows = model.hessian.rows.data;
       for (let j = 0; j < rows.length; j++) shift.data[j] += point.penalties.data[j] * rows[j];
     }
     return Number.isFinite(maxAbs(step) + maxAbs(shift));

@@ -1,10 +1,10 @@
 /** The penalty of each constraint: one ρ, on a problem scaled so that one ρ can serve. */
 import type { Vector } from "../../linalg/heap.ts";
-import { copy, maxAbs, multiply } from "../../linalg/vectors.ts";
-import type { Point, Weights } from "../../model/point.ts";
+import { maxAbs, multiply } from "../../linalg/vectors.ts";
+import type { Point } from "../../model/point.ts";
 import { excess } from "../../model/limits.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
-import type { Hessian } from "../trust_region/hessian.ts";
+
 import { FIRST_PENALTY, rowScale, shortfall } from "./updates.ts";
 
 /** Near a minimum of f alone its slope says nothing of its scale, so this share of its bend does. */
@@ -18,39 +18,13 @@ export class Penalty {
   /** How much f, and each constraint, change when x changes by its size. */
   objectiveScale = 1;
   readonly rowScales: Vector;
-  readonly #plain: Point;
-  readonly #zero: Weights;
   readonly #sizes: Vector;
   readonly #slopes: Vector;
-  readonly #rows: Vector;
 
-  constructor(private readonly model: SmoothModel, private readonly hessian: Hessian) {
+  constructor(private readonly model: SmoothModel) {
     this.rowScales = model.vector(model.m);
-    this.#rows = model.vector(model.m);
-    this.#plain = model.createPoint();
-    this.#zero = model.createWeights();
     this.#sizes = model.vector();
     this.#slopes = model.vector();
-  }
-
-  /** Leaves how much the slopes of f, and the rows, change over the size of x in `#slopes` and `#rows`. */
-  #probe(point: Point): void {
-    const { model } = this;
-    const plain = this.#plain;
-    const sizes = this.#sizes;
-    copy(plain.x, point.x);
-    model.differentiate(plain, this.#zero);
-    for (let i = 0; i < model.n; i++) sizes.data[i] = Math.max(1, Math.abs(plain.x.data[i]));
-    this.hessian.at(plain);
-    this.hessian.operator.sensitivities(sizes, this.#slopes, this.#rows);
-  }
-
-  /** Whether rounding alone explains the violation, as it does far out on a feasible ray. */
-  isRounding(point: Point): boolean {
-    this.#probe(point);
-    return point.constraints.data.every((c, j) =>
-      Math.abs(excess(this.model.limits, j, c)) <= 1e-10 * this.#rows.data[j]
-    );
   }
 
   /** Measures the scales at a point. */
@@ -69,11 +43,10 @@ export class Penalty {
 
   #measure(point: Point, choose: (scale: number, earlier: number) => number): void {
     const { model } = this;
-    const plain = this.#plain;
-    const sizes = this.#sizes;
+    const { plain, steps: sizes, bends, rows } = model.sensitivities;
     const slopes = this.#slopes;
-    this.#probe(point);
-    multiply(slopes, slopes, sizes);
+    model.sensitivities.measure(point);
+    multiply(slopes, bends, sizes);
     const bend = maxAbs(slopes);
     multiply(slopes, plain.gradient, sizes);
     const objectiveScale = Math.max(maxAbs(slopes), BEND_SHARE * bend);
@@ -82,7 +55,7 @@ export class Penalty {
     const scales = this.rowScales.data;
     const c = plain.constraints.data;
     for (let j = 0; j < model.m; j++) {
-      const scale = rowScale(model.limits, j, c[j], this.#rows.data[j]);
+      const scale = rowScale(model.limits, j, c[j], rows.data[j]);
       scales[j] = choose(scale, scales[j]);
     }
   }
@@ -132,7 +105,7 @@ export class Penalty {
 
   /** The largest slope that the region does not resist, on the scaled problem. */
   stationarity(point: Point): number {
-    this.model.sizes(this.#sizes, point.x);
+    this.model.sizesAt(this.#sizes, point.x);
     this.model.region.residual(this.#slopes, point, this.#sizes);
     multiply(this.#slopes, this.#slopes, this.#sizes);
     return maxAbs(this.#slopes) / this.objectiveScale;

@@ -39,7 +39,7 @@ export function* restore(
 ): Generator<Point | Pause, boolean, void> {
   const { bounds } = model;
   const x = start.slice();
-  const goal: Goal = { reached: (p) => p.violation <= settings.feasibilityTolerance };
+  const goal: Goal = { reached: (p) => model.isFeasible(p) };
   // SPG can take a flat stretch for a minimum, so Newton decides wherever it can run.
   const solve = innerSolver(model, hessian, settings, "newton");
   let isCut = false;

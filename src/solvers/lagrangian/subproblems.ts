@@ -46,7 +46,7 @@ export class Subproblems {
     readonly settings: LagrangianSettings,
   ) {
     const { inner = "newton" } = settings;
-    this.penalty = new Penalty(model, hessian);
+    this.penalty = new Penalty(model);
     this.#anchor = model.createPoint();
     this.#inner = innerSolver(model, hessian, settings, inner);
     if (inner === "newton" && hasBox(model)) {
@@ -77,9 +77,7 @@ export class Subproblems {
         if (!(error instanceof Interrupt) || !["unbounded", "diverged"].includes(error.status)) {
           throw error;
         }
-        if (point.violation <= settings.feasibilityTolerance || penalty.isRounding(point)) {
-          throw error;
-        }
+        if (model.isFeasible(point)) throw error;
         // So large a ρ has minimised the violation alone, all the way out.
         if (!canRetry) return "infeasible";
       }
@@ -108,7 +106,7 @@ export class Subproblems {
   residuals(point: Point, ending: Ending | "capped"): Residuals {
     const { model, penalty } = this;
     const movement = this.#anchor.x.data.reduce(
-      (most, from, i) => Math.max(most, Math.abs(point.x.data[i] - from) / model.sizeOf(i, from)),
+      (most, from, i) => Math.max(most, Math.abs(point.x.data[i] - from) / model.sizes.of(i, from)),
       0,
     );
     return {
@@ -116,7 +114,7 @@ export class Subproblems {
       violation: penalty.violation(point),
       stationarity: penalty.stationarity(point),
       movement,
-      isFeasible: point.violation <= this.settings.feasibilityTolerance,
+      isFeasible: model.isFeasible(point),
       isSolved: ending !== "capped",
     };
   }

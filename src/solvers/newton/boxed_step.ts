@@ -102,7 +102,7 @@ export class BoxedStep {
     const scales = this.#problem.scales.data;
     let any = false;
     for (let i = 0; i < x.length; i++) {
-      if (d[i] === 0 || !this.model.region.blocks(i, x[i], d[i], this.model.sizeOf(i, x[i]))) {
+      if (d[i] === 0 || !this.model.region.blocks(i, x[i], d[i], this.model.sizes.of(i, x[i]))) {
         continue;
       }
       scales[i] = 0;

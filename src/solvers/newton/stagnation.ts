@@ -30,7 +30,7 @@ export class StagnationTest {
     const before = this.#optimality;
     this.#optimality = model.region.optimality(point);
     combine(landmark, 1, point.x, -1, landmark);
-    const distance = model.relativeLength(landmark, point.x);
+    const distance = model.sizes.relativeLength(landmark.data, point.x.data);
     copy(landmark, point.x);
     return distance < DISTANCE && this.#optimality > 0.1 * before;
   }

@@ -72,8 +72,8 @@ export class TrustRegion {
     let inside = 0;
     let whole = 0;
     for (let i = 0; i < x.length; i++) {
-      const size = this.model.sizeOf(i, x[i]);
-      scales[i] = box.blocks(i, x[i], -g[i], size) ? 0 : Math.max(1, size);
+      const size = this.model.sizes.of(i, x[i]);
+      scales[i] = box.blocks(i, x[i], -g[i], size) ? 0 : size;
       const square = (scales[i] * g[i]) ** 2;
       whole += square;
       if (!box.blocks(i, x[i], g[i], size)) inside += square;
@@ -95,7 +95,7 @@ export class TrustRegion {
       const { predicted } = step;
       const length = this.#lengthOf(step.step);
       if (!(predicted < 0) || !(yield* move.try(point, 1, step.step))) return false;
-      const share = model.relativeLength(step.step, point.x);
+      const share = model.sizes.relativeLength(step.step.data, point.x.data);
       const corrects = this.#taken >= LONG_SOLVE && share > SHORTEST_CORRECTED;
       const ratio = (corrects ? yield* this.#correct(predicted, length, accuracy) : move.change) /
         predicted;

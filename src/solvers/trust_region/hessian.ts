@@ -5,7 +5,7 @@ import type { SmoothModel } from "../../model/smooth_model.ts";
 import { ConjugateGradients } from "./conjugate_gradients.ts";
 import { HessianMatrix } from "../../model/hessian_matrix.ts";
 import { MoreSorensen } from "./more_sorensen.ts";
-import { HessianOperator } from "../../model/hessian_operator.ts";
+
 import { denseStructure, sparseStructure, type Structure } from "../../model/hessian_structure.ts";
 import type { StepKind, Subproblem, SubproblemSolver } from "./subproblem.ts";
 
@@ -31,19 +31,19 @@ const FACTORISATIONS = 4;
  * is not enough, the matrix is stored for the rest of the solve.
  */
 export class Hessian implements SubproblemSolver {
-  readonly operator: HessianOperator;
   #iterative: ConjugateGradients | undefined;
   #direct: MoreSorensen | undefined;
-  #isAssembled = false;
+  /** The evaluation of the point at which the matrix was assembled. */
+  #assembledAt = -1;
   /** How the matrix would be stored: undefined until that has been looked into, null if it cannot be. */
   #structure: Structure | null | undefined;
 
   constructor(private readonly model: SmoothModel) {
     const { n } = model;
-    this.operator = new HessianOperator(model);
+
     if (n <= TINY || n <= SMALL && n * model.productWork <= LITTLE_WORK) {
       this.#store(denseStructure(n));
-    } else this.#iterative = new ConjugateGradients(model, this.operator, Math.min(n, ANALYSIS));
+    } else this.#iterative = new ConjugateGradients(model, model.hessian, Math.min(n, ANALYSIS));
   }
 
   get isFactorised(): boolean {
@@ -51,7 +51,7 @@ export class Hessian implements SubproblemSolver {
   }
 
   at(point: Point): void {
-    if (this.operator.at(point)) this.#isAssembled = false;
+    this.model.hessian.at(point);
   }
 
   times(v: Vector, out: Vector): void {
@@ -89,13 +89,14 @@ export class Hessian implements SubproblemSolver {
   #store(structure: Structure): void {
     this.#structure = structure;
     this.#direct = new MoreSorensen(this.model, new HessianMatrix(this.model, structure));
-    this.#isAssembled = false;
+    this.#assembledAt = -1;
   }
 
   #solver(): SubproblemSolver {
     if (!this.#direct) return this.#iterative!;
-    if (!this.#isAssembled) this.#direct.matrix.assemble(this.operator);
-    this.#isAssembled = true;
+    const { hessian } = this.model;
+    if (this.#assembledAt !== hessian.evaluation) this.#direct.matrix.assemble(hessian);
+    this.#assembledAt = hessian.evaluation;
     return this.#direct;
   }
 }

@@ -1,0 +1,121 @@
+/** How much f and the rows change when the variables change by their sizes. */
+import type { Vector } from "../linalg/heap.ts";
+import { copy, fillIrregular, multiply } from "../linalg/vectors.ts";
+import type { HessianOperator } from "./hessian_operator.ts";
+import type { Point, Weights } from "./point.ts";
+import type { Sizes } from "./sizes.ts";
+
+/** Up to this many columns, the norms of a matrix's rows are summed exactly. */
+const EXACT = 8;
+/** With more, this many irregular probes estimate them. */
+const PROBES = 4;
+
+/** What the measurements need of a model. */
+interface Differentiable {
+  readonly n: number;
+  readonly m: number;
+  readonly sizes: Sizes;
+  readonly hessian: HessianOperator;
+  vector(length?: number): Vector;
+  createPoint(): Point;
+  createWeights(): Weights;
+  differentiate(point: Point, weights: Weights): void;
+}
+
+export class Sensitivities {
+  /** The point that was measured, with no multipliers, so that its gradient is that of f alone. */
+  readonly plain: Point;
+  /** The sizes s of the variables. */
+  readonly steps: Vector;
+  /** How much each slope of f changes: the 2-norms of the rows of ∇²f ∘ s. */
+  readonly bends: Vector;
+  /** How much each constraint changes: the 2-norms of the rows of J ∘ s. */
+  readonly rows: Vector;
+  readonly #zero: Weights;
+  readonly #probe: Vector;
+  readonly #product: Vector;
+
+  constructor(private readonly model: Differentiable) {
+    this.plain = model.createPoint();
+    this.steps = model.vector();
+    this.bends = model.vector();
+    this.rows = model.vector(model.m);
+    this.#zero = model.createWeights();
+    this.#probe = model.vector();
+    this.#product = model.vector();
+  }
+
+  /** Measures at a point, for the sizes of the variables there. It also renews the rows' tolerances. */
+  measure(point: Point): void {
+    const { sizes, m } = this.model;
+    const x = () => this.plain.x.data;
+    this.moveTo(point);
+    const isSmall = m > 0 && x().some((value, i) => Math.abs(value) < sizes.typical[i]);
+    if (isSmall) {
+      this.measureFor((i) => sizes.magnitudeOf(i, x()[i]));
+      sizes.setRowTerms(this.rows.data);
+    }
+    this.measureFor((i) => sizes.of(i, x()[i]));
+    if (!isSmall) sizes.setRowTerms(this.rows.data);
+  }
+
+  moveTo(point: Point): void {
+    if (this.model.m === 0) return this.plain.copyFrom(point);
+    copy(this.plain.x, point.x);
+    this.model.differentiate(this.plain, this.#zero);
+  }
+
+  /** Measures where it stands, for any sizes. */
+  measureFor(sizeOf: (i: number) => number): void {
+    const { n, hessian } = this.model;
+    for (let i = 0; i < n; i++) this.steps.data[i] = sizeOf(i);
+    hessian.at(this.plain);
+    this.bends.data.fill(0);
+    this.rows.data.fill(0);
+    for (let k = 0; k < probesFor(n); k++) {
+      const weight = fillProbe(this.#probe, k);
+      multiply(this.#probe, this.#probe, this.steps);
+      hessian.times(this.#probe, this.#product);
+      addInQuadrature(this.bends.data, weight, this.#product.data);
+      addInQuadrature(this.rows.data, weight, hessian.rows.data);
+    }
+  }
+
+  /** The 2-norm of each column of J, once each row is multiplied by its weight. */
+  columnNorms(weights: Vector, out: Vector): void {
+    const { model } = this;
+    const probe = model.vector(model.m);
+    model.hessian.at(this.plain);
+    this.#probe.data.fill(0);
+    out.data.fill(0);
+    for (let k = 0; k < probesFor(model.m); k++) {
+      const weight = fillProbe(probe, k);
+      multiply(probe, probe, weights);
+      model.hessian.times(this.#probe, this.#product, probe);
+      addInQuadrature(out.data, weight, this.#product.data);
+    }
+  }
+}
+
+function probesFor(columns: number): number {
+  return columns <= EXACT ? columns : PROBES;
+}
+
+/** Fills in probe k, and returns the weight of its product in the norms. */
+function fillProbe(probe: Vector, k: number): number {
+  if (probe.length > EXACT) {
+    fillIrregular(probe, k);
+    return 1 / Math.sqrt(PROBES);
+  }
+  probe.data.fill(0);
+  probe.data[k] = 1;
+  return 1;
+}
+
+/** What is not finite is left out, which can only make a test that uses the sum stricter. */
+function addInQuadrature(sum: Float64Array, weight: number, terms: Float64Array): void {
+  for (let i = 0; i < sum.length; i++) {
+    const total = Math.sqrt(sum[i] * sum[i] + (weight * terms[i]) ** 2);
+    if (total < Infinity) sum[i] = total;
+  }
+}
