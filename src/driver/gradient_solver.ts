@@ -15,14 +15,21 @@ import type { FinalGoal, Iterations } from "../solvers/method.ts";
 import { Newton } from "../solvers/newton/newton.ts";
 import { SpectralSteps, spg } from "../solvers/spg.ts";
 import { Hessian } from "../solvers/trust_region/hessian.ts";
+import { Stage } from "../tape/node.ts";
+import { undeterminedVariables } from "../verdict/determination.ts";
 import { DivergenceTest } from "../verdict/divergence.ts";
 import { FinalCheck } from "../verdict/final_check.ts";
+import { GradientCheck } from "../verdict/gradient_check.ts";
 import { Incumbent } from "../verdict/incumbent.ts";
-import type { Outcome, Snapshot } from "../verdict/outcome.ts";
+import type { Outcome, Snapshot, StallCause } from "../verdict/outcome.ts";
+import { switchAt } from "../verdict/stall.ts";
 import type { Solver } from "./solver.ts";
 
 /** A stalled iterate within this many tolerances of feasible says more than a far feasible point. */
 const NEARLY_FEASIBLE = 100;
+
+/** A stall is blamed on the edge of a domain if one of this many last trials was beyond it. */
+const LAST_TRIALS = 30;
 
 export class GradientSolver implements Solver {
   readonly #point: Point;
@@ -30,6 +37,9 @@ export class GradientSolver implements Solver {
   readonly #check: FinalCheck;
   readonly #incumbent: Incumbent;
   readonly #divergence: DivergenceTest;
+  #wrongGradient: StallCause | undefined;
+  /** The count of evaluations when something was last not finite. */
+  #lastUndefined = -Infinity;
 
   constructor(
     private readonly problem: RecordedProblem,
@@ -40,7 +50,7 @@ export class GradientSolver implements Solver {
     this.#hessian = new Hessian(model);
     this.#check = new FinalCheck(model, this.#hessian, settings);
     this.#incumbent = new Incumbent(model);
-    this.#divergence = new DivergenceTest(model.budget, settings.feasibilityTolerance);
+    this.#divergence = new DivergenceTest(model);
     model.onEvaluation = this.#observe.bind(this);
   }
 
@@ -62,6 +72,18 @@ export class GradientSolver implements Solver {
   }
 
   iterate(): Iterations {
+    return this.model.isTaped ? this.#method() : this.#verifiedMethod();
+  }
+
+  /** A gradient that the tape did not make is tested where the method ends. */
+  *#verifiedMethod(): Iterations {
+    const ending = yield* this.#method();
+    if (isNaN(this.#point.value)) return ending;
+    this.#wrongGradient = yield* new GradientCheck(this.model, this.#point).run();
+    return this.#wrongGradient ? "stalled" : ending;
+  }
+
+  #method(): Iterations {
     const { model, settings } = this;
     const point = this.#point;
     const goal = this.#goal();
@@ -91,7 +113,27 @@ export class GradientSolver implements Solver {
     const isNearly = status === "stalled" && last.objective < best.objective &&
       this.model.sizes.infeasibility(last.constraints.data) <= NEARLY_FEASIBLE;
     const chosen = status === "converged" || isNearly ? last : best;
-    return this.#outcome(status, isNaN(chosen.value) ? chosen : this.#check.examine(chosen));
+    if (isNaN(chosen.value)) return this.#outcome(status, chosen);
+    const point = this.#check.examine(chosen);
+    const undetermined = status === "converged" ? this.#undetermined(point) : undefined;
+    const cause = status === "stalled" ? this.#causeOfStall() : undefined;
+    return Object.assign(this.#outcome(status, point), { undetermined, cause });
+  }
+
+  #undetermined(point: Point): number[] {
+    const { unsettled } = this.#check;
+    if (unsettled.length > 0) return unsettled;
+    const { objective, unused } = this.problem.functions;
+    // With no objective, any point that meets the constraints is the answer.
+    if (objective.stage < Stage.point && !this.problem.blackBox) return [];
+    return undeterminedVariables(this.model, this.#hessian, point, unused ?? []);
+  }
+
+  #causeOfStall(): StallCause | undefined {
+    const { model } = this;
+    const isAtEdge = model.budget.evaluations.objective - this.#lastUndefined <= LAST_TRIALS;
+    return this.#wrongGradient ?? switchAt(model, this.#point) ??
+      (isAtEdge ? { kind: "domain" } : undefined);
   }
 
   salvage(): Outcome {
@@ -101,6 +143,7 @@ export class GradientSolver implements Solver {
   #observe(point: Point): void {
     this.#incumbent.offer(point);
     this.#divergence.observe(point);
+    if (isNaN(point.value)) this.#lastUndefined = this.model.budget.evaluations.objective;
   }
 
   #goal(): FinalGoal {
@@ -117,7 +160,10 @@ export class GradientSolver implements Solver {
   /** Only the final check can say `converged`, whatever the method believes. */
   #settle(ending: Status): Status {
     const point = this.#point;
-    if (ending === "max-iterations") return this.#check.reached(point) ? "converged" : ending;
+    if (this.#wrongGradient) return "stalled";
+    if (ending === "max-iterations" && this.model.isTaped && this.#check.reached(point)) {
+      return "converged";
+    }
     if (ending !== "converged" && ending !== "stalled") return ending;
     if (this.#divergence.hasMetMinusInfinity) return "unbounded";
     return !isNaN(point.value) && this.#check.settled(point) ? "converged" : "stalled";

@@ -40,6 +40,7 @@ export function* solve(
     : new GradientSolver(problem, new SmoothModel(evaluator, budget, settings), settings);
   try {
     const ending = yield* iterate(problem, solver, settings, work, options);
+    budget.lift();
     return resultOf(problem, solver.conclude(ending), settings, work);
   } catch (error) {
     budget.lift();

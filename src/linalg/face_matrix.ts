@@ -80,6 +80,20 @@ export class FaceMatrix {
     for (let i = 0; i < order; i++) this.norm = Math.max(this.norm, sums[i]);
   }
 
+  /** A ← B^(−½) A B^(−½), for B = floors + share · diag(A). `floors` is by variable. */
+  normalise(floors: Vector, share: number): void {
+    const entries = this.#entries.data;
+    const factors = this.#rowSums.data;
+    const { variables } = this.matrix.structure;
+    for (let i = 0; i < this.order; i++) {
+      const diagonal = Math.abs(entries[this.start[i] + i]);
+      factors[i] = 1 / Math.sqrt(floors.data[variables[this.#rows[i]]] + share * diagonal || 1);
+      for (let j = this.first[i]; j <= i; j++) {
+        entries[this.start[i] + j] *= factors[i] * factors[j];
+      }
+    }
+  }
+
   /** Factorises A + shift·I + share·diag(A), and tells whether that is positive definite. */
   factorise(shift: number, share = 0): boolean {
     if (this.#used > LARGE) this.model.budget.check();

@@ -35,9 +35,10 @@ export function moveInside(
   x: Float64Array,
   { lower, upper }: Limits,
   margin: number,
+  sizes: { of(i: number, x: number): number } = { of: (_, x) => Math.max(1, Math.abs(x)) },
 ): void {
   for (let i = 0; i < x.length; i++) {
-    const gap = margin * Math.min(Math.max(1, Math.abs(x[i])), upper[i] - lower[i]);
+    const gap = margin * Math.min(sizes.of(i, x[i]), upper[i] - lower[i]);
     out[i] = x[i] <= lower[i] ? lower[i] + gap : x[i] >= upper[i] ? upper[i] - gap : x[i];
   }
 }

@@ -4,6 +4,7 @@ import { clampedStep, combine, maxAbs } from "../linalg/vectors.ts";
 import type { Workspace } from "../linalg/workspace.ts";
 import { ProblemError } from "../problem_error.ts";
 import type { Limits } from "./limits.ts";
+import type { Sizes } from "./sizes.ts";
 import type { Point } from "./point.ts";
 
 /** A closed convex set of flat vectors. */
@@ -57,6 +58,20 @@ export class Box implements Region {
     for (let i = 0; i < x.length; i++) {
       out.data[i] = this.blocks(i, x[i], -g[i], sizes.data[i]) ? 0 : g[i];
     }
+  }
+
+  /** Becomes the box that lies a `margin` of each variable's size or range inside `bounds`. */
+  inset({ lower, upper }: Limits, margin: number, sizes: Sizes): void {
+    for (let i = 0; i < lower.length; i++) {
+      const gap = margin * Math.min(sizes.typical[i], upper[i] - lower[i]);
+      this.lower.data[i] = lower[i] + gap;
+      this.upper.data[i] = upper[i] - gap;
+    }
+  }
+
+  /** Whether some variable that is not fixed is on a bound. */
+  touches(x: Vector): boolean {
+    return x.data.some((value, i) => value <= this.lower.data[i] !== value >= this.upper.data[i]);
   }
 
   /** Whether a bound stops variable i, now at `x`, from moving with the sign of `direction`. */

@@ -3,6 +3,8 @@ import type { Vector } from "../linalg/heap.ts";
 import { copy, fillIrregular, multiply } from "../linalg/vectors.ts";
 import type { HessianOperator } from "./hessian_operator.ts";
 import type { Point, Weights } from "./point.ts";
+import { excess, type Limits } from "./limits.ts";
+import type { Region } from "./region.ts";
 import type { Sizes } from "./sizes.ts";
 
 /** Up to this many columns, the norms of a matrix's rows are summed exactly. */
@@ -10,11 +12,17 @@ const EXACT = 8;
 /** With more, this many irregular probes estimate them. */
 const PROBES = 4;
 
+/** Near a minimum of f alone its slope says nothing of its scale, so this share of its bend does. */
+const BEND_SHARE = 0.01;
+
 /** What the measurements need of a model. */
 interface Differentiable {
   readonly n: number;
   readonly m: number;
   readonly sizes: Sizes;
+  readonly bounds: Limits;
+  readonly limits: Limits;
+  readonly region: Region;
   readonly hessian: HessianOperator;
   vector(length?: number): Vector;
   createPoint(): Point;
@@ -34,6 +42,7 @@ export class Sensitivities {
   readonly #zero: Weights;
   readonly #probe: Vector;
   readonly #product: Vector;
+  #moved: Point | undefined;
 
   constructor(private readonly model: Differentiable) {
     this.plain = model.createPoint();
@@ -53,10 +62,21 @@ export class Sensitivities {
     const isSmall = m > 0 && x().some((value, i) => Math.abs(value) < sizes.typical[i]);
     if (isSmall) {
       this.measureFor((i) => sizes.magnitudeOf(i, x()[i]));
-      sizes.setRowTerms(this.rows.data);
+      this.#setTolerances();
     }
     this.measureFor((i) => sizes.of(i, x()[i]));
-    if (!isSmall) sizes.setRowTerms(this.rows.data);
+    if (!isSmall) this.#setTolerances();
+  }
+
+  /** How much f changes when some variable changes by its size. */
+  get objectiveScale(): number {
+    const slopes = this.plain.gradient.data;
+    let most = 0;
+    for (let i = 0; i < slopes.length; i++) {
+      const slope = Math.max(Math.abs(slopes[i]), BEND_SHARE * this.bends.data[i]);
+      most = Math.max(most, slope * this.steps.data[i]);
+    }
+    return most;
   }
 
   moveTo(point: Point): void {
@@ -79,6 +99,27 @@ export class Sensitivities {
       addInQuadrature(this.bends.data, weight, this.#product.data);
       addInQuadrature(this.rows.data, weight, hessian.rows.data);
     }
+  }
+
+  /** A violated row with no slope, such as xy = 1e-14 at 0, shows its terms over a finite step. */
+  #setTolerances(): void {
+    const { model, plain } = this;
+    const terms = this.rows.data.slice();
+    const isBlind = (c: number, j: number) => terms[j] === 0 && excess(model.limits, j, c) !== 0;
+    if (plain.constraints.data.some(isBlind)) {
+      const moved = this.#moved ??= model.createPoint();
+      for (let i = 0; i < model.n; i++) {
+        const x = plain.x.data[i];
+        this.#probe.data[i] = model.sizes.of(i, x) * (x < model.bounds.upper[i] ? 1 : -1);
+      }
+      model.region.step(moved.x, plain.x, 1, this.#probe);
+      model.differentiate(moved, this.#zero);
+      plain.constraints.data.forEach((c, j) => {
+        const change = Math.abs(moved.constraints.data[j] - c);
+        if (isBlind(c, j) && change < Infinity) terms[j] = change;
+      });
+    }
+    model.sizes.setRowTerms(terms, plain.constraints.data);
   }
 
   /** The 2-norm of each column of J, once each row is multiplied by its weight. */

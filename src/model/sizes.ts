@@ -11,6 +11,9 @@ const ORDINARY = 1e-3;
 /** The share of a row's terms that is rounding. */
 const ROUNDING = 16 * Number.EPSILON;
 
+/** A row within this share of its terms from a limit is near it. */
+const NEAR = 1e-3;
+
 export class Sizes {
   /** The size that each variable has even where its value is near zero. */
   readonly typical: Float64Array;
@@ -48,15 +51,32 @@ export class Sizes {
   }
 
   /**
+   * How far out x is, in multiples of the typical sizes. A tiny start may be a guess at zero, so a
+   * variable is not far out until it is also large in the user's units.
+   */
+  distanceOut(x: Float64Array): number {
+    let most = 0;
+    for (let i = 0; i < x.length; i++) {
+      const size = Math.max(1, this.typical[i]);
+      if (Math.abs(x[i]) > most * size) most = Math.abs(x[i]) / size;
+    }
+    return most;
+  }
+
+  /**
    * Sets each row's tolerance from its `terms`: how much it changes when each variable changes by
    * its magnitude. A violation must be within `feasibilityTolerance`, and also small beside those
    * terms. Where their rounding is larger than that, rounding is the limit.
    */
-  setRowTerms(terms: Float64Array): void {
+  setRowTerms(terms: Float64Array, c?: Float64Array): void {
+    const { lower, upper } = this.limits;
     for (let j = 0; j < terms.length; j++) {
       // A row with no slope shows no terms.
       const share = terms[j] > 0 ? Math.min(1, terms[j] / ORDINARY) : 1;
-      this.tolerances[j] = Math.max(share * this.feasibilityTolerance, ROUNDING * terms[j]);
+      // Far from its limits, a row's terms say nothing of the rounding that it will have at them.
+      const gap = c ? Math.min(Math.abs(c[j] - lower[j]), Math.abs(c[j] - upper[j])) : 0;
+      const rounding = gap <= NEAR * terms[j] ? ROUNDING * terms[j] : 0;
+      this.tolerances[j] = Math.max(share * this.feasibilityTolerance, rounding);
     }
   }
 

@@ -7,10 +7,11 @@ import type { Point } from "./point.ts";
 import type { SmoothModel } from "./smooth_model.ts";
 
 /** That distance is a rough guide, so the user's unit stands unless it is off by this factor. */
-const TRUSTED = Number(Deno.env.get("B0") ?? 100);
-const B2 = Number(Deno.env.get("B2") ?? 1);
+const TRUSTED = 100;
 /** The sizes change the curvature that is measured. Each round halves the error in their logarithm. */
-const ROUNDS = 6;
+const ROUNDS = 10;
+/** A size that a round changes by less than this factor has settled. */
+const SETTLED = 3;
 
 export function learnTypicalSizes(model: SmoothModel, start: Point): void {
   const { sensitivities, sizes: { typical }, bounds } = model;
@@ -30,7 +31,7 @@ export function learnTypicalSizes(model: SmoothModel, start: Point): void {
       const distances = [distanceByObjective(model, i, scale), byRows[i]].filter(isTelling);
       const range = bounds.upper[i] - bounds.lower[i];
       const size = x[i] === 0 ? sizeAtZero(distances, range) : sizeAtStart(distances, x[i]);
-      hasChanged ||= size > 10 * typical[i] || size < typical[i] / 10;
+      hasChanged ||= size > SETTLED * typical[i] || size < typical[i] / SETTLED;
       typical[i] = size;
     }
     if (!hasChanged) return;
@@ -39,16 +40,17 @@ export function learnTypicalSizes(model: SmoothModel, start: Point): void {
 
 const isTelling = (distance: number) => distance > 0 && distance < Infinity;
 
-/** The size leaves 1 only as far as all the evidence agrees. */
+/** The size leaves 1 only as far as all the evidence agrees, and without a jump. */
 function sizeAtZero(distances: readonly number[], range: number): number {
-  const most = TRUSTED * Math.min(Math.max(...distances, 0) || Infinity, range || Infinity);
-  const least = distances.length ? Math.min(...distances) / TRUSTED : 0;
-  return Math.min(most, Math.max(1, least));
+  const most = Math.min(Math.max(...distances, 0) || Infinity, range || Infinity);
+  if (most < 1 / TRUSTED) return Math.max(most, (most * TRUSTED) ** 2);
+  const least = Math.min(...distances, most);
+  return least > TRUSTED && distances.length ? Math.min(least, (least / TRUSTED) ** 2) : 1;
 }
 
 /** A variable on a plateau seems to need a huge move, so a start is never raised beyond 1. */
 function sizeAtStart(distances: readonly number[], start: number): number {
-  return Math.max(Math.abs(start), Math.min(1, B2 * Math.max(...distances, 0)));
+  return Math.max(Math.abs(start), Math.min(1, Math.max(...distances, 0)));
 }
 
 /** How much f changes when the variables change by the sizes just measured. */

@@ -1,7 +1,7 @@
 /** For each status: why the solve ended, and what to try. */
 import { nameOfRow, type RecordedProblem, type Recording } from "../problem/recording.ts";
 import { excess } from "../model/limits.ts";
-import type { Outcome } from "./outcome.ts";
+import type { Outcome, StallCause } from "./outcome.ts";
 import type { Settings } from "../options/settings.ts";
 
 /** A message names at most this many rows or variables. */
@@ -45,11 +45,57 @@ export function warningsFor({ undetermined = [] }: Outcome, { form }: RecordedPr
   ];
 }
 
+function wrongGradient(
+  { slope }: StallCause & { kind: "wrong-gradient" },
+  problem: RecordedProblem,
+) {
+  const { form, sign, blackBox } = problem;
+  const where = slope
+    ? `: its slope in ${form.nameOf(slope.variable)} is ${brief(sign * slope.given)}, but a ` +
+      `difference of values gives ${brief(sign * slope.measured)}`
+    : "";
+  return blackBox
+    ? `The blackBox's gradient is wrong${where}. Correct it, or leave it out.`
+    : `A function computes from values that it read of x, so its gradient is wrong${where}. ` +
+      "Write that part with tfjs ops, or use blackBox.";
+}
+
+/** The cause of a stall, and its remedy. */
+function stallAdvice(
+  { cause }: Outcome,
+  problem: RecordedProblem,
+  { isFeasible }: { isFeasible: boolean },
+): string {
+  const source = cause && "op" in cause && cause.op ? ` of tf.${cause.op}` : "";
+  switch (cause?.kind) {
+    case "wrong-gradient":
+      return wrongGradient(cause, problem);
+    case "kink":
+      return `It is on a kink${source}. Smooth that, or write |u| as a new variable t with ` +
+        "u <= t and -u <= t.";
+    case "jump":
+      return `It is at a jump or a change of branch${source}. Make the function continuous ` +
+        "there, or solve each branch on its own, with the condition as a constraint.";
+    case "domain":
+      return "Just beyond it, a function is NaN or infinite. Mark that edge with a bound or a " +
+        "constraint.";
+    case "degenerate-corner":
+      return "Too many linear constraints meet there for every edge to be polled. Remove the " +
+        "redundant ones.";
+    case undefined:
+      return isFeasible
+        ? "Rounding or noise hides what is left to gain. Centre and scale the data, or loosen " +
+          "the tolerance."
+        : "The constraints may be degenerate there. Try another x0, or a larger feasibilityTolerance.";
+  }
+}
+
 export function messageFor(
   outcome: Outcome,
   settings: Settings,
-  { functions: recording, sign }: RecordedProblem,
+  problem: RecordedProblem,
 ): string {
+  const { functions: recording, sign } = problem;
   const rows = violated(recording, outcome, settings.feasibilityTolerance);
   const best = rows ? `The best point found violates ${rows}.` : "This is the best point found.";
   const limit = (name: "maxIterations" | "maxEvaluations" | "timeLimit") =>
@@ -71,10 +117,7 @@ export function messageFor(
         : `x grows without limit while the objective levels off. ${best} Add bounds.`;
     case "stalled":
       return `No step makes progress, yet the final check does not hold. ${best} ` +
-        (rows
-          ? "Try another x0, or a feasibilityTolerance that suits the size of the constraints."
-          : "If a function has a kink (abs, max, relu), smooth it, or write |u| as a new variable t " +
-            "with u <= t and -u <= t. If it is noisy, loosen the tolerance. Or rescale the variables.");
+        stallAdvice(outcome, problem, { isFeasible: !rows });
     case "max-iterations":
       return limit("maxIterations");
     case "max-evaluations":

@@ -14,9 +14,7 @@ export type StallCause =
   /** The values of the objective contradict its gradient, along this variable if one is known. */
   | {
     readonly kind: "wrong-gradient";
-    readonly variable?: number;
-    readonly given?: number;
-    readonly measured?: number;
+    readonly slope?: Readonly<Record<"variable" | "given" | "measured", number>>;
   }
   /** The point is on a kink or at a jump, of this tfjs op if one is known. */
   | { readonly kind: "kink" | "jump"; readonly op?: string }

@@ -64,7 +64,7 @@ export function* augmentedLagrangian(
       model.isFeasible(incumbent)
         ? { x: incumbent.x.data.slice(), objective: incumbent.objective }
         : undefined,
-    restore: () => restore(subproblems, hessian, point, start),
+    restore: () => restore(subproblems, point, start),
     *attempt({ x }, rho) {
       yield* restartAt(model, penalty, point, x);
       penalty.rho = rho;

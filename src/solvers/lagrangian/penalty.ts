@@ -7,10 +7,14 @@ import type { SmoothModel } from "../../model/smooth_model.ts";
 
 import { FIRST_PENALTY, rowScale, shortfall } from "./updates.ts";
 
-/** Near a minimum of f alone its slope says nothing of its scale, so this share of its bend does. */
-const BEND_SHARE = 0.01;
 /** The most that one measurement changes a row's scale, lest a vanishing slope blow up its penalty. */
 const MAX_RESCALING = 100;
+
+interface Saved {
+  readonly rho: number;
+  readonly objectiveScale: number;
+  readonly rowScales: Float64Array;
+}
 
 export class Penalty {
   /** ρ on the scaled problem: row j gets ρ · objectiveScale / rowScales[j]². */
@@ -43,13 +47,8 @@ export class Penalty {
 
   #measure(point: Point, choose: (scale: number, earlier: number) => number): void {
     const { model } = this;
-    const { plain, steps: sizes, bends, rows } = model.sensitivities;
-    const slopes = this.#slopes;
     model.sensitivities.measure(point);
-    multiply(slopes, bends, sizes);
-    const bend = maxAbs(slopes);
-    multiply(slopes, plain.gradient, sizes);
-    const objectiveScale = Math.max(maxAbs(slopes), BEND_SHARE * bend);
+    const { plain, rows, objectiveScale } = model.sensitivities;
     if (objectiveScale > 0 && objectiveScale < Infinity) this.objectiveScale = objectiveScale;
 
     const scales = this.rowScales.data;
@@ -58,6 +57,20 @@ export class Penalty {
       const scale = rowScale(model.limits, j, c[j], rows.data[j]);
       scales[j] = choose(scale, scales[j]);
     }
+  }
+
+  save(): Saved {
+    return {
+      rho: this.rho,
+      objectiveScale: this.objectiveScale,
+      rowScales: this.rowScales.data.slice(),
+    };
+  }
+
+  restore({ rho, objectiveScale, rowScales }: Saved): void {
+    this.rho = rho;
+    this.objectiveScale = objectiveScale;
+    this.rowScales.data.set(rowScales);
   }
 
   /** A ρ at which the violation at a point weighs about as much as f. */

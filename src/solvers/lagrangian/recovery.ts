@@ -31,7 +31,7 @@ export function* recover<P>(method: Recoverable<P>, ending: Ending): Iterations<
   let rho = FEASIBILITY_FIRST;
   for (let k = 0; k < ATTEMPTS; k++) {
     ending = yield* method.attempt(from, rho);
-    const best: Sample = method.best()!;
+    const best: Sample = method.best() ?? from;
     if (ending === "infeasible") rho *= GROWTH;
     else if (ending === "stalled" && hasMoved(from.x, best.x)) rho = FEASIBILITY_FIRST;
     else return ending;

@@ -10,6 +10,8 @@ import type { SpgSettings } from "../spg.ts";
 import { type InnerSolver, innerSolver } from "./inner_solver.ts";
 import { KktNewton } from "./kkt_newton.ts";
 import { Penalty } from "./penalty.ts";
+
+import { minimiseViolation, restartAt } from "./restoration.ts";
 import type { Residuals } from "./stagnation.ts";
 import type { PenaltySettings } from "./updates.ts";
 
@@ -30,6 +32,11 @@ export interface LagrangianSettings extends PenaltySettings, SpgSettings, Newton
 
 /** A subproblem whose scaled violation grows this many times is running away from the constraints. */
 const RUNAWAY = 1e3;
+/**
+ * One whose f falls until x is this many times its size may be running away too. Further out,
+ * rounding would hide whether the rows hold.
+ */
+const FAR = 1e6;
 /** A subproblem that runs away even from this ρ is let run. */
 const LAST_RESORT = 1e12;
 
@@ -37,17 +44,20 @@ export class Subproblems {
   readonly penalty: Penalty;
   /** Where the current subproblem began. */
   readonly #anchor: Point;
+  /** Whether f has been seen to fall at feasible points far out. */
+  #isOnRay = false;
   readonly #inner: InnerSolver;
   readonly #kkt: KktNewton | undefined;
 
   constructor(
     readonly model: SmoothModel,
-    hessian: Hessian,
+    readonly hessian: Hessian,
     readonly settings: LagrangianSettings,
   ) {
     const { inner = "newton" } = settings;
     this.penalty = new Penalty(model);
     this.#anchor = model.createPoint();
+
     this.#inner = innerSolver(model, hessian, settings, inner);
     if (inner === "newton" && hasBox(model)) {
       this.#kkt = new KktNewton(model, hessian, this.penalty);
@@ -57,32 +67,39 @@ export class Subproblems {
   /** Solves to a scaled accuracy, or to `goal` if that comes first. A runaway raises ρ and retries. */
   *solve(point: Point, accuracy: number, goal: Goal): Capped {
     const { model, penalty, settings } = this;
-    this.#anchor.copyFrom(point);
+    const anchor = this.#anchor;
+    anchor.copyFrom(point);
     while (true) {
       penalty.apply();
       yield* model.evaluate(point);
       if (isNaN(point.value)) return "diverged";
       const canRetry = penalty.rho < LAST_RESORT;
       const limit = canRetry ? RUNAWAY * Math.max(1, penalty.violation(point)) : Infinity;
+      const isFar = (p: Point) =>
+        canRetry && !this.#isOnRay && p.objective < anchor.objective &&
+        model.sizes.distanceOut(p.x.data) > FAR;
       const reached = (p: Point) =>
-        penalty.violation(p) > limit || this.#isSolution(p, goal) ||
+        penalty.violation(p) > limit || isFar(p) || this.#isSolution(p, goal) ||
         penalty.stationarity(p) <= accuracy;
       try {
         const ending = yield* this.#inner(point, { reached });
-        if (penalty.violation(point) <= limit) {
+        if (isFar(point)) {
+          this.#isOnRay = yield* this.#fallsWhereFeasible(point);
+          if (this.#isOnRay) continue;
+        } else if (penalty.violation(point) <= limit) {
           model.scaledPenalty = penalty.rho;
           return ending;
         }
       } catch (error) {
-        if (!(error instanceof Interrupt) || !["unbounded", "diverged"].includes(error.status)) {
-          throw error;
-        }
-        if (model.isFeasible(point)) throw error;
+        const hasDiverged = error instanceof Interrupt &&
+          ["unbounded", "diverged"].includes(error.status);
+        if (!hasDiverged || this.#isOnRay || (yield* this.#fallsWhereFeasible(point))) throw error;
         // So large a ρ has minimised the violation alone, all the way out.
         if (!canRetry) return "infeasible";
       }
+      point.copyFrom(anchor);
+      model.sensitivities.measure(point);
       penalty.rho *= settings.penaltyGrowth;
-      point.copyFrom(this.#anchor);
     }
   }
 
@@ -117,6 +134,23 @@ export class Subproblems {
       isFeasible: model.isFeasible(point),
       isSolved: ending !== "capped",
     };
+  }
+
+  /** Moves a point onto the constraints, and tells whether f keeps most of its fall there. */
+  *#fallsWhereFeasible(point: Point): Generator<Point | Pause, boolean, void> {
+    const { model, penalty } = this;
+
+    const start = this.#anchor.objective;
+    const fall = start - point.objective;
+    const multipliers = model.weights.multipliers.data.slice();
+    const saved = penalty.save();
+    if (yield* restartAt(model, penalty, point, point.x.data)) {
+      yield* minimiseViolation(this, point);
+    }
+    penalty.restore(saved);
+
+    model.weights.multipliers.data.set(multipliers);
+    return model.isFeasible(point) && start - point.objective > fall / 2;
   }
 
   #isSolution(point: Point, goal: Goal): boolean {

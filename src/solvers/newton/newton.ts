@@ -6,6 +6,7 @@ import type { Hessian } from "../trust_region/hessian.ts";
 import type { Goal, Iterations } from "../method.ts";
 import { SpectralSteps, type SpgSettings } from "../spg.ts";
 import { StagnationTest } from "./stagnation.ts";
+import { Escape } from "./escape.ts";
 import { TrustRegion } from "./trust_region.ts";
 
 /** The constants of Newton's method, and of its SPG steps. */
@@ -20,11 +21,13 @@ const PATIENCE = 500;
 export class Newton {
   readonly #region: TrustRegion;
   readonly #stagnation: StagnationTest;
+  readonly #escape: Escape;
   readonly #spectral: SpectralSteps;
 
   constructor(private model: BoxModel, hessian: Hessian, private settings: NewtonSettings) {
     this.#region = new TrustRegion(model, hessian);
     this.#stagnation = new StagnationTest(model);
+    this.#escape = new Escape(model, hessian, this.#region.move);
     this.#spectral = new SpectralSteps(model, settings, 1);
   }
 
@@ -41,7 +44,9 @@ export class Newton {
       const isReached = goal.reached(point);
       let move = region.move;
       if (isReached || isStuck) {
-        if (!(yield* region.escape(point))) return isReached ? "converged" : "stalled";
+        const length = yield* this.#escape.from(point);
+        if (length === 0) return isReached ? "converged" : "stalled";
+        region.restart(length);
       } else if (region.chooseFace(point) && (yield* region.take(point))) spectral.learn(move);
       else if (yield* spectral.take(point)) move = spectral.move;
       else {

@@ -29,17 +29,13 @@ const CORRECTORS = 3;
 const CORRECTOR_RADIUS = 0.25;
 /** A step shorter than this, relative to x, fails by rounding and not by curvature. */
 const SHORTEST_CORRECTED = 1e-9;
-/** Curvature below this share of the fall in f so far counts as none, as at the inflection of x³. */
-const FLAT = 1e-6;
-/** The lengths, relative to x, at which a direction of no curvature is tried. */
-const PROBES = [1, 1e-1, 1e-2, 1e-3, 1e-4];
 
 export class TrustRegion {
   readonly move: Move;
   readonly #step: BoxedStep;
   /** The unit in which each variable's step is measured, or 0 for one that a bound holds. */
   readonly #scales: Vector;
-  readonly #direction: Vector;
+
   readonly #corrector: Move;
   #radius = 1;
   #taken = 0;
@@ -54,7 +50,6 @@ export class TrustRegion {
     this.#corrector = new Move(model);
     this.#step = new BoxedStep(model, hessian);
     this.#scales = model.vector();
-    this.#direction = model.vector();
   }
 
   restart(radius: number): void {
@@ -129,55 +124,6 @@ export class TrustRegion {
       corrector.accept(trial);
     }
     return change;
-  }
-
-  /**
-   * Leaves a stationary point that is not a minimum, along a direction whose curvature is negative
-   * or nil, or else off all the bounds that it only touches.
-   */
-  *escape(point: Point): Waiting<boolean> {
-    this.chooseFace(point);
-    this.hessian.at(point);
-    const flat = FLAT * Math.abs(this.model.firstObjective - point.objective);
-    const isFlat = this.hessian.flatDirection(this.#scales, flat, this.#direction);
-    if (isFlat && (yield* this.#probe(point))) return true;
-    return this.#pointInward(point) && (yield* this.#probe(point));
-  }
-
-  /** A product of variables at 0 changes only if they move together, which no derivative may show. */
-  #pointInward(point: Point): boolean {
-    const x = point.x.data;
-    const g = point.gradient.data;
-    const d = this.#direction.data;
-    const box = this.model.region;
-    let count = 0;
-    for (let i = 0; i < x.length; i++) {
-      const side = Number(x[i] <= box.lower.data[i]) - Number(x[i] >= box.upper.data[i]);
-      d[i] = g[i] === 0 ? side * this.#scales.data[i] : 0;
-      if (d[i] !== 0) count++;
-    }
-    return count > 1;
-  }
-
-  /** Tries the direction at several lengths, and with both signs: a bound or a cubic favours one. */
-  *#probe(point: Point): Waiting<boolean> {
-    const { move, model } = this;
-    const direction = this.#direction;
-    for (const length of PROBES) {
-      for (const t of [length, -length]) {
-        if (!(yield* move.try(point, t, direction))) continue;
-        // Only a fall that the values themselves show counts, and not the slope that is left.
-        const fall = point.value - move.trial.value;
-        const noise = 1e-13 * Math.abs(point.value);
-        if (!(fall > noise + 2 * Math.abs(move.slope) + 1e-15 * Math.abs(model.firstObjective))) {
-          continue;
-        }
-        this.restart(length);
-        move.accept(point);
-        return true;
-      }
-    }
-    return false;
   }
 
   #lengthOf(step: Vector): number {

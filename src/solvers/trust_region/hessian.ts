@@ -7,7 +7,7 @@ import { HessianMatrix } from "../../model/hessian_matrix.ts";
 import { MoreSorensen } from "./more_sorensen.ts";
 
 import { denseStructure, sparseStructure, type Structure } from "../../model/hessian_structure.ts";
-import type { StepKind, Subproblem, SubproblemSolver } from "./subproblem.ts";
+import type { StepKind, Subproblem, SubproblemSolver, Threshold } from "./subproblem.ts";
 
 /** Up to this many variables, the matrix is stored from the start. */
 const TINY = 30;
@@ -70,6 +70,25 @@ export class Hessian implements SubproblemSolver {
 
   flatDirection(scales: Vector, flat: number, out: Vector): boolean {
     return this.#solver().flatDirection(scales, flat, out);
+  }
+
+  /**
+   * Whether some direction has no curvature, and each variable's part in it. Products alone show
+   * only the variables that have none by themselves, from the model's latest sensitivities.
+   */
+  nullDirection(threshold: Threshold, parts: Vector): boolean {
+    const { model } = this;
+    if (this.#direct) {
+      this.#solver();
+      return this.#direct.nullDirection(threshold, parts);
+    }
+    const { bends } = model.sensitivities;
+    const { scales, floors } = threshold;
+    for (let i = 0; i < model.n; i++) {
+      const size = scales.data[i];
+      parts.data[i] = Number(model.m === 0 && size > 0 && bends.data[i] * size <= floors.data[i]);
+    }
+    return parts.data.includes(1);
   }
 
   #analyse(): void {

@@ -9,6 +9,7 @@ import {
   type StepKind,
   type Subproblem,
   type SubproblemSolver,
+  type Threshold,
 } from "./subproblem.ts";
 
 /** A step whose length is within this share of the radius is on the boundary. */
@@ -62,6 +63,27 @@ export class MoreSorensen implements SubproblemSolver {
     while (!face.factorise(shift) && shift < Infinity) shift *= 2;
     this.#leastEigenvalue(10 * INVERSE_ITERATIONS);
     face.scatter(this.#z, out);
+    return true;
+  }
+
+  /**
+   * Whether H − B is not positive definite, for the threshold B. If so, `parts` gets the size of each
+   * variable's part in a direction of no curvature, found by inverse iteration on H z = λ B z.
+   */
+  nullDirection({ scales, floors, share }: Threshold, parts: Vector): boolean {
+    const face = this.#face;
+    const z = this.#z;
+    face.restrict(scales);
+    face.normalise(floors, share);
+    if (face.order === 0 || face.factorise(-1)) return false;
+    let shift = 1;
+    while (!face.factorise(shift) && shift < Infinity) shift *= 10;
+    this.#leastEigenvalue(INVERSE_ITERATIONS);
+    for (let i = 0; i < z.length; i++) z.data[i] = Math.abs(z.data[i]);
+    face.scatter(z, parts);
+    for (let i = 0; i < z.length; i++) {
+      parts.data[i] = parts.data[i] && parts.data[i] / scales.data[i];
+    }
     return true;
   }
 

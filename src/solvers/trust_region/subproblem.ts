@@ -15,6 +15,13 @@ export interface Subproblem {
 /** `interior`: the Newton step fits. `boundary`: the radius binds. `unfinished`: neither is known. */
 export type StepKind = "interior" | "boundary" | "unfinished";
 
+/** What counts as no curvature, in the variables of size `scales`: floors + share · diag(H). */
+export interface Threshold {
+  readonly scales: Vector;
+  readonly floors: Vector;
+  readonly share: number;
+}
+
 export interface SubproblemSolver {
   /** out = Hv */
   times(v: Vector, out: Vector): void;
