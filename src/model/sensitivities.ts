@@ -37,7 +37,9 @@ export class Sensitivities {
   readonly steps: Vector;
   /** How much each slope of f changes: the 2-norms of the rows of ∇²f ∘ s. */
   readonly bends: Vector;
-  /** How much each constraint changes: the 2-norms of the rows of J ∘ s. */
+  /** The diagonal of |∇²f|. In many variables it is the bend for each size, which is no less. */
+readonly curvatures: Vector;
+/** How much each constraint changes: the 2-norms of the rows of J ∘ s. */
   readonly rows: Vector;
   readonly #zero: Weights;
   readonly #probe: Vector;
@@ -48,6 +50,7 @@ export class Sensitivities {
     this.plain = model.createPoint();
     this.steps = model.vector();
     this.bends = model.vector();
+this.curvatures = model.vector();
     this.rows = model.vector(model.m);
     this.#zero = model.createWeights();
     this.#probe = model.vector();
@@ -98,7 +101,11 @@ export class Sensitivities {
       hessian.times(this.#probe, this.#product);
       addInQuadrature(this.bends.data, weight, this.#product.data);
       addInQuadrature(this.rows.data, weight, hessian.rows.data);
-    }
+this.curvatures.data[k] = Math.abs(this.#product.data[k]);
+}
+const curvatures = this.curvatures.data;
+if (n > EXACT) curvatures.set(this.bends.data);
+for (let i = 0; i < n; i++) curvatures[i] /= this.steps.data[i];
   }
 
   /** A violated row with no slope, such as xy = 1e-14 at 0, shows its terms over a finite step. */

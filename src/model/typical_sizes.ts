@@ -8,7 +8,7 @@ import type { SmoothModel } from "./smooth_model.ts";
 
 /** That distance is a rough guide, so the user's unit stands unless it is off by this factor. */
 const TRUSTED = 100;
-/** The sizes change the curvature that is measured. Each round halves the error in their logarithm. */
+/** In many variables, the sizes change the curvature that is measured. Each round halves the error in their logarithm. */
 const ROUNDS = 10;
 /** A size that a round changes by less than this factor has settled. */
 const SETTLED = 3;
@@ -20,22 +20,43 @@ export function learnTypicalSizes(model: SmoothModel, start: Point): void {
   sensitivities.moveTo(start);
   sensitivities.measureFor((i) => Math.abs(x[i]));
   const change = changeOfObjective(model);
-  const byRows = distancesByRows(model);
-  const hasZeros = x.includes(0);
+  // What the variables of known size do to a slope counts as part of it.
+const slopes = sensitivities.bends.data.map((bend, i) => x[i] === 0 ? bend : 0);
+slopes.forEach((bend, i) => slopes[i] = bend + Math.abs(sensitivities.plain.gradient.data[i]));
+const byRows = distancesByRows(model, "all");
+const byViolations = distancesByRows(model, "violated");
+  let scale = change;
+const hasZeros = x.includes(0);
 
   for (let round = 0; round < ROUNDS; round++) {
     if (round > 0 || hasZeros) sensitivities.measureFor((i) => typical[i]);
-    const scale = change + attainableFall(model);
+    scale = change + attainableFall(model);
     let hasChanged = false;
     for (let i = 0; i < x.length; i++) {
-      const distances = [distanceByObjective(model, i, scale), byRows[i]].filter(isTelling);
+      const distances = [distanceAlong(slopes[i], sensitivities.curvatures.data[i], scale), byRows[i], byViolations[i]].filter(isTelling);
       const range = bounds.upper[i] - bounds.lower[i];
       const size = x[i] === 0 ? sizeAtZero(distances, range) : sizeAtStart(distances, x[i]);
       hasChanged ||= size > SETTLED * typical[i] || size < typical[i] / SETTLED;
       typical[i] = size;
     }
-    if (!hasChanged) return;
+    
+if (!hasChanged) break;
   }
+  dropImplausibleSizes(model, x, scale);
+}
+
+/** A slope that is only rounding suggests a huge size. The slopes at that distance expose it. */
+function dropImplausibleSizes(model: SmoothModel, x: Float64Array, scale: number): void {
+  const { typical } = model.sizes;
+  const isRaised = (i: number) => x[i] === 0 && typical[i] > 1;
+  if (!x.some((_, i) => isRaised(i)) || scale === 0) return;
+  const moved = model.createPoint();
+  moved.x.data.set(x.map((value, i) => isRaised(i) ? model.bounds.upper[i] > 0 ? typical[i] : -typical[i] : value));
+  model.region.step(moved.x, moved.x, 0, moved.x);
+  model.differentiate(moved, model.createWeights());
+  moved.gradient.data.forEach((slope, i) => {
+    if (isRaised(i) && !(Math.abs(slope) * typical[i] <= TRUSTED ** 2 * scale)) typical[i] = 1;
+  });
 }
 
 const isTelling = (distance: number) => distance > 0 && distance < Infinity;
@@ -63,11 +84,10 @@ function changeOfObjective({ n, sensitivities: { plain, bends, steps } }: Smooth
 }
 
 /** What Newton steps in single variables would gain. A geometric mean discounts the nearly linear. */
-function attainableFall({ n, sensitivities: { plain, bends, steps } }: SmoothModel): number {
-  let logarithms = 0;
+function attainableFall({ n, sensitivities: { plain, curvatures } }: SmoothModel): number { let logarithms = 0;
   let count = 0;
   for (let i = 0; i < n; i++) {
-    const gain = plain.gradient.data[i] ** 2 * steps.data[i] / bends.data[i];
+    const gain = plain.gradient.data[i] ** 2 / curvatures.data[i];
     if (!isTelling(gain)) continue;
     logarithms += Math.log(gain);
     count++;
@@ -75,22 +95,21 @@ function attainableFall({ n, sensitivities: { plain, bends, steps } }: SmoothMod
   return count && count * Math.exp(logarithms / count);
 }
 
-/** The t at which |g| t + h t² reaches `scale`, for the slope and the curvature in variable i. */
-function distanceByObjective({ sensitivities }: SmoothModel, i: number, scale: number): number {
-  const slope = Math.abs(sensitivities.plain.gradient.data[i]);
-  const curvature = sensitivities.bends.data[i] / sensitivities.steps.data[i];
-  return 2 * scale / (slope + Math.sqrt(slope * slope + 4 * curvature * scale));
+/** The t at which |g| t + h t² reaches `scale`, for a slope g and a curvature h. */
+function distanceAlong(slope: number, curvature: number, scale: number): number {
+return 2 * scale / (slope + Math.sqrt(slope * slope + 4 * curvature * scale));
 }
 
 /** How far each variable moves before some row has changed by its terms and its distance from a limit. */
-function distancesByRows(model: SmoothModel): Float64Array {
+function distancesByRows(model: SmoothModel, rows: "all" | "violated"): Float64Array {
   const { sensitivities, limits: { lower, upper } } = model;
   const weights = model.vector(model.m);
   const norms = model.vector();
   sensitivities.plain.constraints.data.forEach((c, j) => {
     const gap = Math.min(Math.abs(c - lower[j]), Math.abs(c - upper[j]));
     const scale = sensitivities.rows.data[j] + gap;
-    weights.data[j] = isTelling(scale) ? 1 / scale : 0;
+    const counts = rows === "all" || c < lower[j] || c > upper[j];
+weights.data[j] = counts && isTelling(scale) ? 1 / scale : 0;
   });
   sensitivities.columnNorms(weights, norms);
   return norms.data.map((norm) => 1 / norm);

@@ -1,10 +1,10 @@
 /** Spectral projected gradient (Birgin, Martínez and Raydan, 2000). */
 import type { Vector } from "../linalg/heap.ts";
-import { combine, dot, maxAbs } from "../linalg/vectors.ts";
+import { combine, dot, maxAbs, multiply } from "../linalg/vectors.ts";
 import type { Point } from "../model/point.ts";
-import { Box } from "../model/region.ts";
+
 import type { Waiting } from "../model/simulation.ts";
-import type { SmoothModel } from "../model/smooth_model.ts";
+import { hasBox, type SmoothModel } from "../model/smooth_model.ts";
 import { LineSearch, type LineSearchSettings } from "./line_search.ts";
 import type { Move } from "./move.ts";
 import { Progress } from "./progress.ts";
@@ -34,6 +34,9 @@ const PATIENCE = 10_000;
 /** No first trial is longer than this many times x, which saves the halvings from λ_max. */
 const LONGEST_TRIAL = 100;
 
+/** In a box, a variable that is this many times smaller than the largest is rescaled. */
+const UNEVEN = 100;
+
 export function* spg(
   model: SmoothModel,
   point: Point,
@@ -55,7 +58,9 @@ export class SpectralSteps {
   readonly #search: LineSearch;
   readonly #direction: Vector;
   readonly #largestTypical: number;
-  #lambda = 1;
+  /** Multiplies the gradient, so that a variable in tiny units does not dictate the step of all. */
+readonly #metric: Vector | undefined;
+#lambda = 1;
 
   constructor(
     private readonly model: SmoothModel,
@@ -64,7 +69,13 @@ export class SpectralSteps {
   ) {
     this.#search = new LineSearch(model, settings, memory);
     this.#direction = model.vector();
-    this.#largestTypical = model.sizes.typical.reduce((a, b) => Math.max(a, b));
+    const { typical } = model.sizes;
+const largest = typical.reduce((a, b) => Math.max(a, b));
+this.#largestTypical = largest;
+if (hasBox(model) && typical.some((size) => UNEVEN * size < largest)) {
+  this.#metric = model.vector();
+  this.#metric.data.set(typical.map((size) => Math.min(1, UNEVEN * size / largest) ** 2));
+}
   }
 
   /** The last move. */
@@ -87,7 +98,7 @@ export class SpectralSteps {
   *take(point: Point): Waiting<boolean> {
     if (!(yield* this.#along(point))) {
       // λ can be so small that the step rounds to nothing, or so large that the projection does.
-      this.#setLambda(this.#largestSize(point) / maxAbs(point.gradient));
+      this.#setLambda(this.#largestSize(point) / maxAbs(this.#gradientAt(point)));
       if (!(yield* this.#along(point))) return false;
     }
     this.learn(this.#search.move);
@@ -96,16 +107,18 @@ export class SpectralSteps {
 
   /** The step of Barzilai and Borwein: λ = sᵀs / sᵀy. */
   learn({ step, curvature }: Move): void {
-    this.#setLambda(curvature > 0 ? dot(step, step) / curvature : Infinity);
+    const metric = this.#metric?.data;
+const square = metric ? step.data.reduce((sum, s, i) => sum + s * s / metric[i], 0) : dot(step, step);
+this.#setLambda(curvature > 0 ? square / curvature : Infinity);
   }
 
   #along(point: Point): Waiting<boolean> {
     const direction = this.#direction;
-    this.model.region.step(direction, point.x, -this.#lambda, point.gradient);
+    this.model.region.step(direction, point.x, -this.#lambda, this.#gradientAt(point));
     combine(direction, 1, direction, -1, point.x);
     const longest = LONGEST_TRIAL * this.#largestSize(point);
     // On the edge of a set, gᵀd drowns in the rounding of g's normal part. But gᵀd ≤ −dᵀd / λ.
-    const steepness = this.model.region instanceof Box
+    const steepness = hasBox(this.model)
       ? Infinity
       : -dot(direction, direction) / this.#lambda;
     return this.#search.along(
@@ -116,7 +129,13 @@ export class SpectralSteps {
     );
   }
 
-  #largestSize({ x }: Point): number {
+  #gradientAt({ gradient }: Point): Vector {
+if (!this.#metric) return gradient;
+multiply(this.#direction, gradient, this.#metric);
+return this.#direction;
+}
+
+#largestSize({ x }: Point): number {
     return Math.max(this.#largestTypical, maxAbs(x));
   }
 

@@ -32,11 +32,10 @@ export interface LagrangianSettings extends PenaltySettings, SpgSettings, Newton
 
 /** A subproblem whose scaled violation grows this many times is running away from the constraints. */
 const RUNAWAY = 1e3;
-/**
- * One whose f falls until x is this many times its size may be running away too. Further out,
- * rounding would hide whether the rows hold.
- */
-const FAR = 1e6;
+/** One whose f falls as x grows may be running away too. That is tested each time x grows this much. */
+const FAR = 1e3;
+/** After this many such tests in a row, the rows are mostly rounding, and f is taken to be on a ray. */
+const CHECKPOINTS = 3;
 /** A subproblem that runs away even from this ρ is let run. */
 const LAST_RESORT = 1e12;
 
@@ -44,8 +43,7 @@ export class Subproblems {
   readonly penalty: Penalty;
   /** Where the current subproblem began. */
   readonly #anchor: Point;
-  /** Whether f has been seen to fall at feasible points far out. */
-  #isOnRay = false;
+  
   readonly #inner: InnerSolver;
   readonly #kkt: KktNewton | undefined;
 
@@ -69,23 +67,28 @@ export class Subproblems {
     const { model, penalty, settings } = this;
     const anchor = this.#anchor;
     anchor.copyFrom(point);
-    while (true) {
+let checkpoints = 0;
+let from = { objective: anchor.objective, distance: FAR * Math.max(1, model.sizes.distanceOut(anchor.x.data)) };
+const first = from;
+while (true) {
       penalty.apply();
       yield* model.evaluate(point);
       if (isNaN(point.value)) return "diverged";
       const canRetry = penalty.rho < LAST_RESORT;
       const limit = canRetry ? RUNAWAY * Math.max(1, penalty.violation(point)) : Infinity;
       const isFar = (p: Point) =>
-        canRetry && !this.#isOnRay && p.objective < anchor.objective &&
-        model.sizes.distanceOut(p.x.data) > FAR;
+        canRetry && checkpoints < CHECKPOINTS && p.objective < from.objective && model.sizes.distanceOut(p.x.data) > FAR * from.distance;
       const reached = (p: Point) =>
         penalty.violation(p) > limit || isFar(p) || this.#isSolution(p, goal) ||
         penalty.stationarity(p) <= accuracy;
       try {
         const ending = yield* this.#inner(point, { reached });
-        if (isFar(point)) {
-          this.#isOnRay = yield* this.#fallsWhereFeasible(point);
-          if (this.#isOnRay) continue;
+        if (penalty.violation(point) <= limit && isFar(point)) {
+          if (yield* this.#fallsWhereFeasible(point, from.objective)) {
+checkpoints++;
+from = { objective: point.objective, distance: model.sizes.distanceOut(point.x.data) };
+continue;
+}
         } else if (penalty.violation(point) <= limit) {
           model.scaledPenalty = penalty.rho;
           return ending;
@@ -93,11 +96,13 @@ export class Subproblems {
       } catch (error) {
         const hasDiverged = error instanceof Interrupt &&
           ["unbounded", "diverged"].includes(error.status);
-        if (!hasDiverged || this.#isOnRay || (yield* this.#fallsWhereFeasible(point))) throw error;
+        if (!hasDiverged || checkpoints >= CHECKPOINTS || (yield* this.#fallsWhereFeasible(point, from.objective))) throw error;
         // So large a ρ has minimised the violation alone, all the way out.
         if (!canRetry) return "infeasible";
       }
-      point.copyFrom(anchor);
+      checkpoints = 0;
+from = first;
+point.copyFrom(anchor);
       model.sensitivities.measure(point);
       penalty.rho *= settings.penaltyGrowth;
     }
@@ -137,10 +142,10 @@ export class Subproblems {
   }
 
   /** Moves a point onto the constraints, and tells whether f keeps most of its fall there. */
-  *#fallsWhereFeasible(point: Point): Generator<Point | Pause, boolean, void> {
+  *#fallsWhereFeasible(point: Point, start: number): Generator<Point | Pause, boolean, void> {
     const { model, penalty } = this;
 
-    const start = this.#anchor.objective;
+    
     const fall = start - point.objective;
     const multipliers = model.weights.multipliers.data.slice();
     const saved = penalty.save();
