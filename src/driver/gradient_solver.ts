@@ -123,10 +123,10 @@ export class GradientSolver implements Solver {
   #undetermined(point: Point): number[] {
     const { unsettled } = this.#check;
     if (unsettled.length > 0) return unsettled;
-    const { objective, unused } = this.problem.functions;
+    const { objective } = this.problem.functions;
     // With no objective, any point that meets the constraints is the answer.
     if (objective.stage < Stage.point && !this.problem.blackBox) return [];
-    return undeterminedVariables(this.model, this.#hessian, point, unused ?? []);
+    return undeterminedVariables(this.model, this.#hessian, point, []);
   }
 
   #causeOfStall(): StallCause | undefined {

@@ -38,8 +38,8 @@ export class Sensitivities {
   /** How much each slope of f changes: the 2-norms of the rows of ∇²f ∘ s. */
   readonly bends: Vector;
   /** The diagonal of |∇²f|. In many variables it is the bend for each size, which is no less. */
-readonly curvatures: Vector;
-/** How much each constraint changes: the 2-norms of the rows of J ∘ s. */
+  readonly curvatures: Vector;
+  /** How much each constraint changes: the 2-norms of the rows of J ∘ s. */
   readonly rows: Vector;
   readonly #zero: Weights;
   readonly #probe: Vector;
@@ -50,7 +50,7 @@ readonly curvatures: Vector;
     this.plain = model.createPoint();
     this.steps = model.vector();
     this.bends = model.vector();
-this.curvatures = model.vector();
+    this.curvatures = model.vector();
     this.rows = model.vector(model.m);
     this.#zero = model.createWeights();
     this.#probe = model.vector();
@@ -101,14 +101,17 @@ this.curvatures = model.vector();
       hessian.times(this.#probe, this.#product);
       addInQuadrature(this.bends.data, weight, this.#product.data);
       addInQuadrature(this.rows.data, weight, hessian.rows.data);
-this.curvatures.data[k] = Math.abs(this.#product.data[k]);
-}
-const curvatures = this.curvatures.data;
-if (n > EXACT) curvatures.set(this.bends.data);
-for (let i = 0; i < n; i++) curvatures[i] /= this.steps.data[i];
+      this.curvatures.data[k] = Math.abs(this.#product.data[k]);
+    }
+    const curvatures = this.curvatures.data;
+    if (n > EXACT) curvatures.set(this.bends.data);
+    for (let i = 0; i < n; i++) curvatures[i] /= this.steps.data[i];
   }
 
-  /** A violated row with no slope, such as xy = 1e-14 at 0, shows its terms over a finite step. */
+  /**
+   * In a violated row with no slope, such as xy = 1e-14 at 0, the violation is the only term. But
+   * one that no step changes is a constant, and may be only the rounding of its data.
+   */
   #setTolerances(): void {
     const { model, plain } = this;
     const terms = this.rows.data.slice();
@@ -122,8 +125,9 @@ for (let i = 0; i < n; i++) curvatures[i] /= this.steps.data[i];
       model.region.step(moved.x, plain.x, 1, this.#probe);
       model.differentiate(moved, this.#zero);
       plain.constraints.data.forEach((c, j) => {
-        const change = Math.abs(moved.constraints.data[j] - c);
-        if (isBlind(c, j) && change < Infinity) terms[j] = change;
+        if (isBlind(c, j) && moved.constraints.data[j] !== c) {
+          terms[j] = Math.abs(excess(model.limits, j, c));
+        }
       });
     }
     model.sizes.setRowTerms(terms, plain.constraints.data);

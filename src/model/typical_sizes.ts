@@ -21,26 +21,30 @@ export function learnTypicalSizes(model: SmoothModel, start: Point): void {
   sensitivities.measureFor((i) => Math.abs(x[i]));
   const change = changeOfObjective(model);
   // What the variables of known size do to a slope counts as part of it.
-const slopes = sensitivities.bends.data.map((bend, i) => x[i] === 0 ? bend : 0);
-slopes.forEach((bend, i) => slopes[i] = bend + Math.abs(sensitivities.plain.gradient.data[i]));
-const byRows = distancesByRows(model, "all");
-const byViolations = distancesByRows(model, "violated");
+  const slopes = sensitivities.bends.data.map((bend, i) => x[i] === 0 ? bend : 0);
+  slopes.forEach((bend, i) => slopes[i] = bend + Math.abs(sensitivities.plain.gradient.data[i]));
+  const byRows = distancesByRows(model, "all");
+  const byViolations = distancesByRows(model, "violated");
   let scale = change;
-const hasZeros = x.includes(0);
+  const hasZeros = x.includes(0);
 
   for (let round = 0; round < ROUNDS; round++) {
     if (round > 0 || hasZeros) sensitivities.measureFor((i) => typical[i]);
     scale = change + attainableFall(model);
     let hasChanged = false;
     for (let i = 0; i < x.length; i++) {
-      const distances = [distanceAlong(slopes[i], sensitivities.curvatures.data[i], scale), byRows[i], byViolations[i]].filter(isTelling);
+      const distances = [
+        distanceAlong(slopes[i], sensitivities.curvatures.data[i], scale),
+        byRows[i],
+        byViolations[i],
+      ].filter(isTelling);
       const range = bounds.upper[i] - bounds.lower[i];
       const size = x[i] === 0 ? sizeAtZero(distances, range) : sizeAtStart(distances, x[i]);
       hasChanged ||= size > SETTLED * typical[i] || size < typical[i] / SETTLED;
       typical[i] = size;
     }
-    
-if (!hasChanged) break;
+
+    if (!hasChanged) break;
   }
   dropImplausibleSizes(model, x, scale);
 }
@@ -51,7 +55,9 @@ function dropImplausibleSizes(model: SmoothModel, x: Float64Array, scale: number
   const isRaised = (i: number) => x[i] === 0 && typical[i] > 1;
   if (!x.some((_, i) => isRaised(i)) || scale === 0) return;
   const moved = model.createPoint();
-  moved.x.data.set(x.map((value, i) => isRaised(i) ? model.bounds.upper[i] > 0 ? typical[i] : -typical[i] : value));
+  moved.x.data.set(
+    x.map((value, i) => isRaised(i) ? model.bounds.upper[i] > 0 ? typical[i] : -typical[i] : value),
+  );
   model.region.step(moved.x, moved.x, 0, moved.x);
   model.differentiate(moved, model.createWeights());
   moved.gradient.data.forEach((slope, i) => {
@@ -84,7 +90,8 @@ function changeOfObjective({ n, sensitivities: { plain, bends, steps } }: Smooth
 }
 
 /** What Newton steps in single variables would gain. A geometric mean discounts the nearly linear. */
-function attainableFall({ n, sensitivities: { plain, curvatures } }: SmoothModel): number { let logarithms = 0;
+function attainableFall({ n, sensitivities: { plain, curvatures } }: SmoothModel): number {
+  let logarithms = 0;
   let count = 0;
   for (let i = 0; i < n; i++) {
     const gain = plain.gradient.data[i] ** 2 / curvatures.data[i];
@@ -97,7 +104,7 @@ function attainableFall({ n, sensitivities: { plain, curvatures } }: SmoothModel
 
 /** The t at which |g| t + h t² reaches `scale`, for a slope g and a curvature h. */
 function distanceAlong(slope: number, curvature: number, scale: number): number {
-return 2 * scale / (slope + Math.sqrt(slope * slope + 4 * curvature * scale));
+  return 2 * scale / (slope + Math.sqrt(slope * slope + 4 * curvature * scale));
 }
 
 /** How far each variable moves before some row has changed by its terms and its distance from a limit. */
@@ -109,7 +116,7 @@ function distancesByRows(model: SmoothModel, rows: "all" | "violated"): Float64A
     const gap = Math.min(Math.abs(c - lower[j]), Math.abs(c - upper[j]));
     const scale = sensitivities.rows.data[j] + gap;
     const counts = rows === "all" || c < lower[j] || c > upper[j];
-weights.data[j] = counts && isTelling(scale) ? 1 / scale : 0;
+    weights.data[j] = counts && isTelling(scale) ? 1 / scale : 0;
   });
   sensitivities.columnNorms(weights, norms);
   return norms.data.map((norm) => 1 / norm);

@@ -11,7 +11,7 @@ import type { Iteration, Result } from "../result.ts";
 export interface CommonOptions<X extends Variables = Variables> {
   /** The relative accuracy of optimality; for pattern search, the last step. The default is 1e-8. */
   tolerance?: number;
-  /** The violation that counts as feasible, in your own units. The default is 1e-8. */
+  /** The violation that counts as feasible, in a row of ordinary size. The default is 1e-8. */
   feasibilityTolerance?: number;
   /** The most iterations. The default depends on the method. */
   maxIterations?: number;

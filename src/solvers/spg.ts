@@ -59,8 +59,8 @@ export class SpectralSteps {
   readonly #direction: Vector;
   readonly #largestTypical: number;
   /** Multiplies the gradient, so that a variable in tiny units does not dictate the step of all. */
-readonly #metric: Vector | undefined;
-#lambda = 1;
+  readonly #metric: Vector | undefined;
+  #lambda = 1;
 
   constructor(
     private readonly model: SmoothModel,
@@ -70,12 +70,12 @@ readonly #metric: Vector | undefined;
     this.#search = new LineSearch(model, settings, memory);
     this.#direction = model.vector();
     const { typical } = model.sizes;
-const largest = typical.reduce((a, b) => Math.max(a, b));
-this.#largestTypical = largest;
-if (hasBox(model) && typical.some((size) => UNEVEN * size < largest)) {
-  this.#metric = model.vector();
-  this.#metric.data.set(typical.map((size) => Math.min(1, UNEVEN * size / largest) ** 2));
-}
+    const largest = typical.reduce((a, b) => Math.max(a, b));
+    this.#largestTypical = largest;
+    if (hasBox(model) && typical.some((size) => UNEVEN * size < largest)) {
+      this.#metric = model.vector();
+      this.#metric.data.set(typical.map((size) => Math.min(1, UNEVEN * size / largest) ** 2));
+    }
   }
 
   /** The last move. */
@@ -108,8 +108,10 @@ if (hasBox(model) && typical.some((size) => UNEVEN * size < largest)) {
   /** The step of Barzilai and Borwein: λ = sᵀs / sᵀy. */
   learn({ step, curvature }: Move): void {
     const metric = this.#metric?.data;
-const square = metric ? step.data.reduce((sum, s, i) => sum + s * s / metric[i], 0) : dot(step, step);
-this.#setLambda(curvature > 0 ? square / curvature : Infinity);
+    const square = metric
+      ? step.data.reduce((sum, s, i) => sum + s * s / metric[i], 0)
+      : dot(step, step);
+    this.#setLambda(curvature > 0 ? square / curvature : Infinity);
   }
 
   #along(point: Point): Waiting<boolean> {
@@ -118,9 +120,7 @@ this.#setLambda(curvature > 0 ? square / curvature : Infinity);
     combine(direction, 1, direction, -1, point.x);
     const longest = LONGEST_TRIAL * this.#largestSize(point);
     // On the edge of a set, gᵀd drowns in the rounding of g's normal part. But gᵀd ≤ −dᵀd / λ.
-    const steepness = hasBox(this.model)
-      ? Infinity
-      : -dot(direction, direction) / this.#lambda;
+    const steepness = hasBox(this.model) ? Infinity : -dot(direction, direction) / this.#lambda;
     return this.#search.along(
       point,
       direction,
@@ -130,12 +130,12 @@ this.#setLambda(curvature > 0 ? square / curvature : Infinity);
   }
 
   #gradientAt({ gradient }: Point): Vector {
-if (!this.#metric) return gradient;
-multiply(this.#direction, gradient, this.#metric);
-return this.#direction;
-}
+    if (!this.#metric) return gradient;
+    multiply(this.#direction, gradient, this.#metric);
+    return this.#direction;
+  }
 
-#largestSize({ x }: Point): number {
+  #largestSize({ x }: Point): number {
     return Math.max(this.#largestTypical, maxAbs(x));
   }
 

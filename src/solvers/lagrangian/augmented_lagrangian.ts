@@ -57,7 +57,7 @@ export function* augmentedLagrangian(
   if (settings.warmStart && (yield* subproblems.finishByNewton(point, goal))) return "converged";
 
   const ending = yield* outerIterations(subproblems, point, goal);
-  if (ending === "converged" || model.isFeasible(point)) return ending;
+  if (ending === "converged" || ending === "stalled" && model.isFeasible(point)) return ending;
   const { incumbent } = goal;
   return yield* recover({
     best: () =>

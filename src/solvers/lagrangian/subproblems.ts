@@ -43,7 +43,7 @@ export class Subproblems {
   readonly penalty: Penalty;
   /** Where the current subproblem began. */
   readonly #anchor: Point;
-  
+
   readonly #inner: InnerSolver;
   readonly #kkt: KktNewton | undefined;
 
@@ -67,17 +67,21 @@ export class Subproblems {
     const { model, penalty, settings } = this;
     const anchor = this.#anchor;
     anchor.copyFrom(point);
-let checkpoints = 0;
-let from = { objective: anchor.objective, distance: FAR * Math.max(1, model.sizes.distanceOut(anchor.x.data)) };
-const first = from;
-while (true) {
+    let checkpoints = 0;
+    let from = {
+      objective: anchor.objective,
+      distance: FAR * Math.max(1, model.sizes.distanceOut(anchor.x.data)),
+    };
+    const first = from;
+    while (true) {
       penalty.apply();
       yield* model.evaluate(point);
       if (isNaN(point.value)) return "diverged";
       const canRetry = penalty.rho < LAST_RESORT;
       const limit = canRetry ? RUNAWAY * Math.max(1, penalty.violation(point)) : Infinity;
       const isFar = (p: Point) =>
-        canRetry && checkpoints < CHECKPOINTS && p.objective < from.objective && model.sizes.distanceOut(p.x.data) > FAR * from.distance;
+        canRetry && checkpoints < CHECKPOINTS && p.objective < from.objective &&
+        model.sizes.distanceOut(p.x.data) > FAR * from.distance;
       const reached = (p: Point) =>
         penalty.violation(p) > limit || isFar(p) || this.#isSolution(p, goal) ||
         penalty.stationarity(p) <= accuracy;
@@ -85,10 +89,10 @@ while (true) {
         const ending = yield* this.#inner(point, { reached });
         if (penalty.violation(point) <= limit && isFar(point)) {
           if (yield* this.#fallsWhereFeasible(point, from.objective)) {
-checkpoints++;
-from = { objective: point.objective, distance: model.sizes.distanceOut(point.x.data) };
-continue;
-}
+            checkpoints++;
+            from = { objective: point.objective, distance: model.sizes.distanceOut(point.x.data) };
+            continue;
+          }
         } else if (penalty.violation(point) <= limit) {
           model.scaledPenalty = penalty.rho;
           return ending;
@@ -96,13 +100,16 @@ continue;
       } catch (error) {
         const hasDiverged = error instanceof Interrupt &&
           ["unbounded", "diverged"].includes(error.status);
-        if (!hasDiverged || checkpoints >= CHECKPOINTS || (yield* this.#fallsWhereFeasible(point, from.objective))) throw error;
+        if (
+          !hasDiverged || checkpoints >= CHECKPOINTS ||
+          (yield* this.#fallsWhereFeasible(point, from.objective))
+        ) throw error;
         // So large a ρ has minimised the violation alone, all the way out.
         if (!canRetry) return "infeasible";
       }
       checkpoints = 0;
-from = first;
-point.copyFrom(anchor);
+      from = first;
+      point.copyFrom(anchor);
       model.sensitivities.measure(point);
       penalty.rho *= settings.penaltyGrowth;
     }
@@ -145,7 +152,6 @@ point.copyFrom(anchor);
   *#fallsWhereFeasible(point: Point, start: number): Generator<Point | Pause, boolean, void> {
     const { model, penalty } = this;
 
-    
     const fall = start - point.objective;
     const multipliers = model.weights.multipliers.data.slice();
     const saved = penalty.save();

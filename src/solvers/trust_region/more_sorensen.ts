@@ -14,8 +14,11 @@ import {
 
 /** A step whose length is within this share of the radius is on the boundary. */
 const SLACK = 0.1;
-/** A matrix that this share of its own diagonal makes definite is singular only by rounding. */
-const ROUNDING = 1e-14;
+/**
+ * Shares of its own diagonal that may be added to make a matrix definite. The first covers rounding.
+ * The second covers the slight negative curvature beside a valley of minima.
+ */
+const DAMPINGS = [1e-14, 1e-9];
 /** Curvature above this share of the diagonal is clearly positive. */
 const CLEARLY_POSITIVE = 1e-10;
 /** The most factorisations in the search for λ. */
@@ -47,9 +50,7 @@ export class MoreSorensen implements SubproblemSolver {
     const face = this.#face;
     face.restrict(scales);
     face.gather(gradient, this.#g);
-    const kind = this.#newtonStepFits(radius, damping || ROUNDING)
-      ? "interior"
-      : this.#findShift(radius);
+    const kind = this.#newtonStepFits(radius, damping ?? 0) ? "interior" : this.#findShift(radius);
     face.scatter(this.#p, out);
     return kind;
   }
@@ -102,7 +103,8 @@ export class MoreSorensen implements SubproblemSolver {
     }
     if (face.leastDiagonal < 0) return false;
     // The tiny shift gives a variable on which nothing depends a pivot, and a step of zero.
-    const isDefinite = face.factorise(0) || face.factorise(1e-100 * norm(this.#g), damping);
+    const isDefinite = face.factorise(0) ||
+      DAMPINGS.some((share) => share >= damping && face.factorise(1e-100 * norm(this.#g), share));
     return isDefinite && this.#step() <= (1 + SLACK) * radius;
   }
 

@@ -8,7 +8,7 @@ export interface Subproblem {
   readonly radius: number;
   /** The share of the gradient that an iterative solver may leave. */
   readonly accuracy: number;
-  /** The share of its own diagonal that a factorisation may add to make H definite. */
+  /** The least share of its own diagonal that a factorisation adds, if H is not definite. */
   readonly damping?: number;
 }
 

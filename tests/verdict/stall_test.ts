@@ -1,0 +1,41 @@
+import { blackBox, minimize, tf } from "../../mod.ts";
+import { assert, ends } from "../support/assert.ts";
+import { plainBanana, plainBananaGradient } from "../support/functions.ts";
+
+const causeOf = (problem, options) => ends("stalled", problem, options).message;
+
+Deno.test("a wrong gradient is named, even where it vanishes", () => {
+  const objective = blackBox(
+    ([a, b]) => (a - 1) ** 2 + (b - 1) ** 2,
+    ([a, b], out) => out.set([2 * (a - 1), 2 * (b - 2)]),
+  );
+  assert.match(
+    causeOf({ x0: { a: 1, b: 2 }, objective }),
+    /gradient is wrong: its slope in b is .* gives 2\b/,
+  );
+});
+
+Deno.test("a right gradient is not blamed for noise in the values", () => {
+  const objective = blackBox((x) => Math.fround(1 + plainBanana(x)), plainBananaGradient);
+  assert.doesNotMatch(minimize({ x0: [-1.2, 1], objective }).message, /wrong/);
+});
+
+Deno.test("arithmetic on what was read of x is not convergence", () => {
+  const objective = (x) => x.square().sum().add((x.dataSync()[0] - 1) ** 2);
+  assert.match(causeOf({ x0: [3, 3], objective }), /read of x/);
+});
+
+Deno.test("a stall names the op that jumps", () => {
+  const objective = (x) => x.sub(3).square().add(x.sub(0.5).floor().mul(10).relu()).sum();
+  assert.match(causeOf({ x0: [1], objective }), /jump.*tf\.floor/);
+});
+
+Deno.test("a stall names the op with a kink", () => {
+  const objective = (x) => x.sub(Math.PI).abs().add(x.mul(0.3)).sum();
+  assert.match(causeOf({ x0: [1], objective }, { method: "spg" }), /kink of tf\.abs/);
+});
+
+Deno.test("a stall at the edge of a domain says so", () => {
+  const objective = (x) => tf.sub(1, x).pow(1.5).sub(x).sum();
+  assert.match(causeOf({ x0: [0], objective }), /NaN or infinite/);
+});
