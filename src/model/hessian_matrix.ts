@@ -4,20 +4,24 @@ import type { Vector } from "../linalg/heap.ts";
 import type { SmoothModel } from "./smooth_model.ts";
 import type { HessianOperator } from "./hessian_operator.ts";
 import type { Structure } from "./hessian_structure.ts";
+import { isWorthAPause, type Pausing } from "./pausing.ts";
 
 export class HessianMatrix {
   readonly entries: Vector;
   readonly #in: Vector;
   readonly #out: Vector;
+  /** Whether to pause between products. */
+  readonly #pauses: boolean;
 
   constructor(model: SmoothModel, readonly structure: Structure) {
     this.entries = model.vector(structure.entries);
     this.#in = model.vector();
     this.#out = model.vector();
+    this.#pauses = isWorthAPause(model.productWork);
   }
 
   /** An entry that is not finite, such as that of x^1.5 at 0, is left as zero. */
-  assemble(operator: HessianOperator): void {
+  *assemble(operator: HessianOperator): Pausing {
     const { groups, variables, start, columns: sparse } = this.structure;
     const seed = this.#in;
     seed.data.fill(0);
@@ -37,6 +41,7 @@ export class HessianMatrix {
           entries[start[i] + j] = Number.isFinite(entry) ? entry : 0;
         }
       }
+      if (this.#pauses) yield;
     }
   }
 

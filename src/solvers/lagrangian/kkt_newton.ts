@@ -80,7 +80,7 @@ export class KktNewton {
         point.copyFrom(trial);
         return true;
       } else if (++setbacks > SETBACKS) return false;
-      if (!this.#solve(trial)) return false;
+      if (!(yield* this.#solve(trial))) return false;
       model.region.step(trial.x, trial.x, 1, this.#step);
       this.#updateMultipliers();
     }
@@ -110,7 +110,7 @@ export class KktNewton {
   }
 
   /** Finds the step, and the change of the multipliers in `#shift`. */
-  #solve(point: Point): boolean {
+  *#solve(point: Point): Waiting<boolean> {
     const { model, hessian } = this;
     const { gradient, scales } = this.#problem;
     const box = model.region;
@@ -130,7 +130,7 @@ export class KktNewton {
       combine(shift, 1, shift, 1, pull);
       model.hessian.times(step, gradient, shift);
       combine(gradient, 1, gradient, 1, point.gradient);
-      if (hessian.solve(this.#problem, this.#correction) !== "interior") return false;
+      if ((yield* hessian.solving(this.#problem, this.#correction)) !== "interior") return false;
       combine(step, 1, step, 1, this.#correction);
       model.hessian.times(step, gradient);
       const rows = model.hessian.rows.data;

@@ -1,6 +1,7 @@
 /** A trust-region step that stays in the box, by minor iterations on the quadratic model. */
 import type { Vector } from "../../linalg/heap.ts";
 import { combine, copy, dot } from "../../linalg/vectors.ts";
+import type { Pausing } from "../../model/pausing.ts";
 import type { Point } from "../../model/point.ts";
 import type { BoxModel } from "../../model/smooth_model.ts";
 import type { Hessian } from "../trust_region/hessian.ts";
@@ -38,7 +39,7 @@ export class BoxedStep {
     this.#product = vector();
   }
 
-  compute(point: Point, scales: Vector, radius: number, accuracy: number): void {
+  *compute(point: Point, scales: Vector, radius: number, accuracy: number): Pausing {
     const problem = this.#problem;
     const { hessian } = this;
     copy(problem.gradient, point.gradient);
@@ -53,7 +54,7 @@ export class BoxedStep {
       round < ROUNDS[hessian.isFactorised ? "factorised" : "matrixFree"];
       round++
     ) {
-      this.isCut = hessian.solve(problem, this.#direction) === "boundary";
+      this.isCut = (yield* hessian.solving(problem, this.#direction)) === "boundary";
       const first = this.#firstBreakpoint();
       this.#followPath(Math.min(1, first));
       if (first >= 1 || !this.#fixBlocked()) break;

@@ -40,7 +40,7 @@ export class Escape {
     }
     hessian.at(point);
     const flat = FLAT * Math.abs(model.firstObjective - point.objective);
-    const isFlat = hessian.flatDirection(this.#scales, flat, this.#direction);
+    const isFlat = yield* hessian.flatDirection(this.#scales, flat, this.#direction);
     let length = isFlat ? yield* this.#alongDirection(point) : 0;
     if (length === 0 && this.#pointInward(point)) length = yield* this.#alongDirection(point);
     if (length === 0 && isFlat && model.m === 0) length = yield* this.#offPlateau(point);

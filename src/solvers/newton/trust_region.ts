@@ -86,7 +86,7 @@ export class TrustRegion {
     const accuracy = Math.max(1e-6, Math.min(0.1, Math.sqrt(this.#slope / this.#firstSlope)));
     for (;;) {
       this.hessian.at(point);
-      step.compute(point, this.#scales, this.#radius, accuracy);
+      yield* step.compute(point, this.#scales, this.#radius, accuracy);
       const { predicted } = step;
       const length = this.#lengthOf(step.step);
       if (!(predicted < 0) || !(yield* move.try(point, 1, step.step))) return false;
@@ -117,7 +117,7 @@ export class TrustRegion {
     let { change } = this.move;
     for (let k = 0; k < CORRECTORS && change > GOOD * predicted; k++) {
       this.hessian.at(trial);
-      step.compute(trial, this.#scales, CORRECTOR_RADIUS * length, accuracy);
+      yield* step.compute(trial, this.#scales, CORRECTOR_RADIUS * length, accuracy);
       if (!(change + step.predicted < 0) || !(yield* corrector.try(trial, 1, step.step))) break;
       if (!(corrector.change < 0)) break;
       change += corrector.change;

@@ -1,6 +1,7 @@
 /** Truncated conjugate gradients (Steihaug, 1983): the subproblem by products alone. */
 import type { Vector } from "../../linalg/heap.ts";
 import { combine, dot, fillIrregular, multiply, norm, scale } from "../../linalg/vectors.ts";
+import type { Pausing } from "../../model/pausing.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import type { HessianOperator } from "../../model/hessian_operator.ts";
 import {
@@ -38,25 +39,31 @@ export class ConjugateGradients implements SubproblemSolver {
     this.operator.times(v, out);
   }
 
-  solve({ gradient, scales, radius, accuracy }: Subproblem, out: Vector): StepKind {
+  *solve({ gradient, scales, radius, accuracy }: Subproblem, out: Vector): Pausing<StepKind> {
     multiply(this.#residual, gradient, scales);
-    const kind = this.#iterate(scales, radius, accuracy, this.limit, out);
+    const kind = yield* this.#iterate(scales, radius, accuracy, this.limit, out);
     multiply(out, out, scales);
     return kind;
   }
 
   /** Conjugate gradients from an irregular right-hand side meet negative curvature as Lanczos does. */
-  flatDirection(scales: Vector, _flat: number, out: Vector): boolean {
+  *flatDirection(scales: Vector, _flat: number, out: Vector): Pausing<boolean> {
     const r = this.#residual;
     fillIrregular(r, 0);
     for (let i = 0; i < r.length; i++) if (scales.data[i] === 0) r.data[i] = 0;
-    this.#iterate(scales, Infinity, 1e-2 / Math.sqrt(r.length), SEARCH_STEPS, out);
+    yield* this.#iterate(scales, Infinity, 1e-2 / Math.sqrt(r.length), SEARCH_STEPS, out);
     if (this.#foundFlat) scale(out, 1 / norm(this.#direction), this.#unscaled);
     return this.#foundFlat;
   }
 
   /** Works in the scaled variables, from the gradient in `#residual`. */
-  #iterate(scales: Vector, radius: number, accuracy: number, limit: number, p: Vector): StepKind {
+  *#iterate(
+    scales: Vector,
+    radius: number,
+    accuracy: number,
+    limit: number,
+    p: Vector,
+  ): Pausing<StepKind> {
     const r = this.#residual;
     const d = this.#direction;
     const Hd = this.#product;
@@ -70,6 +77,7 @@ export class ConjugateGradients implements SubproblemSolver {
     scale(d, -1, r);
     for (let k = 0; rr > target; k++) {
       if (k >= limit) return "unfinished";
+      yield;
       this.products++;
       multiply(this.#unscaled, d, scales);
       this.operator.times(this.#unscaled, Hd);

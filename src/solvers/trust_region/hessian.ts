@@ -1,6 +1,7 @@
 /** The Hessian at a point: factorised while that is cheap, and matrix-free beyond. */
 import type { Vector } from "../../linalg/heap.ts";
 import type { Point } from "../../model/point.ts";
+import { type Pausing, withoutPausing } from "../../model/pausing.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import { ConjugateGradients } from "./conjugate_gradients.ts";
 import { HessianMatrix } from "../../model/hessian_matrix.ts";
@@ -30,7 +31,7 @@ const FACTORISATIONS = 4;
  * Conjugate gradients get as many products for one solve as a factorisation would cost. Once that
  * is not enough, the matrix is stored for the rest of the solve.
  */
-export class Hessian implements SubproblemSolver {
+export class Hessian {
   #iterative: ConjugateGradients | undefined;
   #direct: MoreSorensen | undefined;
   /** The evaluation of the point at which the matrix was assembled. */
@@ -55,21 +56,29 @@ export class Hessian implements SubproblemSolver {
   }
 
   times(v: Vector, out: Vector): void {
-    this.#solver().times(v, out);
+    if (this.#isStale) withoutPausing(this.#assemble());
+    this.#solver.times(v, out);
   }
 
   solve(problem: Subproblem, out: Vector): StepKind {
+    return withoutPausing(this.solving(problem, out));
+  }
+
+  /** As `solve`, with pauses between its products and factorisations. */
+  *solving(problem: Subproblem, out: Vector): Pausing<StepKind> {
     if (this.#structure === undefined && this.#iterative!.products >= ANALYSIS) this.#analyse();
     for (;;) {
-      const kind = this.#solver().solve(problem, out);
+      if (this.#isStale) yield* this.#assemble();
+      const kind = yield* this.#solver.solve(problem, out);
       if (kind !== "unfinished" || this.#direct || this.#structure === null) return kind;
       if (this.#structure) this.#store(this.#structure);
       else this.#analyse();
     }
   }
 
-  flatDirection(scales: Vector, flat: number, out: Vector): boolean {
-    return this.#solver().flatDirection(scales, flat, out);
+  *flatDirection(scales: Vector, flat: number, out: Vector): Pausing<boolean> {
+    if (this.#isStale) yield* this.#assemble();
+    return yield* this.#solver.flatDirection(scales, flat, out);
   }
 
   /**
@@ -79,7 +88,7 @@ export class Hessian implements SubproblemSolver {
   nullDirection(threshold: Threshold, parts: Vector): boolean {
     const { model } = this;
     if (this.#direct) {
-      this.#solver();
+      if (this.#isStale) withoutPausing(this.#assemble());
       return this.#direct.nullDirection(threshold, parts);
     }
     const { bends } = model.sensitivities;
@@ -111,11 +120,18 @@ export class Hessian implements SubproblemSolver {
     this.#assembledAt = -1;
   }
 
-  #solver(): SubproblemSolver {
-    if (!this.#direct) return this.#iterative!;
+  get #solver(): SubproblemSolver {
+    return this.#direct ?? this.#iterative!;
+  }
+
+  /** Whether there is a stored matrix that is not yet that of the current point. */
+  get #isStale(): boolean {
+    return this.#direct !== undefined && this.#assembledAt !== this.model.hessian.evaluation;
+  }
+
+  *#assemble(): Pausing {
     const { hessian } = this.model;
-    if (this.#assembledAt !== hessian.evaluation) this.#direct.matrix.assemble(hessian);
+    yield* this.#direct!.matrix.assemble(hessian);
     this.#assembledAt = hessian.evaluation;
-    return this.#direct;
   }
 }

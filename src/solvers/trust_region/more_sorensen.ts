@@ -1,6 +1,7 @@
 /** The subproblem by Cholesky factorisations (Moré and Sorensen, 1983). */
 import type { Vector } from "../../linalg/heap.ts";
 import { combine, copy, dot, fillIrregular, norm, scale } from "../../linalg/vectors.ts";
+import { isWorthAPause, type Pausing } from "../../model/pausing.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import { FaceMatrix } from "../../linalg/face_matrix.ts";
 import type { HessianMatrix } from "../../model/hessian_matrix.ts";
@@ -32,6 +33,8 @@ export class MoreSorensen implements SubproblemSolver {
   readonly #g: Vector;
   readonly #p: Vector;
   readonly #z: Vector;
+  /** Whether to pause between factorisations. */
+  readonly #pauses: boolean;
   /** λ / (‖g‖ / radius) of the last solve, which is the best guess for the next. */
   #lastShare = 0.5;
 
@@ -40,29 +43,34 @@ export class MoreSorensen implements SubproblemSolver {
     this.#g = model.vector();
     this.#p = model.vector();
     this.#z = model.vector();
+    this.#pauses = isWorthAPause(matrix.structure.work);
   }
 
   times(v: Vector, out: Vector): void {
     this.matrix.times(v, out);
   }
 
-  solve({ gradient, scales, radius, damping }: Subproblem, out: Vector): StepKind {
+  *solve({ gradient, scales, radius, damping }: Subproblem, out: Vector): Pausing<StepKind> {
     const face = this.#face;
     face.restrict(scales);
     face.gather(gradient, this.#g);
-    const kind = this.#newtonStepFits(radius, damping ?? 0) ? "interior" : this.#findShift(radius);
+    const fits = this.#newtonStepFits(radius, damping ?? 0);
+    const kind = fits ? "interior" : yield* this.#findShift(radius);
     face.scatter(this.#p, out);
     return kind;
   }
 
-  flatDirection(scales: Vector, flat: number, out: Vector): boolean {
+  *flatDirection(scales: Vector, flat: number, out: Vector): Pausing<boolean> {
     const face = this.#face;
     face.restrict(scales);
     if (face.order === 0 || face.factorise(-flat, -CLEARLY_POSITIVE)) return false;
     // Inverse iteration needs a shift not far above the most negative eigenvalue.
     let shift = Math.max(-face.leastDiagonal, CLEARLY_POSITIVE * face.norm) || 1;
-    while (!face.factorise(shift) && shift < Infinity) shift *= 2;
-    this.#leastEigenvalue(10 * INVERSE_ITERATIONS);
+    while (!face.factorise(shift) && shift < Infinity) {
+      shift *= 2;
+      if (this.#pauses) yield;
+    }
+    yield* this.#leastEigenvalue(10 * INVERSE_ITERATIONS);
     face.scatter(this.#z, out);
     return true;
   }
@@ -108,7 +116,7 @@ export class MoreSorensen implements SubproblemSolver {
     return isDefinite && this.#step() <= (1 + SLACK) * radius;
   }
 
-  #findShift(radius: number): StepKind {
+  *#findShift(radius: number): Pausing<StepKind> {
     const face = this.#face;
     const p = this.#p;
     const z = this.#z;
@@ -119,6 +127,7 @@ export class MoreSorensen implements SubproblemSolver {
     let shift = low + this.#lastShare * pull;
     p.data.fill(0);
     for (let k = 0; k < MAX_FACTORISATIONS && high - low > 1e-12 * high; k++) {
+      if (this.#pauses) yield;
       if (!(shift > low && shift < high)) shift = between();
       if (!face.factorise(shift)) {
         low = shift;
@@ -132,7 +141,7 @@ export class MoreSorensen implements SubproblemSolver {
       if (length > radius) low = shift;
       else {
         // The hard case: g has almost no part along the direction z of least curvature.
-        const least = this.#leastEigenvalue(INVERSE_ITERATIONS);
+        const least = yield* this.#leastEigenvalue(INVERSE_ITERATIONS);
         const along = dot(p, z);
         const tau = distanceToBoundary(length * length, Math.abs(along), 1, radius);
         const gain = shift * radius * radius - dot(this.#g, p);
@@ -153,12 +162,13 @@ export class MoreSorensen implements SubproblemSolver {
   }
 
   /** The least eigenvalue of the factorised matrix, from above, with its vector in `#z`. */
-  #leastEigenvalue(iterations: number): number {
+  *#leastEigenvalue(iterations: number): Pausing<number> {
     const z = this.#z;
     fillIrregular(z, 0);
     z.data.fill(0, this.#face.order);
     let growth = norm(z);
     for (let k = 0; k < iterations; k++) {
+      if (this.#pauses) yield;
       scale(z, 1 / growth, z);
       this.#face.solve(z);
       growth = norm(z);

@@ -1,5 +1,6 @@
 /** The trust-region subproblem, which two solvers serve: one by factorising, and one by products. */
 import type { Vector } from "../../linalg/heap.ts";
+import type { Pausing } from "../../model/pausing.ts";
 
 /** Minimise gᵀd + ½ dᵀHd subject to ‖d / scales‖₂ ≤ radius. A scale of zero fixes its variable. */
 export interface Subproblem {
@@ -25,12 +26,12 @@ export interface Threshold {
 export interface SubproblemSolver {
   /** out = Hv */
   times(v: Vector, out: Vector): void;
-  solve(problem: Subproblem, out: Vector): StepKind;
+  solve(problem: Subproblem, out: Vector): Pausing<StepKind>;
   /**
    * Looks for a direction of length 1 in the scaled norm along which the curvature is not clearly
    * above `flat`, and tells whether it found one.
    */
-  flatDirection(scales: Vector, flat: number, out: Vector): boolean;
+  flatDirection(scales: Vector, flat: number, out: Vector): Pausing<boolean>;
 }
 
 /** The τ ≥ 0 at which ‖p + τd‖ = radius, from pᵀp, pᵀd and dᵀd. */
