@@ -10,6 +10,7 @@ import type { Iteration, Result } from "../result.ts";
 import { resultJson, resultText } from "../report/text.ts";
 import { EXAMPLES } from "./examples.ts";
 import { type Flags, HELP, parseFlags, UsageError } from "./flags.ts";
+import { interruption } from "./interruption.ts";
 import { fromCaller, load } from "./load.ts";
 import { ProgressTable } from "./progress.ts";
 import { ReportFile } from "./report_file.ts";
@@ -23,16 +24,6 @@ function show(result: Result, { json }: Flags): void {
   else print(resultText(result, { colour: !Deno.noColor && Deno.stdout.isTerminal() }));
 }
 
-/** The first Ctrl-C stops the solve. It also removes the listener, so a second ends the process. */
-function interruption(): AbortSignal {
-  const controller = new AbortController();
-  Deno.addSignalListener("SIGINT", function stop() {
-    Deno.removeSignalListener("SIGINT", stop);
-    controller.abort();
-  });
-  return controller.signal;
-}
-
 async function solve(flags: Flags): Promise<number> {
   // What the problem's own code prints must not spoil the JSON.
   if (flags.json) {
@@ -42,7 +33,7 @@ async function solve(flags: Flags): Promise<number> {
   }
   const report = flags.report === undefined ? undefined : new ReportFile(fromCaller(flags.report));
   if (!report) Deno.permissions.revokeSync({ name: "write" });
-  const { problem, options } = await load(flags.target);
+  const [{ problem, options }, ctrlC] = await Promise.all([load(flags.target), interruption()]);
   const own = options as Options;
   const table = flags.json || flags.quiet ? undefined : new ProgressTable();
   function onIteration(iteration: Iteration): unknown {
@@ -51,7 +42,7 @@ async function solve(flags: Flags): Promise<number> {
     return own.onIteration?.(iteration);
   }
 
-  const signal = AbortSignal.any([interruption(), ...own.signal ? [own.signal] : []]);
+  const signal = AbortSignal.any([ctrlC, ...own.signal ? [own.signal] : []]);
   const result = await minimizeAsync(problem, { ...own, ...flags.options, onIteration, signal })
     .finally(() => table?.flush()).catch(salvage);
   if (table && result.iterations) print();
