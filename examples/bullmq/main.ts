@@ -1,29 +1,25 @@
 /** Spreads a simulation over machines, with BullMQ on Redis. Run: deno run -A main.ts REDIS_URL */
-import { blackBox, minimizeAsync } from "@thalweg/optimize";
-import { Queue, QueueEvents } from "bullmq";
-import { Redis } from "ioredis";
+import { blackBox, minimizeAsync, type Options } from "@thalweg/optimize";
 import { gains } from "../workers/simulation.ts";
+import { Simulations } from "./simulations.ts";
 
 export const options = { concurrency: 4, tolerance: 1e-6, timeLimit: 60 };
 
-export async function tune(url: string) {
-  const connection = new Redis(url, { maxRetriesPerRequest: null });
-  const queue = new Queue("simulations", { connection });
-  const events = new QueueEvents("simulations", { connection });
-  const objective = blackBox(async (x) => {
-    const job = await queue.add("simulate", [...x], { removeOnComplete: 1000 });
-    return Number(await job.waitUntilFinished(events));
-  });
+export async function tune(url: string, overrides: Options<number[]> = {}) {
+  const simulations = new Simulations(url);
+  const objective = blackBox((x) => simulations.run(x));
   try {
-    await events.waitUntilReady();
-    return await minimizeAsync({ ...gains, objective }, options);
+    return await minimizeAsync({ ...gains, objective }, { ...options, ...overrides });
   } finally {
-    await Promise.all([queue.close(), events.close()]);
-    connection.disconnect();
+    await simulations.close();
   }
 }
 
 if (import.meta.main) {
-  const { x, value, message } = await tune(Deno.args[0]);
+  // Ctrl-C stops the solve, so that its jobs are withdrawn and its best point is printed.
+  const controller = new AbortController();
+  Deno.addSignalListener("SIGINT", () => controller.abort());
+  const { x, value, message } = await tune(Deno.args[0], { signal: controller.signal });
   console.log(message, { gains: x, cost: value });
+  Deno.exit();
 }
