@@ -73,8 +73,8 @@ export async function minimizeAsync<X extends Variables, P extends Parameters>(
   problem: Problem<X, P>,
   options?: Options<NoInfer<X>>,
 ): Promise<Result<X>> {
-  const { run, settings } = solveOnce(problem, "minimize", options);
-  return await runAsync(run, settings) as Result<X>;
+  const { run, settings, started } = solveOnce(problem, "minimize", options);
+  return await runAsync(run, settings, started) as Result<X>;
 }
 
 /** Checks and records a problem for one solve, whose time includes that. */
@@ -82,7 +82,7 @@ function solveOnce(given: unknown, sense: Sense, options: unknown) {
   const started = performance.now();
   const problem = recordProblem(checkProblem(given, sense));
   const settings = checkOptions(options, problem);
-  return { run: onOwnHeap(problem, settings, { started }), settings };
+  return { run: onOwnHeap(problem, settings, { started }), settings, started };
 }
 
 function* onOwnHeap(problem: RecordedProblem, settings: Settings, options: RunOptions): Run {
@@ -145,14 +145,14 @@ export function compile<X extends Variables, P extends Parameters>(
   function start(options: unknown, { isStepwise = false } = {}) {
     const started = performance.now();
     const settings = checkOptions(options, recorded, START_OPTIONS);
-    return { run: onIdleHeap(settings, { started, isStepwise }), settings };
+    return { run: onIdleHeap(settings, { started, isStepwise }), settings, started };
   }
 
   return {
     solve: (options) => runNow(start(options).run) as Result<X>,
     async solveAsync(options) {
-      const { run, settings } = start(options);
-      return await runAsync(run, settings) as Result<X>;
+      const { run, settings, started } = start(options);
+      return await runAsync(run, settings, started) as Result<X>;
     },
     steps(options) {
       const { run } = start(options, { isStepwise: true });

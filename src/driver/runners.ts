@@ -1,4 +1,5 @@
 /** The three ways to drive a solve: at once, step by step, and between turns of the event loop. */
+import { resumeUntil } from "../model/pausing.ts";
 import { ProblemError } from "../problem_error.ts";
 import type { Run } from "./solve.ts";
 import type { Settings } from "../options/settings.ts";
@@ -31,27 +32,44 @@ export function runNow(run: Run): Result {
   return runStepwise(run).next().value as Result;
 }
 
-export async function runAsync(run: Run, { signal, timeLimit }: Settings): Promise<Result> {
+function rest(): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve));
+}
+
+/** `started` is when the work on this solve began, by `performance.now`. */
+export async function runAsync(
+  run: Run,
+  { signal, timeLimit }: Settings,
+  started: number,
+): Promise<Result> {
   // An abort or the time limit also ends a wait, so that a call that hangs cannot hold the solve.
+  let isInterrupted = signal?.aborted ?? false;
   let wake = () => {};
-  const interrupt = () => wake();
-  const isTimed = 1000 * timeLimit < LONGEST_TIMER;
-  const timer = isTimed ? setTimeout(interrupt, Math.ceil(1000 * timeLimit) + 1) : undefined;
+  function interrupt(): void {
+    isInterrupted = true;
+    wake();
+  }
+  const delay = Math.max(0, Math.ceil(started + 1000 * timeLimit - performance.now())) + 1;
+  const timer = delay < LONGEST_TIMER ? setTimeout(interrupt, delay) : undefined;
   signal?.addEventListener("abort", interrupt);
   try {
-    let rested = performance.now();
+    let restTime = started + SLICE;
     while (true) {
-      const { done, value } = run.next();
+      if (performance.now() >= restTime) {
+        await rest();
+        restTime = performance.now() + SLICE;
+      }
+      const { done, value } = resumeUntil(run, restTime);
       if (done) return value;
-      if (value instanceof Promise) {
+      if (!(value instanceof Promise)) continue;
+      // A call that begins after the interruption, as the first one may, gets one turn to answer.
+      if (isInterrupted) await rest();
+      else {
         await new Promise<void>((resolve) => {
           wake = resolve;
           value.then(resolve);
         });
       }
-      if (performance.now() - rested < SLICE) continue;
-      await new Promise((resolve) => setTimeout(resolve));
-      rested = performance.now();
     }
   } finally {
     clearTimeout(timer);

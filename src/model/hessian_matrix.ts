@@ -4,25 +4,22 @@ import type { Vector } from "../linalg/heap.ts";
 import type { SmoothModel } from "./smooth_model.ts";
 import type { HessianOperator } from "./hessian_operator.ts";
 import type { Structure } from "./hessian_structure.ts";
-import { isWorthAPause, type Pausing } from "./pausing.ts";
+import { isRestDue, type Pausing } from "./pausing.ts";
 
 export class HessianMatrix {
   readonly entries: Vector;
   readonly #in: Vector;
   readonly #out: Vector;
-  /** Whether to pause between products. */
-  readonly #pauses: boolean;
 
   constructor(model: SmoothModel, readonly structure: Structure) {
     this.entries = model.vector(structure.entries);
     this.#in = model.vector();
     this.#out = model.vector();
-    this.#pauses = isWorthAPause(model.productWork);
   }
 
   /** An entry that is not finite, such as that of x^1.5 at 0, is left as zero. */
   *assemble(operator: HessianOperator): Pausing {
-    const { groups, variables, start, columns: sparse } = this.structure;
+    const { groups, variables, start, columns } = this.structure;
     const seed = this.#in;
     seed.data.fill(0);
     for (const group of groups) {
@@ -32,16 +29,16 @@ export class HessianMatrix {
       const product = this.#out.data;
       for (let k = 0; k < group.length; k++) {
         const i = group[k];
-        const columns = sparse?.[i];
-        const count = columns ? columns.length : i + 1;
+        const from = columns ? columns.starts[i] : 0;
+        const to = columns ? columns.starts[i + 1] : i + 1;
         seed.data[variables[i]] = 0;
-        for (let c = 0; c < count; c++) {
-          const j = columns ? columns[c] : c;
+        for (let c = from; c < to; c++) {
+          const j = columns ? columns.items[c] : c;
           const entry = product[variables[j]];
           entries[start[i] + j] = Number.isFinite(entry) ? entry : 0;
         }
       }
-      if (this.#pauses) yield;
+      if (isRestDue()) yield;
     }
   }
 

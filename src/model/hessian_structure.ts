@@ -2,6 +2,7 @@
 import type { Envelope } from "../linalg/cholesky.ts";
 import { reverseCuthillMcKee } from "../linalg/envelope_order.ts";
 import type { Lists } from "../tape/sparsity.ts";
+import { forEachIndex, type Pausing } from "./pausing.ts";
 
 export interface Structure extends Envelope {
   /** The variable of each row of the envelope. */
@@ -12,7 +13,7 @@ export interface Structure extends Envelope {
   /** Sets of rows whose columns do not disturb one another, so that one product gives them all. */
   readonly groups: readonly (readonly number[])[];
   /** For each row i, the columns up to i that can have an entry. Without it, all of them. */
-  readonly columns?: readonly (readonly number[])[];
+  readonly columns?: Lists;
 }
 
 export function denseStructure(order: number): Structure {
@@ -20,15 +21,24 @@ export function denseStructure(order: number): Structure {
   return { ...envelopeOf(variables.map(() => 0)), variables, groups: variables.map((i) => [i]) };
 }
 
-export function sparseStructure(pattern: Lists): Structure {
-  const neighbours = symmetrised(pattern);
+export function* sparseStructure(pattern: Lists): Pausing<Structure> {
+  const neighbours = yield* symmetrised(pattern);
   const variables = reverseCuthillMcKee(neighbours);
-  const rows: number[] = new Array(variables.length);
-  variables.forEach((variable, row) => rows[variable] = row);
-  const adjacent = variables.map((variable) => neighbours[variable].map((other) => rows[other]));
-  const columns = adjacent.map((list, i) => list.filter((j) => j <= i));
-  const first = columns.map((list) => list.reduce((a, b) => Math.min(a, b)));
-  return { ...envelopeOf(first), variables, columns, groups: colour(adjacent, columns) };
+  const n = variables.length;
+  const rows = new Int32Array(n);
+  yield* forEachIndex(n, (row) => rows[variables[row]] = row);
+  const adjacent = yield* collect(n, (add) => (i) => {
+    forEachIn(neighbours, variables[i], (other) => add(i, rows[other]));
+  });
+  const first: number[] = [];
+  const columns = yield* collect(n, (add) => (i) => {
+    first[i] = i;
+    forEachIn(adjacent, i, (j) => {
+      if (j <= i) add(i, j);
+      if (j < first[i]) first[i] = j;
+    });
+  });
+  return { ...envelopeOf(first), variables, columns, groups: yield* colour(adjacent, columns) };
 }
 
 function envelopeOf(first: number[]) {
@@ -41,32 +51,59 @@ function envelopeOf(first: number[]) {
   return { order: first.length, first, start, entries, work };
 }
 
+function forEachIn({ starts, items }: Lists, list: number, visit: (item: number) => void): void {
+  for (let at = starts[list]; at < starts[list + 1]; at++) visit(items[at]);
+}
+
+/**
+ * Makes n lists of what a pass over 0 to n − 1 adds to them. The pass runs twice: to count the
+ * items, and then to store them.
+ */
+function* collect(
+  n: number,
+  pass: (add: (list: number, item: number) => void) => (i: number) => void,
+): Pausing<Lists> {
+  const starts = new Int32Array(n + 1);
+  yield* forEachIndex(n, pass((list) => starts[list + 1]++));
+  for (let i = 0; i < n; i++) starts[i + 1] += starts[i];
+  const items = new Int32Array(starts[n]);
+  const ends = starts.slice();
+  yield* forEachIndex(n, pass((list, item) => items[ends[list]++] = item));
+  return { starts, items };
+}
+
 /** Each variable's neighbours, itself included. */
-function symmetrised({ starts, items }: Lists): number[][] {
-  const lists = Array.from({ length: starts.length - 1 }, (_, i) => [i]);
-  const seenBy = new Int32Array(lists.length).fill(-1);
-  lists.forEach((list, i) => {
-    for (let at = starts[i]; at < starts[i + 1]; at++) {
-      list.push(items[at]);
-      lists[items[at]].push(i);
-    }
+function* symmetrised(pattern: Lists): Pausing<Lists> {
+  const n = pattern.starts.length - 1;
+  const repeated = yield* collect(n, (add) => (i) => {
+    add(i, i);
+    forEachIn(pattern, i, (j) => {
+      add(i, j);
+      add(j, i);
+    });
   });
-  return lists.map((list, i) =>
-    list.filter((j) => {
-      const isNew = seenBy[j] !== i;
-      seenBy[j] = i;
-      return isNew;
-    })
-  );
+  return yield* collect(n, (add) => {
+    const seenBy = new Int32Array(n).fill(-1);
+    return (i) =>
+      forEachIn(repeated, i, (j) => {
+        if (seenBy[j] !== i) add(i, j);
+        seenBy[j] = i;
+      });
+  });
 }
 
 /** Greedy colouring: row i may not join a group with an entry in any column that i is read from. */
-function colour(adjacent: readonly number[][], columns: readonly number[][]): number[][] {
+function* colour(adjacent: Lists, columns: Lists): Pausing<number[][]> {
+  const { starts, items } = adjacent;
   const groups: number[][] = [];
-  const groupOf = new Int32Array(adjacent.length);
-  const barredFor: number[] = [];
-  columns.forEach((list, i) => {
-    for (const j of list) for (const k of adjacent[j]) if (k < i) barredFor[groupOf[k]] = i;
+  const groupOf = new Int32Array(starts.length - 1);
+  const barredFor = new Int32Array(starts.length).fill(-1);
+  yield* forEachIndex(groupOf.length, (i) => {
+    forEachIn(columns, i, (j) => {
+      for (let at = starts[j]; at < starts[j + 1]; at++) {
+        if (items[at] < i) barredFor[groupOf[items[at]]] = i;
+      }
+    });
     while (barredFor[groupOf[i]] === i) groupOf[i]++;
     (groups[groupOf[i]] ??= []).push(i);
   });

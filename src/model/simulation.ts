@@ -2,6 +2,7 @@
 import { ProblemError } from "../problem_error.ts";
 
 import type { Budget } from "./budget.ts";
+import { isRestDue } from "./pausing.ts";
 import { describe } from "../describe.ts";
 
 /** An objective on plain numbers. Make one with {@linkcode blackBox}. */
@@ -72,6 +73,7 @@ export class Simulation {
     };
     try {
       for (let k = 0; k < points.length; k++) {
+        if (isRestDue()) yield;
         while (flying.size >= concurrency) yield* this.#wait(flying);
         if (stops.length) break;
         try {
@@ -82,6 +84,9 @@ export class Simulation {
         }
       }
       while (flying.size) yield* this.#wait(flying);
+    } catch (interrupt) {
+      // It goes last, so that it cannot hide a failure beside the call that it cut short.
+      stops.push(interrupt);
     } finally {
       values.forEach((value, k) => report(k, value!));
     }

@@ -10,6 +10,7 @@ import { DifferenceCurvature, TapeCurvature } from "./curvature.ts";
 import type { Evaluator } from "./evaluator.ts";
 import { curvatureSignatures, phrSignatures, roundingSignatures } from "./lagrangian.ts";
 import { type Limits, violationOf } from "./limits.ts";
+import { isRestDue } from "./pausing.ts";
 import { Point, type Weights } from "./point.ts";
 import { Box, ProjectedSet, type Region } from "./region.ts";
 import { Sensitivities } from "./sensitivities.ts";
@@ -164,6 +165,7 @@ export class SmoothModel {
 
   /** Fills in a point from its x. Its value is NaN wherever anything is not finite. */
   *evaluate(point: Point, weights = this.weights): Waiting {
+    if (isRestDue()) yield;
     let simulated = 0;
     if (!this.#simulation) this.budget.spend("objective");
     else yield* this.#simulation.values([point.x.data], 1, (_, value) => simulated = value);
@@ -173,6 +175,7 @@ export class SmoothModel {
     if (!Number.isFinite(this.firstObjective)) this.firstObjective = point.objective;
     if (!Number.isFinite(point.value + point.violation + maxAbs(point.gradient))) point.value = NaN;
     this.onEvaluation(point);
+    if (isRestDue()) yield;
   }
 
   /** Fills in all but the point's value and objective. It never calls a black box for a value. */

@@ -1,7 +1,7 @@
 /** A trust-region step that stays in the box, by minor iterations on the quadratic model. */
 import type { Vector } from "../../linalg/heap.ts";
 import { combine, copy, dot } from "../../linalg/vectors.ts";
-import type { Pausing } from "../../model/pausing.ts";
+import { isRestDue, type Pausing } from "../../model/pausing.ts";
 import type { Point } from "../../model/point.ts";
 import type { BoxModel } from "../../model/smooth_model.ts";
 import type { Hessian } from "../trust_region/hessian.ts";
@@ -55,8 +55,13 @@ export class BoxedStep {
       round++
     ) {
       this.isCut = (yield* hessian.solving(problem, this.#direction)) === "boundary";
+      if (isRestDue()) yield;
       const first = this.#firstBreakpoint();
-      this.#followPath(Math.min(1, first));
+      // Just past the breakpoint, so that rounding cannot leave its variable short of the bound.
+      const least = Math.min(1, first * (1 + 1e-15));
+      for (let t = 1; !this.#advance(t, least); t = t < 0.01 ? least : Math.max(least, t / 2)) {
+        if (isRestDue()) yield;
+      }
       if (first >= 1 || !this.#fixBlocked()) break;
     }
     combine(this.step, 1, this.#x, -1, point.x);
@@ -77,24 +82,21 @@ export class BoxedStep {
     return first;
   }
 
-  /** Halves from the full step until the model falls enough, but not to before the first bound. */
-  #followPath(first: number): void {
+  /** Moves to t on the projected path, if the model falls enough there or t is the `least` allowed. */
+  #advance(t: number, least: number): boolean {
     const { gradient } = this.#problem;
     const piece = this.#piece;
     const product = this.#product;
-    // Just past the breakpoint, so that rounding cannot leave its variable short of the bound.
-    const least = Math.min(1, first * (1 + 1e-15));
-    for (let t = 1;; t = t < 0.01 ? least : Math.max(least, t / 2)) {
-      this.model.region.step(this.#next, this.#x, t, this.#direction);
-      combine(piece, 1, this.#next, -1, this.#x);
-      this.hessian.times(piece, product);
-      const slope = dot(gradient, piece);
-      const change = slope + dot(piece, product) / 2;
-      if (t > least && !(change < 0 && change <= SUFFICIENT * slope)) continue;
-      this.predicted += change;
-      combine(gradient, 1, gradient, 1, product);
-      return copy(this.#x, this.#next);
-    }
+    this.model.region.step(this.#next, this.#x, t, this.#direction);
+    combine(piece, 1, this.#next, -1, this.#x);
+    this.hessian.times(piece, product);
+    const slope = dot(gradient, piece);
+    const change = slope + dot(piece, product) / 2;
+    if (t > least && !(change < 0 && change <= SUFFICIENT * slope)) return false;
+    this.predicted += change;
+    combine(gradient, 1, gradient, 1, product);
+    copy(this.#x, this.#next);
+    return true;
   }
 
   #fixBlocked(): boolean {

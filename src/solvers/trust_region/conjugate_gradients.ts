@@ -1,7 +1,7 @@
 /** Truncated conjugate gradients (Steihaug, 1983): the subproblem by products alone. */
 import type { Vector } from "../../linalg/heap.ts";
 import { combine, dot, fillIrregular, multiply, norm, scale } from "../../linalg/vectors.ts";
-import type { Pausing } from "../../model/pausing.ts";
+import { isRestDue, type Pausing } from "../../model/pausing.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import type { HessianOperator } from "../../model/hessian_operator.ts";
 import {
@@ -77,7 +77,7 @@ export class ConjugateGradients implements SubproblemSolver {
     scale(d, -1, r);
     for (let k = 0; rr > target; k++) {
       if (k >= limit) return "unfinished";
-      yield;
+      if (isRestDue()) yield;
       this.products++;
       multiply(this.#unscaled, d, scales);
       this.operator.times(this.#unscaled, Hd);

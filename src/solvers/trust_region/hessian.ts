@@ -1,7 +1,7 @@
 /** The Hessian at a point: factorised while that is cheap, and matrix-free beyond. */
 import type { Vector } from "../../linalg/heap.ts";
 import type { Point } from "../../model/point.ts";
-import { type Pausing, withoutPausing } from "../../model/pausing.ts";
+import { isRestDue, type Pausing, withoutPausing } from "../../model/pausing.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import { ConjugateGradients } from "./conjugate_gradients.ts";
 import { HessianMatrix } from "../../model/hessian_matrix.ts";
@@ -66,13 +66,16 @@ export class Hessian {
 
   /** As `solve`, with pauses between its products and factorisations. */
   *solving(problem: Subproblem, out: Vector): Pausing<StepKind> {
-    if (this.#structure === undefined && this.#iterative!.products >= ANALYSIS) this.#analyse();
+    if (this.#structure === undefined && this.#iterative!.products >= ANALYSIS) {
+      yield* this.#analyse();
+    }
     for (;;) {
+      if (isRestDue()) yield;
       if (this.#isStale) yield* this.#assemble();
       const kind = yield* this.#solver.solve(problem, out);
       if (kind !== "unfinished" || this.#direct || this.#structure === null) return kind;
       if (this.#structure) this.#store(this.#structure);
-      else this.#analyse();
+      else yield* this.#analyse();
     }
   }
 
@@ -100,13 +103,16 @@ export class Hessian {
     return parts.data.includes(1);
   }
 
-  #analyse(): void {
+  *#analyse(): Pausing {
     const { model } = this;
     const { n } = model;
     const iterative = this.#iterative!;
     const most = Math.max(MAX_ENTRIES, MAX_ENTRIES_PER_VARIABLE * n);
     const pattern = model.hessianSparsity(most);
-    const structure = pattern ? sparseStructure(pattern) : n * n / 2 <= most && denseStructure(n);
+    if (isRestDue()) yield;
+    const structure = pattern
+      ? yield* sparseStructure(pattern)
+      : n * n / 2 <= most && denseStructure(n);
     this.#structure = structure && structure.entries <= 1.01 * most ? structure : null;
     const cost = this.#structure &&
       this.#structure.groups.length + FACTORISATIONS * this.#structure.work / model.productWork;

@@ -1,7 +1,7 @@
 /** The subproblem by Cholesky factorisations (Moré and Sorensen, 1983). */
 import type { Vector } from "../../linalg/heap.ts";
 import { combine, copy, dot, fillIrregular, norm, scale } from "../../linalg/vectors.ts";
-import { isWorthAPause, type Pausing } from "../../model/pausing.ts";
+import { isRestDue, type Pausing } from "../../model/pausing.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import { FaceMatrix } from "../../linalg/face_matrix.ts";
 import type { HessianMatrix } from "../../model/hessian_matrix.ts";
@@ -33,8 +33,6 @@ export class MoreSorensen implements SubproblemSolver {
   readonly #g: Vector;
   readonly #p: Vector;
   readonly #z: Vector;
-  /** Whether to pause between factorisations. */
-  readonly #pauses: boolean;
   /** λ / (‖g‖ / radius) of the last solve, which is the best guess for the next. */
   #lastShare = 0.5;
 
@@ -43,7 +41,6 @@ export class MoreSorensen implements SubproblemSolver {
     this.#g = model.vector();
     this.#p = model.vector();
     this.#z = model.vector();
-    this.#pauses = isWorthAPause(matrix.structure.work);
   }
 
   times(v: Vector, out: Vector): void {
@@ -68,7 +65,7 @@ export class MoreSorensen implements SubproblemSolver {
     let shift = Math.max(-face.leastDiagonal, CLEARLY_POSITIVE * face.norm) || 1;
     while (!face.factorise(shift) && shift < Infinity) {
       shift *= 2;
-      if (this.#pauses) yield;
+      if (isRestDue()) yield;
     }
     yield* this.#leastEigenvalue(10 * INVERSE_ITERATIONS);
     face.scatter(this.#z, out);
@@ -127,7 +124,7 @@ export class MoreSorensen implements SubproblemSolver {
     let shift = low + this.#lastShare * pull;
     p.data.fill(0);
     for (let k = 0; k < MAX_FACTORISATIONS && high - low > 1e-12 * high; k++) {
-      if (this.#pauses) yield;
+      if (isRestDue()) yield;
       if (!(shift > low && shift < high)) shift = between();
       if (!face.factorise(shift)) {
         low = shift;
@@ -168,7 +165,7 @@ export class MoreSorensen implements SubproblemSolver {
     z.data.fill(0, this.#face.order);
     let growth = norm(z);
     for (let k = 0; k < iterations; k++) {
-      if (this.#pauses) yield;
+      if (isRestDue()) yield;
       scale(z, 1 / growth, z);
       this.#face.solve(z);
       growth = norm(z);
