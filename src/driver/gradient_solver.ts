@@ -1,5 +1,6 @@
 /** Runs a gradient-based method, from its start to its final check. */
 import { combine, copy } from "../linalg/vectors.ts";
+import type { Pausing } from "../model/pausing.ts";
 import type { Point } from "../model/point.ts";
 import type { Waiting } from "../model/simulation.ts";
 import { hasBox, type SmoothModel } from "../model/smooth_model.ts";
@@ -68,7 +69,7 @@ export class GradientSolver implements Solver {
     if (isNaN(this.#point.value)) {
       throw explainBadStart(this.problem, start.data.slice(), parameters);
     }
-    learnTypicalSizes(model, this.#point);
+    yield* learnTypicalSizes(model, this.#point);
   }
 
   iterate(): Iterations {
@@ -106,8 +107,7 @@ export class GradientSolver implements Solver {
     return { vector: x.data.slice(), value, violation, optimality };
   }
 
-  conclude(ending: Status): Outcome {
-    const status = this.#settle(ending);
+  conclude(status: Status): Outcome {
     const last = this.#point;
     const best = this.#incumbent.point;
     const isNearly = status === "stalled" && last.objective < best.objective &&
@@ -158,15 +158,15 @@ export class GradientSolver implements Solver {
   }
 
   /** Only the final check can say `converged`, whatever the method believes. */
-  #settle(ending: Status): Status {
+  *settle(ending: Status): Pausing<Status> {
     const point = this.#point;
     if (this.#wrongGradient) return "stalled";
-    if (ending === "max-iterations" && this.model.isTaped && this.#check.reached(point)) {
+    if (ending === "max-iterations" && this.model.isTaped && (yield* this.#check.reached(point))) {
       return "converged";
     }
     if (ending !== "converged" && ending !== "stalled") return ending;
     if (this.#divergence.hasMetMinusInfinity) return "unbounded";
-    return !isNaN(point.value) && this.#check.settled(point) ? "converged" : "stalled";
+    return !isNaN(point.value) && (yield* this.#check.settled(point)) ? "converged" : "stalled";
   }
 
   #outcome(status: Status, point: Point): Outcome {

@@ -41,7 +41,8 @@ export function* solve(
   try {
     const ending = yield* iterate(problem, solver, settings, work, options);
     budget.lift();
-    return resultOf(problem, solver.conclude(ending), settings, work);
+    const status = solver.settle ? yield* solver.settle(ending) : ending;
+    return resultOf(problem, solver.conclude(status), settings, work);
   } catch (error) {
     budget.lift();
     if (error instanceof Interrupt) {

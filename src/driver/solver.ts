@@ -1,4 +1,5 @@
 /** What the driver's loop needs of a method: to start it, to step it, and to end it. */
+import type { Pausing } from "../model/pausing.ts";
 import type { Waiting } from "../model/simulation.ts";
 import type { Status } from "../result.ts";
 import type { Iterations } from "../solvers/method.ts";
@@ -10,6 +11,8 @@ export interface Solver {
   iterate(): Iterations<object>;
   /** A copy of the current iterate. */
   snapshot(): Snapshot;
+  /** Tests the ending that a method has come to, where that takes long enough to need pauses. */
+  settle?(ending: Status): Pausing<Status>;
   /** Picks the point to report, and settles the status. It evaluates no objective. */
   conclude(ending: Status): Outcome;
   /** The best point so far, without a call to anything of the user's, for when a black box has failed. */

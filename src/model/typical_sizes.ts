@@ -3,6 +3,7 @@
  * the rows barely feel, such as 1e-17 beside an answer of 3. For those, the size is how far the
  * variable must move to matter as much as the others do.
  */
+import { forEachIndex, isRestDue, type Pausing } from "./pausing.ts";
 import type { Point } from "./point.ts";
 import type { SmoothModel } from "./smooth_model.ts";
 
@@ -13,26 +14,29 @@ const ROUNDS = 10;
 /** A size that a round changes by less than this factor has settled. */
 const SETTLED = 3;
 
-export function learnTypicalSizes(model: SmoothModel, start: Point): void {
+export function* learnTypicalSizes(model: SmoothModel, start: Point): Pausing {
   const { sensitivities, sizes: { typical }, bounds } = model;
   const x = start.x.data.slice();
   if (x.every((value) => Math.abs(value) >= 1)) return;
   sensitivities.moveTo(start);
   sensitivities.measureFor((i) => Math.abs(x[i]));
+  if (isRestDue()) yield;
   const change = changeOfObjective(model);
   // What the variables of known size do to a slope counts as part of it.
   const slopes = sensitivities.bends.data.map((bend, i) => x[i] === 0 ? bend : 0);
   slopes.forEach((bend, i) => slopes[i] = bend + Math.abs(sensitivities.plain.gradient.data[i]));
+  if (isRestDue()) yield;
   const byRows = distancesByRows(model, "all");
   const byViolations = distancesByRows(model, "violated");
   let scale = change;
   const hasZeros = x.includes(0);
 
   for (let round = 0; round < ROUNDS; round++) {
+    if (isRestDue()) yield;
     if (round > 0 || hasZeros) sensitivities.measureFor((i) => typical[i]);
     scale = change + attainableFall(model);
     let hasChanged = false;
-    for (let i = 0; i < x.length; i++) {
+    yield* forEachIndex(x.length, (i) => {
       const distances = [
         distanceAlong(slopes[i], sensitivities.curvatures.data[i], scale),
         byRows[i],
@@ -42,8 +46,7 @@ export function learnTypicalSizes(model: SmoothModel, start: Point): void {
       const size = x[i] === 0 ? sizeAtZero(distances, range) : sizeAtStart(distances, x[i]);
       hasChanged ||= size > SETTLED * typical[i] || size < typical[i] / SETTLED;
       typical[i] = size;
-    }
-
+    });
     if (!hasChanged) break;
   }
   dropImplausibleSizes(model, x, scale);

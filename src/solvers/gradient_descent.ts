@@ -39,7 +39,7 @@ export function gradientDescent(
 /** The step is the user's, and is never altered. */
 function* fixed(model: SmoothModel, point: Point, goal: Goal, step: number): Iterations {
   const next = model.createPoint();
-  while (!goal.reached(point)) {
+  while (!(yield* goal.reached(point))) {
     model.region.step(next.x, point.x, -step, point.gradient);
     if (sameItems(next.x.data, point.x.data)) return "stalled";
     yield* model.evaluate(next);
@@ -77,7 +77,7 @@ function* optimal(
   }
 
   let last = settings.trialStep ?? 1 / maxAbs(point.gradient);
-  while (!goal.reached(point)) {
+  while (!(yield* goal.reached(point))) {
     // In a box, the variables that a bound holds must not count in gᵀg or gᵀHg.
     model.sizesAt(sizes, point.x);
     if (model.region instanceof Box) model.region.residual(direction, point, sizes);

@@ -1,4 +1,5 @@
 /** What every method is: a generator of iterations, run by the driver. */
+import type { Pausing } from "../model/pausing.ts";
 import type { Point } from "../model/point.ts";
 import type { Pause } from "../model/simulation.ts";
 
@@ -10,12 +11,12 @@ export type Iterations<P = Point> = Generator<P | Pause, Ending, void>;
 
 /** When to stop: the final check at the top, and something looser in a subproblem. */
 export interface Goal {
-  reached(point: Point): boolean;
+  reached(point: Point): Pausing<boolean>;
 }
 
 export interface FinalGoal extends Goal {
   /** The same test with more room for rounding, for a point that a method cannot improve. */
-  settled(point: Point): boolean;
+  settled(point: Point): Pausing<boolean>;
   /** The best point evaluated so far, which the driver keeps up to date. */
   readonly incumbent: Point;
 }

@@ -45,7 +45,7 @@ export function* spg(
 ): Iterations {
   const progress = new Progress(model, PATIENCE);
   yield* steps.restart(point);
-  while (!goal.reached(point)) {
+  while (!(yield* goal.reached(point))) {
     if (!(yield* steps.take(point))) return "stalled";
     yield point;
     if (progress.hasStalled(point, steps.move)) return "stalled";

@@ -1,6 +1,7 @@
 /** The test behind `converged`, on the user's own problem. docs/results.md says what it asks. */
 import type { Vector } from "../linalg/heap.ts";
 import { dot, maxAbs } from "../linalg/vectors.ts";
+import { isRestDue, type Pausing } from "../model/pausing.ts";
 import type { Point, Weights } from "../model/point.ts";
 import { hasBox, type SmoothModel } from "../model/smooth_model.ts";
 import type { Hessian } from "../solvers/trust_region/hessian.ts";
@@ -53,21 +54,21 @@ export class FinalCheck {
   }
 
   /** A method goes on until the optimality is also small in the user's units, if it can. */
-  reached(point: Point): boolean {
+  *reached(point: Point): Pausing<boolean> {
     const { model, limits } = this;
     if (point.evaluation === this.#passed) return true;
     if (!(point.violation <= limits.feasibilityTolerance || model.isFeasible(point))) return false;
     if (!(model.region.optimality(point) <= limits.tolerance)) return false;
     const residual = this.#findResidual(point);
     if (model.m === 0 && residual > this.#retryBelow) return false;
-    if (this.#holds(point, "moving")) return true;
+    if (yield* this.#holds(point, "moving")) return true;
     this.#retryBelow = residual / 2;
     return false;
   }
 
   /** The same test with more room for rounding, for a point that a method cannot improve. */
-  settled(point: Point): boolean {
-    return point.evaluation === this.#passed || this.#holds(point, "stalled");
+  *settled(point: Point): Pausing<boolean> {
+    return point.evaluation === this.#passed || (yield* this.#holds(point, "stalled"));
   }
 
   /** A copy of a point in which complementarity holds: only a row at its limit has a multiplier. */
@@ -93,14 +94,16 @@ export class FinalCheck {
     return point;
   }
 
-  #holds(candidate: Point, state: MethodState): boolean {
+  *#holds(candidate: Point, state: MethodState): Pausing<boolean> {
     const { model } = this;
     const point = this.examine(candidate);
     if (model.m === 0) model.sensitivities.measure(point);
+    if (isRestDue()) yield;
     if (!model.isFeasible(point)) return false;
     this.unsettled = [];
     const isExact = this.#findResidual(point) === 0;
-    if (!isExact && !(this.#isStationary(state) && this.#isValueSettled(state))) return false;
+    if (!isExact && !(yield* this.#isStationary(state))) return false;
+    if (!isExact && !(yield* this.#isValueSettled(state))) return false;
     this.#passed = candidate.evaluation;
     this.#isCurrent = true;
     return true;
@@ -114,7 +117,7 @@ export class FinalCheck {
   }
 
   /** Each slope is small beside its scale, and the Newton step that removes the slopes is short. */
-  #isStationary(state: MethodState): boolean {
+  *#isStationary(state: MethodState): Pausing<boolean> {
     const { model, point } = this;
     const { tolerance } = this.limits;
     const box = hasBox(model) && model.region;
@@ -148,8 +151,8 @@ export class FinalCheck {
     }
     // A small slope can still be far from the bottom of a flat valley. The Newton step tells.
     const kind = isExcused
-      ? this.#solve(this.#excess, tolerance, DAMPING)
-      : this.#solve(this.#residual, tolerance, 0);
+      ? yield* this.#solve(this.#excess, tolerance, DAMPING)
+      : yield* this.#solve(this.#residual, tolerance, 0);
     return kind === "interior" &&
       model.sizes.relativeLength(this.#step.data, point.x.data) <= tolerance;
   }
@@ -159,11 +162,11 @@ export class FinalCheck {
    * as a date, or a variable far below its start. So the gain of the Newton step must be small too.
    * Where the method has stalled short of that, the variables that would move are noted.
    */
-  #isValueSettled(state: MethodState): boolean {
+  *#isValueSettled(state: MethodState): Pausing<boolean> {
     const { model, point, hessian } = this;
     if (!hasBox(model)) return true;
     const gradient = hessian.isFactorised ? this.#residual : this.#excess;
-    if (hessian.isFactorised) this.#solve(gradient, 1, DAMPING);
+    if (hessian.isFactorised) yield* this.#solve(gradient, 1, DAMPING);
     const gain = -dot(gradient, this.#step) / 2;
     const tolerance = state === "stalled"
       ? Math.sqrt(this.limits.tolerance)
@@ -186,7 +189,7 @@ export class FinalCheck {
   }
 
   /** The Newton step for a gradient, in which no variable moves by much more than `reach` of its size. */
-  #solve(gradient: Vector, reach: number, damping: number): StepKind {
+  *#solve(gradient: Vector, reach: number, damping: number): Pausing<StepKind> {
     if (maxAbs(gradient) === 0) {
       this.#step.data.fill(0);
       return "interior";
@@ -194,6 +197,6 @@ export class FinalCheck {
     const radius = reach * Math.sqrt(this.model.n);
     this.hessian.at(this.point);
     const problem = { gradient, scales: this.#sizes, radius, accuracy: 1e-3, damping };
-    return this.hessian.solve(problem, this.#step);
+    return yield* this.hessian.solve(problem, this.#step);
   }
 }

@@ -71,12 +71,12 @@ export class KktNewton {
         if (isNaN(trial.value)) return false;
       }
       const error = this.#activate(trial);
-      if (k > 0 && goal.reached(trial)) {
+      if (k > 0 && (yield* goal.reached(trial))) {
         point.copyFrom(trial);
         return true;
       }
       if (error < 0.7 * least) least = error;
-      else if (error < ROUNDING && goal.settled(trial)) {
+      else if (error < ROUNDING && (yield* goal.settled(trial))) {
         point.copyFrom(trial);
         return true;
       } else if (++setbacks > SETBACKS) return false;
@@ -130,7 +130,7 @@ export class KktNewton {
       combine(shift, 1, shift, 1, pull);
       model.hessian.times(step, gradient, shift);
       combine(gradient, 1, gradient, 1, point.gradient);
-      if ((yield* hessian.solving(this.#problem, this.#correction)) !== "interior") return false;
+      if ((yield* hessian.solve(this.#problem, this.#correction)) !== "interior") return false;
       combine(step, 1, step, 1, this.#correction);
       model.hessian.times(step, gradient);
       const rows = model.hessian.rows.data;

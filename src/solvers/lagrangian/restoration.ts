@@ -1,5 +1,6 @@
 /** Looks for a feasible point, by minimising the violation alone. */
 
+import { isRestDue, type Pausing } from "../../model/pausing.ts";
 import type { Point } from "../../model/point.ts";
 import type { Pause, Waiting } from "../../model/simulation.ts";
 import { hasBox, type SmoothModel } from "../../model/smooth_model.ts";
@@ -53,7 +54,11 @@ export function* minimiseViolation(
   if (isNaN(point.value)) return "diverged";
   // SPG can take a flat stretch for a minimum, so Newton decides wherever it can run.
   const solve = innerSolver(model, hessian, settings, "newton");
-  return yield* solve(point, { reached: (trial) => model.isFeasible(trial) });
+  function* reached(trial: Point): Pausing<boolean> {
+    if (isRestDue()) yield;
+    return model.isFeasible(trial);
+  }
+  return yield* solve(point, { reached });
 }
 
 /** Each round goes on from the last, on new scales. False means that the violation stopped falling. */

@@ -1,5 +1,6 @@
 /** Minimises the augmented Lagrangian over the easy constraints, and recovers when it has no minimum. */
 import { Interrupt } from "../../model/budget.ts";
+import type { Pausing } from "../../model/pausing.ts";
 import type { Point } from "../../model/point.ts";
 import type { Pause } from "../../model/simulation.ts";
 import { hasBox, type SmoothModel } from "../../model/smooth_model.ts";
@@ -82,9 +83,8 @@ export class Subproblems {
       const isFar = (p: Point) =>
         canRetry && checkpoints < CHECKPOINTS && p.objective < from.objective &&
         model.sizes.distanceOut(p.x.data) > FAR * from.distance;
-      const reached = (p: Point) =>
-        penalty.violation(p) > limit || isFar(p) || this.#isSolution(p, goal) ||
-        penalty.stationarity(p) <= accuracy;
+      const isAway = (p: Point) => penalty.violation(p) > limit || isFar(p);
+      const reached = (p: Point) => this.#isOver(p, isAway, goal, accuracy);
       try {
         const ending = yield* this.#inner(point, { reached });
         if (penalty.violation(point) <= limit && isFar(point)) {
@@ -121,8 +121,10 @@ export class Subproblems {
     goal: FinalGoal,
     ending: Ending | "capped",
   ): Generator<Point | Pause, boolean, void> {
-    if (this.#isSolution(point, goal) || (yield* this.finishByNewton(point, goal))) return true;
-    return ending === "stalled" && this.#holdsScaled(point) && goal.settled(point);
+    if ((yield* this.#isSolution(point, goal)) || (yield* this.finishByNewton(point, goal))) {
+      return true;
+    }
+    return ending === "stalled" && this.#holdsScaled(point) && (yield* goal.settled(point));
   }
 
   /** Newton steps on the KKT system count as one iteration, and only if they reach the goal. */
@@ -164,8 +166,19 @@ export class Subproblems {
     return model.isFeasible(point) && start - point.objective > fall / 2;
   }
 
-  #isSolution(point: Point, goal: Goal): boolean {
-    return goal.reached(point) && this.#holdsScaled(point);
+  /** A subproblem ends when it runs away, reaches the goal, or is solved to its accuracy. */
+  *#isOver(
+    point: Point,
+    isAway: (point: Point) => boolean,
+    goal: Goal,
+    accuracy: number,
+  ): Pausing<boolean> {
+    if (isAway(point) || (yield* this.#isSolution(point, goal))) return true;
+    return this.penalty.stationarity(point) <= accuracy;
+  }
+
+  *#isSolution(point: Point, goal: Goal): Pausing<boolean> {
+    return (yield* goal.reached(point)) && this.#holdsScaled(point);
   }
 
   /** A row in tiny units is feasible almost anywhere, so the scaled rows must hold too. */

@@ -54,7 +54,7 @@ export class BoxedStep {
       round < ROUNDS[hessian.isFactorised ? "factorised" : "matrixFree"];
       round++
     ) {
-      this.isCut = (yield* hessian.solving(problem, this.#direction)) === "boundary";
+      this.isCut = (yield* hessian.solve(problem, this.#direction)) === "boundary";
       if (isRestDue()) yield;
       const first = this.#firstBreakpoint();
       // Just past the breakpoint, so that rounding cannot leave its variable short of the bound.

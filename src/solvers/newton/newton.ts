@@ -41,7 +41,7 @@ export class Newton {
     yield* spectral.restart(point);
     let isStuck = false;
     while (true) {
-      const isReached = goal.reached(point);
+      const isReached = yield* goal.reached(point);
       let move = region.move;
       if (isReached || isStuck) {
         const length = yield* this.#escape.from(point);

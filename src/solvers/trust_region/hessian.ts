@@ -60,12 +60,7 @@ export class Hessian {
     this.#solver.times(v, out);
   }
 
-  solve(problem: Subproblem, out: Vector): StepKind {
-    return withoutPausing(this.solving(problem, out));
-  }
-
-  /** As `solve`, with pauses between its products and factorisations. */
-  *solving(problem: Subproblem, out: Vector): Pausing<StepKind> {
+  *solve(problem: Subproblem, out: Vector): Pausing<StepKind> {
     if (this.#structure === undefined && this.#iterative!.products >= ANALYSIS) {
       yield* this.#analyse();
     }
