@@ -31,7 +31,8 @@ export function blockLoop(e: Expressions, loop: Loop): Loop[] {
     const stores = reindex(e, loop.stores, (a) => ({ ...a, strides: permute(a.strides) }));
     loops = [{ ...loop, dims: permute(loop.dims), stores }];
   }
-  if (body.length <= SMALL_BODY && loop.stores.length <= 2) {
+  // A repair starts from zeros, so it must stay one loop.
+  if (!loop.repairs && body.length <= SMALL_BODY && loop.stores.length <= 2) {
     blockedAxes(loops[0]).forEach((axis, k) => {
       loops = loops.flatMap((piece) => unrollAndJam(e, piece, axis, BLOCKS[k]));
     });

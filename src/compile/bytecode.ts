@@ -2,8 +2,9 @@
  * A tape as a flat list of scalar instructions. It runs a few times slower than Wasm, but is ready
  * in a twentieth of the time, so a small solve is over before the compiler would have finished.
  */
+import { checkpoint } from "../checkpoint.ts";
 import { indexAt, type Layout, product } from "../tape/layout.ts";
-import { neighbours, type Node, Stage, workOf } from "../tape/node.ts";
+import { neighbours, type Node, Stage, timesOf, workOf } from "../tape/node.ts";
 import { type Operation, OPERATION_CODES, OPERATIONS } from "../tape/operations.ts";
 
 const FUNCTIONS = Object.values(OPERATIONS);
@@ -100,6 +101,7 @@ export class Bytecode {
   }
 
   #translate(node: Node): number[] {
+    checkpoint();
     const { size, stage, args } = node;
     const places = this.#places;
     const out: number[] = new Array(size);
@@ -149,14 +151,17 @@ export class Bytecode {
       const [ofA, ofB, ofResult] = node.attr;
       const terms = product(ofA.dims);
       for (let i = 0; i < terms; i++) {
-        put(indexAt(ofResult, i), this.#emit(stage, "mul", a[indexAt(ofA, i)], b[indexAt(ofB, i)]));
+        put(
+          indexAt(ofResult, i),
+          this.#emit(stage, timesOf(node), a[indexAt(ofA, i)], b[indexAt(ofB, i)]),
+        );
       }
     } else if (node.kind === "recurrence") {
       const [earlier, later] = neighbours(node.attr);
       b.forEach((term, i) => put(i, term));
       for (let step = 0; step < a.length; step++) {
         const k = node.attr.backward ? a.length - 1 - step : step;
-        put(indexAt(later, k), this.#emit(stage, "mul", a[k], out[indexAt(earlier, k)]));
+        put(indexAt(later, k), this.#emit(stage, timesOf(node), a[k], out[indexAt(earlier, k)]));
       }
     }
     return out;

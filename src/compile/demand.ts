@@ -30,10 +30,6 @@ export function demands(nodes: readonly Node[]): Map<Node, Demand> {
     const own = result.get(node);
     const isCostly = node.kind === "map" && costOf(node.attr) > 1;
     if (own) own.isReread ||= overlaps(isCostly ? own.distantWalks : own.walks, node.size);
-    // The derivative of a maximum looks for the elements that equal it. Those must be computed only
-    // once, since the SIMD and the scalar version of a function such as exp can differ by an ulp.
-    const contestants = node.kind === "maximum" && result.get(withoutSign(node.args[0]));
-    if (contestants) contestants.isReread = true;
 
     node.args.forEach((arg, k) => {
       const demand = result.get(arg);
@@ -82,9 +78,4 @@ function note(walks: (Layout | undefined)[], walk: Layout | undefined): void {
 function overlaps(walks: readonly (Layout | undefined)[], size: number): boolean {
   return walks.length > MANY_WALKS ||
     walks.reduce((sum, walk) => sum + (walk ? product(walk.dims) : size), 0) > size;
-}
-
-/** Looks through a negation, since a minimum is recorded as −max(−x). */
-function withoutSign(node: Node): Node {
-  return node.kind === "map" && node.attr === "neg" ? node.args[0] : node;
 }

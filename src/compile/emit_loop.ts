@@ -1,7 +1,8 @@
 /** Emits a nest of loops whose innermost takes two steps at a time, one in each SIMD lane. */
+import { checkpoint } from "../checkpoint.ts";
 import { sameItems } from "../tape/layout.ts";
 import { type Address, Code, type Local } from "../wasm/code.ts";
-import { F64, F64X2, Type, V128 } from "../wasm/opcodes.ts";
+import { F64, F64X2, I32, I64X2, Type, V128 } from "../wasm/opcodes.ts";
 import { Cursors } from "./cursors.ts";
 import {
   type Access,
@@ -17,8 +18,13 @@ import { Lanes } from "./lanes.ts";
 import { indexedAddress, type Linker } from "./linker.ts";
 import { ROUNDER, VECTOR_MATH } from "./vector_math.ts";
 
-export function emitLoop(linker: Linker, loop: Loop): Code {
-  return new LoopEmitter(linker, loop).code;
+export interface LoopOptions {
+  /** Whether the formulas of `VECTOR_MATH` are written out in the loop, and not called. */
+  readonly inlines: boolean;
+}
+
+export function emitLoop(linker: Linker, loop: Loop, options: LoopOptions): Code {
+  return new LoopEmitter(linker, loop, options).code;
 }
 
 /** How many lanes hold steps of their own. With one, the second lane repeats the first. */
@@ -48,7 +54,11 @@ class LoopEmitter {
   /** The stores that write to memory at every step. */
   readonly #written: Store[];
 
-  constructor(private readonly linker: Linker, private readonly loop: Loop) {
+  constructor(
+    private readonly linker: Linker,
+    private readonly loop: Loop,
+    private readonly options: LoopOptions,
+  ) {
     const { code } = this;
     const { stores, dims } = loop;
     const body = bodyOf(stores);
@@ -67,7 +77,29 @@ class LoopEmitter {
       this.#values.set(operand, code.keep(Type.v128));
     }
     this.#written = this.#classifyStores();
-    this.#nest([]);
+    if (loop.repairs) this.#repair(loop.repairs);
+    else this.#nest([]);
+  }
+
+  /** Runs the loop, from zeros, only if the buffer holds a NaN. */
+  #repair(buffer: Buffer): void {
+    const { code } = this;
+    const start = this.linker.address(code, buffer);
+    const isNumber = code.vector(F64X2.equal, this.#lanes.of(0), this.#lanes.of(0));
+    const test = (opcode: number, address: Address) => {
+      const pair = code.load(opcode, address).keep(Type.v128);
+      code.get(code.vector(F64X2.equal, pair, pair)).get(isNumber).emit(V128.and).set(isNumber);
+    };
+    test(V128.loadSplat, this.linker.address(code, buffer, buffer.size - 1));
+    if (buffer.size > 1) {
+      code.repeat(buffer.size >> 1, (k) => {
+        test(V128.load, indexedAddress(code.get(k).get(k).emit(I32.add), start));
+      });
+    }
+    code.get(isNumber).emit(I64X2.allTrue).emit(I32.isZero).if(() => {
+      code.zeroBytes(start, 8 * buffer.size);
+      this.#nest([]);
+    });
   }
 
   /** Finds the totals and the handed stores, and returns those that are written at each step. */
@@ -170,6 +202,7 @@ class LoopEmitter {
 
   #evaluate(expressions: readonly Expression[], width: Width): void {
     for (const expression of expressions) {
+      checkpoint();
       this.#values.set(expression, this.#value(expression, width));
     }
   }
@@ -206,7 +239,10 @@ class LoopEmitter {
     }
     if (isComparison(expression)) return v.op(V128.and, this.#mask(expression), v.of(1));
     if (op in F64X2) return v.op(F64X2[op as keyof typeof F64X2], ...args);
-    return VECTOR_MATH[op]?.(v, args[0]) ?? v.byLane(op, ...args);
+    const formula = VECTOR_MATH[op];
+    if (!formula) return v.byLane(op, ...args);
+    if (this.options.inlines) return formula(v, args[0]);
+    return this.linker.callFormula(this.code.get(args[0]), op).keep(Type.v128);
   }
 
   /** All bits set in the lanes where a condition holds. */

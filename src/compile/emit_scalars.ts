@@ -1,9 +1,11 @@
 /** Emits straight-line code on doubles. */
+import { checkpoint } from "../checkpoint.ts";
 import { Code, type Local } from "../wasm/code.ts";
-import { Control, F64, I32, Type } from "../wasm/opcodes.ts";
+import { Control, F64, F64X2, I32, Type } from "../wasm/opcodes.ts";
 import type { Buffer, Expression, Store } from "./expression.ts";
 import { indexedAddress, type Linker } from "./linker.ts";
 import type { Task } from "./schedule.ts";
+import { VECTOR_MATH } from "./vector_math.ts";
 
 /** Below this size a buffer is cleared by stores, which beat a call to `memory.fill`. */
 const SHORT_BUFFER = 16;
@@ -37,6 +39,12 @@ export function emitScalars(linker: Linker, tasks: readonly Task[]): Code {
       return;
     }
     args.forEach(push);
+    if (op in VECTOR_MATH) {
+      // `Math` can differ from a loop's formula by an ulp. An element must have the same bits
+      // wherever it is computed, since the winners of a maximum are found by equality.
+      linker.callFormula(code.emit(F64X2.splat), op).emit(F64X2.extract, 0);
+      return;
+    }
     if (op in F64) code.emit(F64[op as keyof typeof F64]);
     else linker.call(code, op, args.length);
     if (op === "less" || op === "lessEqual" || op === "equal") code.emit(F64.fromI32);
@@ -59,6 +67,7 @@ export function emitScalars(linker: Linker, tasks: readonly Task[]): Code {
   }
 
   for (const task of tasks) {
+    checkpoint();
     if (task.kind === "clear") {
       clear(task.buffer);
     } else if (task.kind === "store") {

@@ -1,4 +1,5 @@
 /** The compiler's own language: scalar expressions over loop counters, stored into buffers. */
+import { checkpoint } from "../checkpoint.ts";
 import { Interner, mix, mixDouble } from "../tape/interner.ts";
 import { sameItems } from "../tape/layout.ts";
 import { Stage } from "../tape/node.ts";
@@ -76,6 +77,8 @@ export interface Loop {
    * In a recurrence: the load of what the step before on axis 1 stored. The order is then fixed.
    */
   readonly previous: Expression | undefined;
+  /** A buffer that earlier loops have filled. This loop fills it anew if it holds a NaN. */
+  readonly repairs?: Buffer;
 }
 
 export function operandsOf({ value, index }: Store): Expression[] {
@@ -143,14 +146,19 @@ export class Expressions {
     if (op === "abs" && args[0].op === "neg") return this.apply(op, args[0].args[0]);
     if (op === "add" && args[1].op === "neg") return this.apply("sub", args[0], args[1].args[0]);
     if (op === "mul" && args[0].op === "constant" && args[0].value === 1) return args[1];
-    if (
-      op === "pow" && args[1].op === "constant" && HALF_POWERS.includes(Math.abs(args[1].value))
-    ) {
-      return this.#halfPower(args[0], args[1].value);
-    }
     let hash = OPERATION_CODES[op];
     for (const arg of args) hash = mix(hash, arg.id);
     return this.#make(hash, op, args, 0, undefined);
+  }
+
+  power(base: Expression, exponent: number): Expression {
+    if (!HALF_POWERS.includes(Math.abs(exponent))) {
+      return this.apply("pow", base, this.constant(exponent));
+    }
+    let power = this.apply("sqrt", base);
+    for (let k = 1; k < Math.abs(exponent); k++) power = this.apply("mul", power, base);
+    // The root of −0 is −0, whose reciprocal would have the wrong sign.
+    return exponent > 0 ? power : this.apply("div", this.constant(1), this.apply("abs", power));
   }
 
   /** The same operation on other operands. */
@@ -164,12 +172,6 @@ export class Expressions {
     const id = this.#count;
     this.#count++;
     return id;
-  }
-
-  #halfPower(base: Expression, exponent: number): Expression {
-    let power = this.apply("sqrt", base);
-    for (let k = 1; k < Math.abs(exponent); k++) power = this.apply("mul", power, base);
-    return exponent > 0 ? power : this.apply("div", this.constant(1), power);
   }
 
   #expand(op: Composite, a: Expression, b: Expression): Expression {
@@ -196,6 +198,7 @@ export class Expressions {
     value: number,
     access: Access | undefined,
   ): Expression {
+    checkpoint();
     let varies = 0;
     let time = access?.buffer.ready ?? 0;
     let cost = op === "constant" || op === "load" ? 0 : op === "lookup" ? 4 : costOf(op);

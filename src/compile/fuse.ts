@@ -17,12 +17,17 @@ const MAX_BODY = 600;
 /** A value that costs this many additions is saved for a later loop, not computed again. */
 const WORTH_SAVING = 12;
 
+/** Whether a loop can share neither its stores nor its values with another. */
+function standsAlone({ previous, repairs, dims }: Loop): boolean {
+  return previous !== undefined || repairs !== undefined || dims.length === 0;
+}
+
 /** The fused loops, in an order in which they can run. */
 export function fuseLoops(e: Expressions, single: readonly Loop[]): Loop[] {
   const loops: Loop[] = [];
   const open = new Map<string, { loop: Loop; body: Set<Expression> }>();
   for (const loop of single.toSorted((a, b) => a.time - b.time)) {
-    if (loop.previous || loop.dims.length === 0) {
+    if (standsAlone(loop)) {
       loops.push(loop);
       continue;
     }
@@ -47,7 +52,7 @@ function shareValues(e: Expressions, loops: readonly Loop[]): void {
   const shapes = new Map<string, Map<Expression, () => Expression>>();
   for (const loop of loops) {
     const { dims, stores } = loop;
-    if (loop.previous || dims.length === 0 || product(dims) > LARGEST_CACHE) continue;
+    if (standsAlone(loop) || product(dims) > LARGEST_CACHE) continue;
     const key = `${stageAt(loop.time)}:${dims}`;
     const earlier = shapes.get(key) ?? new Map();
     shapes.set(key, earlier);

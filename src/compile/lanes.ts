@@ -1,14 +1,21 @@
 /** Arithmetic on pairs of doubles, as the body of a loop emits it. */
 import type { Operation } from "../tape/operations.ts";
-import type { Code, Local } from "../wasm/code.ts";
+import type { Address, Code, Local } from "../wasm/code.ts";
 import { F64X2, I32, I64X2, Type, V128 } from "../wasm/opcodes.ts";
-import type { Linker } from "./linker.ts";
+
+/** What the arithmetic needs of the module around it. */
+export interface Surroundings {
+  /** The address of a number, which fills both lanes. */
+  constant(value: number): Address;
+  /** Calls the JavaScript version of an operation on the doubles on the stack. */
+  call(code: Code, name: Operation, arity: number): void;
+}
 
 export class Lanes {
   /** The argument reductions that have been emitted, by argument. */
   readonly quadrants = new Map<Local, Local[]>();
 
-  constructor(readonly code: Code, private readonly linker: Linker) {}
+  constructor(readonly code: Code, private readonly linker: Surroundings) {}
 
   /** A number in both lanes. */
   of(value: number): Local {
@@ -67,12 +74,13 @@ export class Lanes {
   }
 
   /**
-   * Gives `result` if the mask `usual` is set in both lanes. Otherwise x holds a value that the
-   * SIMD formula does not cover, and the operation is done again in JavaScript.
+   * Gives `result` in the lanes where the mask `usual` is set. In the others x holds a value that
+   * the SIMD formula does not cover, and JavaScript gives the result. Neither lane's result depends
+   * on what the other holds.
    */
   unlessRare(usual: Local, result: Local, operation: Operation, x: Local): Local {
     this.code.get(usual).emit(I64X2.allTrue).emit(I32.isZero)
-      .if(() => this.code.get(this.byLane(operation, x)).set(result));
+      .if(() => this.code.get(this.select(usual, result, this.byLane(operation, x))).set(result));
     return result;
   }
 }

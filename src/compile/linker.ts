@@ -1,15 +1,19 @@
 /** What the emitters need to know of the module and the memory around their function. */
 import type { Heap } from "../linalg/heap.ts";
 import type { Operation } from "../tape/operations.ts";
-import type { Address, Code, Local } from "../wasm/code.ts";
+import { type Address, Code, type Local } from "../wasm/code.ts";
 import type { Import } from "../wasm/module.ts";
 import { Control, I32, Type } from "../wasm/opcodes.ts";
 import type { Buffer, Expression } from "./expression.ts";
+import { Lanes } from "./lanes.ts";
 import type { Schedule } from "./schedule.ts";
+import { VECTOR_MATH } from "./vector_math.ts";
 
 export class Linker {
   /** The functions of doubles that Wasm lacks, and takes from JavaScript. */
   readonly imports: Import[] = [];
+  /** The formulas of `VECTOR_MATH` that are called, each as a function of one vector. */
+  readonly formulas = new Map<Operation, Code>();
   readonly #workspace: number;
   readonly #pointers = new Map<Code, Map<number, Local>>();
 
@@ -64,6 +68,16 @@ export class Linker {
     let index = this.imports.findIndex((known) => known.name === name);
     if (index < 0) index = this.imports.push({ name, arity }) - 1;
     code.emit(Control.call, index);
+  }
+
+  /** Calls the module's one copy of a formula of `VECTOR_MATH` on the vector on the stack. */
+  callFormula(code: Code, name: Operation): Code {
+    if (!this.formulas.has(name)) {
+      const formula = new Code([Type.v128], Type.v128);
+      formula.get(VECTOR_MATH[name]!(new Lanes(formula, this), 0));
+      this.formulas.set(name, formula);
+    }
+    return code.call(this.formulas.get(name)!);
   }
 }
 

@@ -1,15 +1,13 @@
 /** Turns a tape into stores: views become index arithmetic, and fused nodes become expressions. */
+import { compose, contiguous, indexAt, type Layout, product, sameLayout } from "../tape/layout.ts";
 import {
-  compose,
-  contiguous,
-  indexAt,
-  type Layout,
-  product,
-  repeats,
-  rowMajorStrides,
-  sameLayout,
-} from "../tape/layout.ts";
-import { ancestors, neighbours, type Node, type NodeOf, type Stage } from "../tape/node.ts";
+  ancestors,
+  neighbours,
+  type Node,
+  type NodeOf,
+  type Stage,
+  timesOf,
+} from "../tape/node.ts";
 import {
   type Buffer,
   type Combine,
@@ -19,8 +17,9 @@ import {
   startOf,
   type Store,
 } from "./expression.ts";
-import { SCALAR_SIZE, SHORT_AXIS } from "./demand.ts";
+import { SCALAR_SIZE } from "./demand.ts";
 import { commonDims, type Plan, planNodes, shortTerms } from "./plan.ts";
+import { isWrittenOut, MAX_UNROLLING, mirrored, shortAxes, tiles } from "./store_shapes.ts";
 
 /** A node that is tied to one of the caller's vectors. */
 export interface Port {
@@ -28,11 +27,6 @@ export interface Port {
   readonly slot: number;
   readonly stage: Stage;
 }
-
-/** Short axes are unrolled into at most this many copies of a store. */
-const MAX_UNROLLING = 16;
-/** A small sum or product of at most this many terms is written out. */
-const MAX_SCALAR_TERMS = 64;
 
 /** The loops, of one store each, that compute `outputs` from `inputs`. */
 export function lower(e: Expressions, inputs: readonly Port[], outputs: readonly Port[]): Loop[] {
@@ -119,7 +113,7 @@ class Lowering {
       case "fill":
         return e.constant(node.attr);
       case "map":
-        return e.apply(node.attr, ...node.args.map((arg) => this.#read(arg, index)));
+        return mapped(e, node, node.args.map((arg) => this.#read(arg, index)));
       case "custom":
         return this.#read(a, index);
       case "gather":
@@ -149,7 +143,7 @@ class Lowering {
     };
     const [a, b] = node.args;
     if (node.kind === "map") {
-      return each((i) => e.apply(node.attr, ...node.args.map((arg) => this.#element(arg, i))));
+      return each((i) => mapped(e, node, node.args.map((arg) => this.#element(arg, i))));
     }
     if (node.kind === "view") return each((i) => this.#element(a, indexAt(node.attr, i)));
     if (node.kind === "fill" || node.kind === "custom" || node.kind === "gather") {
@@ -160,7 +154,12 @@ class Lowering {
       const [ofA, ofB, ofResult] = node.attr;
       accumulate(
         ofResult,
-        (i) => e.apply("mul", this.#element(a, indexAt(ofA, i)), this.#element(b, indexAt(ofB, i))),
+        (i) =>
+          e.apply(
+            timesOf(node),
+            this.#element(a, indexAt(ofA, i)),
+            this.#element(b, indexAt(ofB, i)),
+          ),
       );
     } else {
       const layouts = node.kind === "maximum" ? [node.attr] : node.attr as readonly Layout[];
@@ -199,13 +198,7 @@ class Lowering {
       case "maximum":
         return this.#place(buffer, stage, "max", a, node.attr);
       case "contract":
-        return this.#store(buffer, stage, "add", node.attr[2], (at) => ({
-          value: this.#e.apply(
-            "mul",
-            this.#read(a, at(node.attr[0])),
-            this.#read(b, at(node.attr[1])),
-          ),
-        }));
+        return this.#contract(node, buffer);
       case "scatter": {
         const all = contiguous(commonDims(this.#dimsOf(a), this.#dimsOf(b)));
         const anywhere = { ...all, strides: all.dims.map(() => 0) };
@@ -243,6 +236,27 @@ class Lowering {
     this.#store(buffer, stage, combine, compose(layout, all)!, source);
   }
 
+  /**
+   * `weigh` differs from `mul` only where that gives NaN. So a guarded product is first computed as
+   * a plain one, at full speed, and again with `weigh` only if the result holds a NaN.
+   */
+  #contract(node: NodeOf<"contract">, buffer: Buffer): void {
+    const { stage, args: [a, b], attr: [ofA, ofB, ofResult] } = node;
+    const accumulate = (times: "mul" | "weigh") =>
+      this.#store(buffer, stage, "add", ofResult, (at) => ({
+        value: this.#e.apply(times, this.#read(a, at(ofA)), this.#read(b, at(ofB))),
+      }));
+    accumulate("mul");
+    if (!node.attr.guarded) return;
+    // The first pass has stored whatever the factors need, so the second adds only its own loops.
+    const first = this.loops.length;
+    accumulate("weigh");
+    const copies = this.loops.splice(first);
+    const stores = copies.flatMap((copy) => copy.stores);
+    this.loops.push({ ...copies[0], stores, time: buffer.ready, repairs: buffer });
+    buffer.ready++;
+  }
+
   #recur(node: NodeOf<"recurrence">, buffer: Buffer): void {
     const e = this.#e;
     const [links, terms] = node.args;
@@ -265,7 +279,7 @@ class Lowering {
     const previous = e.load(buffer, from.strides, from.offset);
     const value = e.apply(
       "add",
-      e.apply("mul", this.#read(links, link), previous),
+      e.apply(timesOf(node), this.#read(links, link), previous),
       this.#read(terms, to),
     );
     const stores: Store[] = [{
@@ -301,40 +315,8 @@ class Lowering {
   }
 }
 
-/** For each axis, whether it is unrolled. */
-function shortAxes(dims: readonly number[]): boolean[] {
-  const short = dims.map(() => product(dims) <= SCALAR_SIZE);
-  let copies = 1;
-  for (let k = dims.length - 1; k >= 0; k--) {
-    if (dims[k] > SHORT_AXIS || copies * dims[k] > MAX_UNROLLING) continue;
-    short[k] = true;
-    copies *= dims[k];
-  }
-  return short;
-}
-
-/** The walk that takes one axis in the other direction. */
-function mirrored({ dims, strides, offset }: Layout, axis: number): Layout {
-  const start = offset + (dims[axis] - 1) * strides[axis];
-  return { dims, strides: strides.with(axis, -strides[axis]), offset: start };
-}
-
-function isWrittenOut(node: Node): boolean {
-  if (node.kind === "contract") return product(node.attr[0].dims) <= MAX_SCALAR_TERMS;
-  if (node.kind !== "assemble" && node.kind !== "maximum") return false;
-  return node.args.every((arg) => arg.size <= SCALAR_SIZE);
-}
-
-/** Whether the parts are runs laid end to end, so that the buffer needs no clearing. */
-function tiles(node: NodeOf<"assemble">): boolean {
-  let end = 0;
-  return node.attr.every((layout, k) => {
-    const run = sameLayout(layout, {
-      ...layout,
-      strides: rowMajorStrides(layout.dims),
-      offset: end,
-    });
-    end += node.args[k].size;
-    return run && repeats(layout) === 1;
-  }) && end === node.size;
+/** The choice of formula rests on the node alone, so that every read of it gives the same bits. */
+function mapped(e: Expressions, { attr, args }: NodeOf<"map">, operands: Expression[]): Expression {
+  if (attr === "pow" && args[1].kind === "fill") return e.power(operands[0], args[1].attr);
+  return e.apply(attr, ...operands);
 }

@@ -10,21 +10,29 @@ import { compileProgram } from "./wasm_program.ts";
 const COMPILING = { module: 100_000, node: 1500 };
 /** Bytecode is worth making if it can run this many times for the cost of compiling. */
 const LEAST_RUNS = 200;
+/**
+ * Where there is no Wasm, bytecode is used if a node takes at most this many instructions on average.
+ * It takes some 50 bytes for each, and the interpreter is about as fast on longer vectors.
+ */
+const SHORT_NODE = 16;
 
 export interface ProgramOptions {
   /** Whether the program serves only one solve, which may be over before compiling has paid. */
   readonly isBrief?: boolean;
+  /** Runs a compilation that was put off until the program had been used, and may interrupt it. */
+  readonly prepare?: <T>(compile: () => T) => T;
 }
 
 /** The fastest program that the engine allows. */
 export function createProgram<S extends Signatures>(
   heap: Heap,
   signatures: S,
-  { isBrief = false }: ProgramOptions = {},
+  { isBrief = false, prepare = (compile) => compile() }: ProgramOptions = {},
 ): Program<S> {
   const stages = portsOf(signatures);
-  const executable = heap.memory && !isBrief ? compileProgram(heap, stages) : tiered(heap, stages);
-  return named(signatures, executable);
+  const compile = () => heap.memory && prepare(() => compileProgram(heap, stages));
+  const executable = isBrief ? tiered(stages, compile) : compile();
+  return named(signatures, executable ?? withoutWasm(stages));
 }
 
 /** A program that the interpreter runs. It is slow, but it is ready at once. */
@@ -62,24 +70,23 @@ function named<S extends Signatures>(signatures: S, executable: Executable): Pro
  * A small program starts as bytecode. It is compiled once it has run for as long as compiling
  * takes, so that the wait is never more than twice the least possible.
  */
-function tiered(heap: Heap, stages: readonly Ports[]): Executable {
-  const nodes = ancestors(stages.flatMap(({ outputs }) => outputs));
-  const instructions = nodes.reduce((sum, node) => sum + instructionsFor(node), 1);
+function tiered(
+  stages: readonly Ports[],
+  compile: () => Executable | undefined,
+): Executable | undefined {
+  const { nodes, instructions } = measure(stages);
   let runsLeft = (COMPILING.module + COMPILING.node * nodes.length) / instructions;
-  if (runsLeft < LEAST_RUNS) {
-    return heap.memory ? compileProgram(heap, stages) : interpreted(stages);
-  }
+  if (runsLeft < LEAST_RUNS) return compile();
 
   let executable = hosted(new Bytecode(nodes), stages);
-  if (!heap.memory) return executable;
   const latest: (readonly Vector[])[] = [];
   return {
     run(stage, vectors) {
       latest[stage] = vectors;
       runsLeft--;
       if (runsLeft < 0) {
-        executable = compileProgram(heap, stages);
         runsLeft = Infinity;
+        executable = compile() ?? executable;
         for (let earlier: number = Stage.parameter; earlier < stage; earlier++) {
           executable.run(earlier as Stage, latest[earlier]);
         }
@@ -87,6 +94,19 @@ function tiered(heap: Heap, stages: readonly Ports[]): Executable {
       executable.run(stage, vectors);
     },
   };
+}
+
+/** What runs where Wasm is forbidden, or the engine has refused the module. */
+function withoutWasm(stages: readonly Ports[]): Executable {
+  const { nodes, instructions } = measure(stages);
+  const isShort = instructions <= SHORT_NODE * nodes.length;
+  return isShort ? hosted(new Bytecode(nodes), stages) : interpreted(stages);
+}
+
+/** The nodes of a program, and the most instructions that they take as bytecode. */
+function measure(stages: readonly Ports[]): { nodes: Node[]; instructions: number } {
+  const nodes = ancestors(stages.flatMap(({ outputs }) => outputs));
+  return { nodes, instructions: nodes.reduce((sum, node) => sum + instructionsFor(node), 1) };
 }
 
 function interpreted(stages: readonly Ports[]): Executable {

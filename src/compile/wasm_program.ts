@@ -1,21 +1,30 @@
 /** Compiles a tape to a Wasm module, and binds it to a heap. */
 import type { Heap } from "../linalg/heap.ts";
+import { product } from "../tape/layout.ts";
 import { Stage } from "../tape/node.ts";
 import { type Operation, OPERATIONS } from "../tape/operations.ts";
 import { Code } from "../wasm/code.ts";
 import { encodeModule } from "../wasm/module.ts";
-import { Control } from "../wasm/opcodes.ts";
 import { blockLoop } from "./blocking.ts";
 import { emitLoop } from "./emit_loop.ts";
 import { emitScalars } from "./emit_scalars.ts";
-import { Expressions } from "./expression.ts";
+import { bodyOf, Expressions, type Loop } from "./expression.ts";
 import { fuseLoops } from "./fuse.ts";
 import { Linker } from "./linker.ts";
 import { lower, type Port } from "./lower.ts";
 import { schedule } from "./schedule.ts";
 import type { Executable, Ports } from "./signature.ts";
+import { VECTOR_MATH } from "./vector_math.ts";
 
-export function compileProgram(heap: Heap, signatures: readonly Ports[]): Executable {
+/**
+ * At most this many uses of exp, sin and their kin are written out in a module, and the rest are
+ * calls. A copy runs faster, but takes milliseconds to compile, and up to 300 of the 50,000 locals
+ * that engines allow a function.
+ */
+const MAX_INLINED = 64;
+
+/** It gives undefined if the engine refuses the module. */
+export function compileProgram(heap: Heap, signatures: readonly Ports[]): Executable | undefined {
   const inputs: Port[] = [];
   const outputs: Port[] = [];
   const firstSlots: number[] = [];
@@ -28,26 +37,28 @@ export function compileProgram(heap: Heap, signatures: readonly Ports[]): Execut
   });
 
   const e = new Expressions();
-  const loops = fuseLoops(e, lower(e, inputs, outputs));
-  const plan = schedule(loops.flatMap((loop) => blockLoop(e, loop)));
+  const loops = fuseLoops(e, lower(e, inputs, outputs)).flatMap((loop) => blockLoop(e, loop));
+  const plan = schedule(loops);
+  const inlining = inliningLoops(loops);
   const table = heap.reserve(nextSlot());
   const linker = new Linker(heap, plan, table);
   const functions = plan.routines.map(({ loop, tasks }) =>
-    loop ? emitLoop(linker, loop) : emitScalars(linker, tasks)
+    loop ? emitLoop(linker, loop, { inlines: inlining.has(loop) }) : emitScalars(linker, tasks)
   );
   const entries: Record<string, number> = {};
   firstSlots.forEach((_, stage) => {
     const entry = new Code();
     plan.routines.forEach((routine, k) => {
-      if (routine.stage === stage) entry.emit(Control.call, linker.imports.length + k);
+      if (routine.stage === stage) entry.call(functions[k]);
     });
     entries[stage] = functions.push(entry) - 1;
   });
 
   const host: WebAssembly.ModuleImports = { memory: heap.memory! };
   for (const { name } of linker.imports) host[name] = OPERATIONS[name as Operation];
-  const module = new WebAssembly.Module(encodeModule(linker.imports, functions, entries));
-  const { exports } = new WebAssembly.Instance(module, { host });
+  functions.push(...linker.formulas.values());
+  const exports = instantiate(encodeModule(linker.imports, functions, entries), host);
+  if (!exports) return undefined;
   const stages = firstSlots.map((_, stage) => exports[stage] as () => void);
   return {
     run(stage, vectors) {
@@ -57,4 +68,34 @@ export function compileProgram(heap: Heap, signatures: readonly Ports[]): Execut
       stages[stage]();
     },
   };
+}
+
+/** The loops that get their own copies of the formulas. Those with the most steps come first. */
+function inliningLoops(loops: readonly Loop[]): Set<Loop> {
+  const chosen = new Set<Loop>();
+  const candidates = loops.filter(({ dims, repairs }) => dims.length > 0 && !repairs);
+  let left = MAX_INLINED;
+  for (const loop of candidates.sort((a, b) => product(b.dims) - product(a.dims))) {
+    const uses = bodyOf(loop.stores).filter(({ op }) => op in VECTOR_MATH).length;
+    if (uses > left) continue;
+    left -= uses;
+    chosen.add(loop);
+  }
+  return chosen;
+}
+
+/**
+ * An engine may refuse a valid module. Chromium throws a RangeError past 8 MB on the main thread,
+ * and every engine throws a CompileError past its limits on one function.
+ */
+function instantiate(
+  bytes: Uint8Array<ArrayBuffer>,
+  host: WebAssembly.ModuleImports,
+): WebAssembly.Exports | undefined {
+  try {
+    return new WebAssembly.Instance(new WebAssembly.Module(bytes), { host }).exports;
+  } catch (error) {
+    if (error instanceof RangeError || error instanceof WebAssembly.CompileError) return undefined;
+    throw error;
+  }
 }

@@ -85,7 +85,11 @@ function constantPower(t: Builder, base: Node, exponent: number): Node | undefin
   if (exponent === 0) return t.fill(1, base.size);
   if (exponent === 1) return base;
   if (exponent === 0.5) return t.map("sqrt", base);
-  if (exponent === -0.5) return t.map("rsqrt", base);
+  if (exponent === -0.5) {
+    // At −0 the power is Infinity, but rsqrt is −Infinity.
+    const root = t.map("rsqrt", base);
+    return base.least > 0 ? root : t.map("abs", root);
+  }
   if (!Number.isInteger(exponent) || Math.abs(exponent) > LARGEST_UNROLLED_POWER) return undefined;
   if (exponent < 0) return t.map("pow", t.div(1, base), -exponent);
   const half = t.map("pow", base, Math.floor(exponent / 2));
@@ -123,9 +127,11 @@ function leastOfMap(operation: Operation, a: Node, b: Node): number {
       return Math.max(a.least, b.least);
     case "sqrt":
       return Math.sqrt(Math.max(0, a.least));
+    case "rsqrt":
+      // A bound of 0 allows −0, whose rsqrt is −Infinity.
+      return a.least > 0 ? 0 : -Infinity;
     case "abs":
     case "exp":
-    case "rsqrt":
     case "sigmoid":
     case "softplus":
       return 0;

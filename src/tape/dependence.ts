@@ -1,7 +1,6 @@
 /** Finds the nodes that depend on given inputs, and copies them onto other inputs. */
 import { ancestors, type Node } from "./node.ts";
 import { STEPWISE } from "./operations.ts";
-import type { Tape } from "./tape.ts";
 
 /** The nodes through which a derivative flows from `sources` to `outputs`, in tape order. */
 export function activeNodes(outputs: readonly Node[], sources: readonly Node[]): Set<Node> {
@@ -16,13 +15,21 @@ export function activeNodes(outputs: readonly Node[], sources: readonly Node[]):
   return active;
 }
 
-/** Copies of `outputs` that read `replacement` wherever they read `input`. */
-export function substitute(t: Tape, outputs: readonly Node[], input: Node, replacement: Node) {
+/**
+ * Copies of `outputs` that read `replacement` wherever they read `input`. `copy` makes each node in
+ * between again, on new arguments.
+ */
+export function substitute(
+  outputs: readonly Node[],
+  input: Node,
+  replacement: Node,
+  copy: (node: Node, args: Node[]) => Node,
+): Node[] {
   const copies = new Map([[input, replacement]]);
   const copyOf = (node: Node) => copies.get(node) ?? node;
   for (const node of ancestors(outputs, input.id)) {
     if (!node.args.some((arg) => copies.has(arg))) continue;
-    copies.set(node, t.rebuild(node, node.args.map(copyOf)));
+    copies.set(node, copy(node, node.args.map(copyOf)));
   }
   return outputs.map(copyOf);
 }

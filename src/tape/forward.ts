@@ -49,7 +49,7 @@ const RULES: { [K in Kind]: Rule<K> } = {
   // differentiating it in reverse mode transposes it, which gives Jv.
   custom(t, { size, attr: { seed, gradients } }, tangents) {
     const seeds = gradients.map((gradient, k) => [gradient, tangents[k + 1]] as const);
-    return substitute(t, pullBack(t, seeds, [seed]), seed, t.fill(1, size))[0];
+    return substitute(pullBack(t, seeds, [seed]), seed, t.fill(1, size), t.rebuild.bind(t))[0];
   },
 };
 

@@ -3,8 +3,8 @@
  * where Wasm is forbidden.
  */
 import { checkBytes } from "../limits.ts";
-import { indexAt, type Layout, product } from "./layout.ts";
-import { ancestors, type Node, type NodeOf, type Stage } from "./node.ts";
+import { indexAt, product } from "./layout.ts";
+import { ancestors, type Node, type NodeOf, type Stage, timesOf } from "./node.ts";
 import { OPERATIONS } from "./operations.ts";
 
 /** A node, and where its result and its arguments lie in memory. */
@@ -109,7 +109,7 @@ function execute(m: Float64Array, { node, at, args }: Instruction): void {
       break;
     case "contract":
       m.fill(0, at, at + size);
-      contract(m, at, a, b, node.attr);
+      contract(m, at, a, b, node);
       break;
     case "gather":
       for (let i = 0; i < size; i++) m[at + i] = m[a + m[b + i]];
@@ -126,7 +126,13 @@ function execute(m: Float64Array, { node, at, args }: Instruction): void {
   }
 }
 
-function contract(m: Float64Array, at: number, a: number, b: number, layouts: readonly Layout[]) {
+function multiply(node: NodeOf<"contract" | "recurrence">, a: number, b: number): number {
+  const plain = a * b;
+  return Number.isNaN(plain) ? OPERATIONS[timesOf(node)](a, b, 0) : plain;
+}
+
+function contract(m: Float64Array, at: number, a: number, b: number, node: NodeOf<"contract">) {
+  const layouts = node.attr;
   const { dims } = layouts[0];
   const terms = product(dims);
   const row = dims[dims.length - 1];
@@ -135,7 +141,9 @@ function contract(m: Float64Array, at: number, a: number, b: number, layouts: re
     const fromA = a + indexAt(layouts[0], start);
     const fromB = b + indexAt(layouts[1], start);
     const to = at + indexAt(layouts[2], start);
-    for (let i = 0; i < row; i++) m[to + i * step] += m[fromA + i * stepA] * m[fromB + i * stepB];
+    for (let i = 0; i < row; i++) {
+      m[to + i * step] += multiply(node, m[fromA + i * stepA], m[fromB + i * stepB]);
+    }
   }
 }
 
@@ -149,7 +157,7 @@ function recur(m: Float64Array, at: number, a: number, b: number, node: NodeOf<"
       const first = at + (o * length + k) * inner;
       const from = backward ? first + inner : first;
       const to = backward ? first : first + inner;
-      for (let i = 0; i < inner; i++) m[to + i] += m[link + i] * m[from + i];
+      for (let i = 0; i < inner; i++) m[to + i] += multiply(node, m[link + i], m[from + i]);
     }
   }
 }

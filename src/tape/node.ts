@@ -9,8 +9,14 @@ import type { Operation } from "./operations.ts";
 export const Stage = { constant: 0, parameter: 1, point: 2, direction: 3 } as const;
 export type Stage = typeof Stage[keyof typeof Stage];
 
+/** A node that multiplies as it sums. */
+export interface Guardable {
+  /** Whether it multiplies by `weigh`, so that zero times Infinity or NaN is zero. */
+  readonly guarded?: boolean;
+}
+
 /** A recurrence runs along the middle axis of [outer, length, inner]. */
-export interface Run {
+export interface Run extends Guardable {
   readonly outer: number;
   readonly length: number;
   readonly inner: number;
@@ -49,7 +55,7 @@ export interface Attributes {
   /** out[layout(i)] = max(out[layout(i)], a[i]) */
   maximum: Layout;
   /** out[layouts[2](i)] += a[layouts[0](i)] · b[layouts[1](i)]: every matrix product. */
-  contract: readonly [Layout, Layout, Layout];
+  contract: readonly [Layout, Layout, Layout] & Guardable;
   /** out[i] = a[b[i]] */
   gather: undefined;
   /** out[b[i]] += a[i] */
@@ -82,6 +88,19 @@ export type Node = { [K in Kind]: NodeOf<K> }[Kind];
 
 export function isFill(node: Node, value: number): boolean {
   return node.kind === "fill" && node.attr === value;
+}
+
+/** The operation by which a matrix product or a recurrence multiplies. */
+export function timesOf({ attr }: { readonly attr: Guardable }): "mul" | "weigh" {
+  return attr.guarded ? "weigh" : "mul";
+}
+
+/** The attribute of a matrix product. */
+export function contraction(
+  [ofA, ofB, ofResult]: readonly [Layout, Layout, Layout],
+  { guarded }: Guardable,
+): Attributes["contract"] {
+  return Object.assign([ofA, ofB, ofResult] as const, { guarded });
 }
 
 /** How many elements or terms a node goes through. */

@@ -1,8 +1,8 @@
 /** Reverse-mode differentiation. The derivatives are appended to the tape as ordinary nodes. */
 import { activeNodes, substitute } from "./dependence.ts";
-import { contiguous, type Layout } from "./layout.ts";
-import { isFill, type Kind, neighbours, type Node, type NodeOf } from "./node.ts";
-import { chain, needsGuard, sharesOfMaximum } from "./slopes.ts";
+import { contiguous, type Layout, repeats } from "./layout.ts";
+import { contraction, isFill, type Kind, neighbours, type Node, type NodeOf } from "./node.ts";
+import { chain, guardedCopy, needsGuard, sharesOfMaximum } from "./slopes.ts";
 import type { Part, Tape } from "./tape.ts";
 
 /** What the backward sweep offers to the rule of each kind of node. */
@@ -38,9 +38,10 @@ const RULES: { [K in Kind]: Rule<K> } = {
   maximum(node, adjoint, { t, give }) {
     give(node.args[0], t.map("weigh", t.view(adjoint, node.attr), sharesOfMaximum(t, node)));
   },
-  contract({ args: [a, b], attr: [ofA, ofB, ofResult] }, adjoint, { t, wants, give }) {
-    if (wants(a)) give(a, t.contract(a.size, adjoint, b, [ofResult, ofB, ofA]));
-    if (wants(b)) give(b, t.contract(b.size, a, adjoint, [ofA, ofResult, ofB]));
+  contract({ args: [a, b], attr: [ofA, ofB, ofResult] }, adjoint, sweep) {
+    const { t, wants, give } = sweep;
+    if (wants(a)) give(a, t.contract(a.size, adjoint, b, contraction([ofResult, ofB, ofA], sweep)));
+    if (wants(b)) give(b, t.contract(b.size, a, adjoint, contraction([ofA, ofResult, ofB], sweep)));
   },
   gather({ args: [source, indices] }, adjoint, { t, wants, give }) {
     if (wants(source)) give(source, t.scatter(source.size, adjoint, indices));
@@ -48,15 +49,21 @@ const RULES: { [K in Kind]: Rule<K> } = {
   scatter({ args: [values, indices] }, adjoint, { t, wants, give }) {
     if (wants(values)) give(values, t.gather(adjoint, indices));
   },
-  recurrence(node, adjoint, { t, wants, give }) {
+  recurrence(node, adjoint, { t, guarded, wants, give }) {
     const [links, terms] = node.args;
     const [earlier, later] = neighbours(node.attr);
-    const carried = t.recurrence(links, adjoint, { ...node.attr, backward: !node.attr.backward });
+    const carried = t.recurrence(links, adjoint, {
+      ...node.attr,
+      backward: !node.attr.backward,
+      // The links of a cumulative sum are all 1, and need no guard.
+      guarded: guarded && !isFill(links, 1),
+    });
     if (wants(terms)) give(terms, carried);
     if (wants(links)) give(links, t.map("weigh", t.view(carried, later), t.view(node, earlier)));
   },
   custom({ args, attr }, adjoint, { t, wants, give }) {
-    substitute(t, attr.gradients, attr.seed, adjoint).forEach((gradient, k) => {
+    const copy = (node: Node, inputs: Node[]) => guardedCopy(t, node, inputs);
+    substitute(attr.gradients, attr.seed, adjoint, copy).forEach((gradient, k) => {
       if (wants(args[k + 1])) give(args[k + 1], gradient);
     });
   },
@@ -69,7 +76,11 @@ const RULES: { [K in Kind]: Rule<K> } = {
  */
 function startsGuard(node: Node): boolean {
   if (node.kind === "map") return needsGuard(node);
-  if (node.kind === "view") return node.size < node.args[0].size && node.args[0].kind !== "input";
+  if (node.kind === "contract" || node.kind === "recurrence") return node.attr.guarded === true;
+  if (node.kind === "view") {
+    const [source] = node.args;
+    return node.size / repeats(node.attr) < source.size && source.kind !== "input";
+  }
   return node.kind === "maximum" || node.kind === "gather" || node.kind === "custom";
 }
 

@@ -1,5 +1,5 @@
 /** The partial derivatives of the primitives that reverse and forward mode share. */
-import type { Node, NodeOf } from "./node.ts";
+import { contraction, type Node, type NodeOf } from "./node.ts";
 import type { Operation } from "./operations.ts";
 import type { Tape } from "./tape.ts";
 
@@ -109,6 +109,22 @@ export function chain(
   }
   const slope = SLOPES[node.attr](t, k, node, a, b);
   return t.map(typeof slope === "number" ? "weigh" : times, weight, slope);
+}
+
+/**
+ * A step of a user's derivative on new arguments, with its products guarded as the chain rule's
+ * are. A zero adjoint then stays zero, whatever the slope is in a branch that is not taken.
+ */
+export function guardedCopy(t: Tape, node: Node, args: readonly Node[]): Node {
+  const [a, b] = args;
+  const guarded = true;
+  if (node.kind === "contract") {
+    return t.contract(node.size, a, b, contraction(node.attr, { guarded }));
+  }
+  if (node.kind === "recurrence") return t.recurrence(a, b, { ...node.attr, guarded });
+  if (node.kind === "map" && node.attr === "mul") return t.map("weigh", a, b);
+  if (node.kind === "map" && node.attr === "div") return t.map("weigh", a, t.div(1, b));
+  return t.rebuild(node, args);
 }
 
 /** Each element's share in its maximum: 1 for a sole winner, equal parts in a tie, else 0. */

@@ -1,4 +1,5 @@
 /** Builds a tape. Equal nodes are shared, and operations on small constants are done at once. */
+import { checkpoint } from "../checkpoint.ts";
 import { MAX_TAPE_LENGTH, MAX_TENSOR_SIZE } from "../limits.ts";
 import { ProblemError } from "../problem_error.ts";
 import { type Builder, leastOf, simplifyMap } from "./algebra.ts";
@@ -25,6 +26,7 @@ import {
   type Node,
   type Run,
   Stage,
+  timesOf,
 } from "./node.ts";
 import { type Operation, OPERATION_CODES, OPERATIONS } from "./operations.ts";
 
@@ -160,7 +162,8 @@ export class Tape implements Builder {
     const terms = product(ofA.dims);
     if (terms === 0) return this.fill(0, size);
     if (repeats(ofResult) <= SHORT_CONTRACTION || terms <= Math.min(a.size, b.size)) {
-      return this.assemble(size, [[this.mul(this.view(a, ofA), this.view(b, ofB)), ofResult]]);
+      const products = this.map(timesOf({ attr: layouts }), this.view(a, ofA), this.view(b, ofB));
+      return this.assemble(size, [[products, ofResult]]);
     }
     return this.#share("contract", layouts, [a, b], size);
   }
@@ -220,6 +223,7 @@ export class Tape implements Builder {
     size: number,
     stage: Stage,
   ): Node {
+    checkpoint();
     if (size > MAX_TENSOR_SIZE) {
       throw new ProblemError(
         `tf.${this.origin} makes a tensor of ${size} elements, and the limit is ` +
@@ -259,6 +263,7 @@ function hashOf(node: Node): number {
 
 function sameNode(a: Node, b: Node): boolean {
   if (a.kind !== b.kind || a.size !== b.size || !sameItems(a.args, b.args)) return false;
+  if (a.kind === "contract" && timesOf(a) !== timesOf(b as typeof a)) return false;
   switch (a.kind) {
     case "view":
     case "maximum":

@@ -3,6 +3,11 @@
 const LITTLE_ENDIAN = true;
 const double = new DataView(new ArrayBuffer(8));
 
+/** LEB128 in five bytes whatever the value, so that one value can be written over another. */
+export function padded(value: number): number[] {
+  return [0, 7, 14, 21].map((shift) => value >>> shift & 0x7f | 0x80).concat(value >>> 28);
+}
+
 export class Bytes {
   readonly list: number[] = [];
 

@@ -1,5 +1,5 @@
 /** Writes one Wasm function. Each value gets a local of its own; the engine allocates registers. */
-import { Bytes } from "./bytes.ts";
+import { Bytes, padded } from "./bytes.ts";
 import { Control, F64, F64X2, I32, SIMD, Type, V128 } from "./opcodes.ts";
 
 /** The index of a local. */
@@ -14,6 +14,8 @@ export interface Address {
 export class Code {
   readonly #body = new Bytes();
   readonly #locals: Type[] = [];
+  /** The functions that this one calls, by the position in the body of their index. */
+  readonly #callees = new Map<number, Code>();
 
   /** The parameters are the locals 0, 1, …. */
   constructor(readonly parameters: readonly Type[] = [], readonly result?: Type) {}
@@ -42,6 +44,14 @@ export class Code {
   /** Pops the stack into a new local. */
   keep(type: Type): Local {
     return this.set(this.local(type));
+  }
+
+  /** Calls another function of the module. Its index is filled in when the module is encoded. */
+  call(callee: Code): this {
+    this.emit(Control.call);
+    this.#callees.set(this.#body.list.length, callee);
+    this.#body.append(padded(0));
+    return this;
   }
 
   integer(value: number): this {
@@ -130,10 +140,13 @@ export class Code {
   }
 
   /** The function's entry in the code section, in pieces, so that its body is not copied. */
-  encode(): (readonly number[])[] {
+  encode(indices: ReadonlyMap<Code, number>): (readonly number[])[] {
     const runs = new Bytes();
     const types = this.#locals;
     const body = this.#body.list;
+    for (const [at, callee] of this.#callees) {
+      padded(indices.get(callee)!).forEach((byte, k) => body[at + k] = byte);
+    }
     let count = 0;
     let start = 0;
     // Locals are declared in runs of one type, each as its length and then the type.

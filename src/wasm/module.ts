@@ -43,13 +43,14 @@ export function encodeModule(
     exported.ascii(name).byte(0).unsigned(imports.length + index);
   }
 
+  const indices = new Map(functions.map((code, k) => [code, imports.length + k]));
   const pieces = [
     PREAMBLE,
     ...section(Section.type, signatures.size, [types.list]),
     ...section(Section.import, imports.length + 1, [imported.list]),
     ...section(Section.function, functions.length, [declared.list]),
     ...section(Section.export, Object.keys(exports).length, [exported.list]),
-    ...section(Section.code, functions.length, functions.flatMap((code) => code.encode())),
+    ...section(Section.code, functions.length, functions.flatMap((code) => code.encode(indices))),
   ];
   const module = new Uint8Array(lengthOf(pieces));
   let at = 0;

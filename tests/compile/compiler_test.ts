@@ -1,10 +1,12 @@
 import * as fc from "fast-check";
 import { differentiate, tf } from "../../mod.ts";
 import { createProgram, interpretProgram } from "../../src/compile/program.ts";
+import { compileProgram } from "../../src/compile/wasm_program.ts";
 import { Heap } from "../../src/linalg/heap.ts";
 import { curvatureSignatures, phrSignatures } from "../../src/model/lagrangian.ts";
 import { checkProblem } from "../../src/problem/check.ts";
 import { recordProblem } from "../../src/problem/recording.ts";
+import { forAll } from "../support/arbitraries.ts";
 import { assert, near } from "../support/assert.ts";
 import { slope, wave } from "../support/functions.ts";
 
@@ -18,6 +20,9 @@ const axisOf = (a, k) => k % a.rank;
 const along = (a, k, value, rest) => a.shape.map((_, axis) => axis === axisOf(a, k) ? value : rest);
 const lengthOf = (a, k) => a.shape[axisOf(a, k)];
 const picks = (a, k) => Array.from({ length: 1 + k % 11 }, (_, i) => (i * i + k) % lengthOf(a, k));
+
+/** NaN in each element, and so in each slope. */
+const undefinedAt = (a) => a.square().add(1).neg().sqrt();
 
 /** Steps from two matrices or 3-D tensors and an integer to another. Each keeps values moderate. */
 const STEPS = [
@@ -54,6 +59,9 @@ const STEPS = [
   (a, _, k) => a.cumsum(axisOf(a, k), k % 2 === 0, k % 3 === 0).mul(0.2),
   (a, _, k) => a.cos().cumprod(axisOf(a, k), k % 2 === 0, k % 3 === 0),
   (a, _, k) => a.size ? a.gather(picks(a, k), axisOf(a, k)) : a,
+  (a, _, k) => a.size ? a.sin().reverse(axisOf(a, k)).max(axisOf(a, k + 1), true) : a,
+  (a, b) => tf.where(a.sum().greater(1e9), tf.matMul(undefinedAt(a), a, false, true).sum(), b),
+  (a, _, k) => tf.where(a.greater(1e9), undefinedAt(a).cumprod(axisOf(a, k)), a),
   (a, _, k) => tf.unsortedSegmentSum(a, tf.range(0, a.shape[0]).mul(k).mod(3).toInt(), 3),
 ];
 
@@ -110,6 +118,7 @@ Deno.test("Wasm and bytecode agree with the interpreter on random graphs", () =>
       assert(heap.memory, "Wasm is available");
       for (const signatures of [phrSignatures(functions), curvatureSignatures(functions)]) {
         const want = outputsOf(interpretProgram(signatures), heap, signatures);
+        assert(!want.some(Number.isNaN), "no NaN leaves a branch that is not taken");
         for (const isBrief of [false, true]) {
           near(
             outputsOf(createProgram(heap, signatures, { isBrief }), heap, signatures),
@@ -132,6 +141,115 @@ Deno.test("a maximum finds its winners when loops and scalar code both read it",
     const { value } = differentiate(f, x);
     const moved = (i, by) => value(x.with(i, x[i] + by));
     near(slope(f, x), x.map((_, i) => (moved(i, 1e-6) - moved(i, -1e-6)) / 2e-6), 1e-8);
+  }
+});
+
+const VIEWS = [
+  (a) => a.transpose(),
+  (a, k) => a.reverse(axisOf(a, k)),
+  (a) => a.reshape(a.shape.toReversed()),
+  (a, k) => a.slice(along(a, k, Math.min(1, lengthOf(a, k) - 1), 0)),
+  // Each element then ties with its copy.
+  (a, k) => a.tile(along(a, k, 2, 1)),
+  (a) => a.mul(-3),
+];
+const side = fc.constantFrom(2, 3, 3, 4, 5, 9);
+const contests = fc.record({
+  shape: fc.tuple(side, side, side),
+  curve: fc.constantFrom("exp", "expm1", "log", "log1p", "sin", "cos", "tanh", "softplus"),
+  views: fc.array(fc.tuple(fc.nat(VIEWS.length - 1), fc.nat(2)), { maxLength: 3 }),
+  axis: fc.nat(2),
+  extreme: fc.constantFrom(["max", "argMax"], ["min", "argMin"]),
+  hasTies: fc.boolean(),
+});
+
+Deno.test("extremes find their winners behind any views, with ties and without", () =>
+  forAll(contests, ({ shape, curve, views, axis, extreme: [extreme, position], hasTies }) => {
+    const spread = wave(shape[0] * shape[1] * shape[2]).map((value) => 0.75 + 0.7 * value);
+    const x0 = hasTies ? spread.map((_, i) => spread[i * i % 5]) : spread;
+    const seen = (x) =>
+      views.reduce((a, [view, k]) => VIEWS[view](a, k), x.reshape(shape)[curve]());
+    const objective = (x) => seen(x)[extreme](axis).sum().add(seen(x)[position](axis).sum());
+    const { functions } = recordProblem(checkProblem({ x0, objective }));
+    const signatures = phrSignatures(functions);
+    const heap = Heap.acquire();
+    const [got, want] = [createProgram(heap, signatures), interpretProgram(signatures)].map(
+      (program) => {
+        const { inputs, outputs } = signatures.point;
+        const operands = Object.fromEntries(
+          Object.entries({ ...inputs, ...outputs }).map(([name, { size }]) => [
+            name,
+            heap.vector(size),
+          ]),
+        );
+        operands.x.data.set(x0);
+        program.parameter({ parameters: heap.vector(0) });
+        program.point(operands);
+        return [...operands.values.data, ...operands.gradient.data];
+      },
+    );
+    heap.release();
+    near(got, want, 1e-12);
+  }));
+
+/** A sum by halves, which no limit on depth cuts. */
+const sumByHalves = (terms) =>
+  terms.length === 1 ? terms[0] : sumByHalves(terms.slice(0, terms.length >> 1))
+    .add(sumByHalves(terms.slice(terms.length >> 1)));
+
+const MANY_TERMS = {
+  "rows of tanh": (terms) => terms(240, (y) => y.tanh()),
+  "a sum of sines": (terms) => [tf.addN(terms(300, (y) => y.sin()))],
+  "a tree of branches": (terms) => [sumByHalves(terms(700, (y) => tf.where(y.less(0.5), y, 1)))],
+};
+
+for (const [name, rowsOf] of Object.entries(MANY_TERMS)) {
+  Deno.test(`hundreds of terms make a module that the engine takes: ${name}`, () => {
+    const inequalities = (x) => {
+      const rows = rowsOf((count, term) =>
+        Array.from({ length: count }, (_, k) => term(x.mul(1 + k / count)))
+      );
+      return Array.from(
+        { length: Math.ceil(rows.length / 12) },
+        (_, j) => tf.addN(rows.slice(12 * j, 12 * j + 12)),
+      );
+    };
+    const problem = { x0: wave(11), objective: (x) => x.sum(), inequalities };
+    const signatures = phrSignatures(recordProblem(checkProblem(problem)).functions);
+    const heap = Heap.acquire();
+    const ports = Object.values(signatures).map(({ inputs, outputs }) => (
+      { inputs: Object.values(inputs), outputs: Object.values(outputs) }
+    ));
+    assert(compileProgram(heap, ports));
+    const want = outputsOf(interpretProgram(signatures), heap, signatures);
+    near(outputsOf(createProgram(heap, signatures), heap, signatures), want, 1e-9);
+    heap.release();
+  });
+}
+
+Deno.test("a module that the engine refuses runs without Wasm", () => {
+  const { Module } = WebAssembly;
+  for (const x of [wave(3), wave(300)]) {
+    const f = differentiate((x) => x.sin().sum(), x);
+    const gradient = new Float64Array(x.length);
+    WebAssembly.Module = function () {
+      throw new RangeError("WebAssembly.Compile is disallowed on the main thread");
+    };
+    try {
+      f.gradient(Float64Array.from(x), gradient);
+    } finally {
+      WebAssembly.Module = Module;
+    }
+    near(gradient, x.map(Math.cos), 0);
+  }
+});
+
+Deno.test("a negative half power of −0 is Infinity", () => {
+  for (const exponent of [-0.5, -1.5, -2.5]) {
+    for (const x of [[0], new Array(11).fill(0)]) {
+      const { value } = differentiate((x) => x.neg().pow(exponent).sum(), x);
+      assert.equal(value(Float64Array.from(x)), Infinity);
+    }
   }
 });
 

@@ -31,16 +31,16 @@ const ARGUMENTS = Float64Array.from([
   ...spread.map((_, k) => k * 31 * Math.PI / 2),
 ]);
 
-function compiled(operation) {
+function compiled(operation, values = ARGUMENTS) {
   const tape = new Tape();
   const heap = new Heap({ wasm: true });
-  const x = tape.input(ARGUMENTS.length, Stage.point);
+  const x = tape.input(values.length, Stage.point);
   const program = createProgram(heap, {
     parameter: { inputs: {}, outputs: {} },
     point: { inputs: { x }, outputs: { y: tape.map(operation, x) } },
   });
   const operands = { x: heap.vector(x.size), y: heap.vector(x.size) };
-  operands.x.data.set(ARGUMENTS);
+  operands.x.data.set(values);
   program.point(operands);
   return operands.y.data;
 }
@@ -58,5 +58,15 @@ for (const name of ["exp", "expm1", "log", "log1p", "sin", "cos", "tanh"]) {
       const want = Math[name](ARGUMENTS[i]);
       assert(ulpsApart(got, want) <= 2, `${name}(${ARGUMENTS[i]}) is ${got}, want ${want}`);
     });
+  });
+
+  Deno.test(`${name} gives the same bits in scalar code, and beside any neighbour`, () => {
+    const values = spread.slice(0, 64).map((value) => 2 + value);
+    const want = [...compiled(name, values)];
+    const besideNaN = compiled(name, [...values].flatMap((value) => [value, NaN]));
+    assert.deepEqual([...besideNaN].filter((_, i) => i % 2 === 0), want);
+    for (let k = 0; k < values.length; k += 8) {
+      assert.deepEqual([...compiled(name, values.slice(k, k + 8))], want.slice(k, k + 8));
+    }
   });
 }
