@@ -1,6 +1,7 @@
 /** The entry points that solve. */
 import type { Parameters, Problem, Variables } from "../problem/types.ts";
 import type { Options, SolveOptions } from "../options/types.ts";
+import { Interrupt, orInterrupt } from "../model/budget.ts";
 import { Evaluator } from "../model/evaluator.ts";
 import { checkOptions } from "../options/check.ts";
 import type { Settings } from "../options/settings.ts";
@@ -9,6 +10,7 @@ import { checkProblem, type Sense } from "../problem/check.ts";
 import { type RecordedProblem, recordProblem } from "../problem/recording.ts";
 import { type Run, type RunOptions, solve } from "./solve.ts";
 import { runAsync, runNow, runStepwise } from "./runners.ts";
+import { recordingBudget, recordOutline, unstartedResult } from "./unstarted.ts";
 import type { Iteration, Result } from "../result.ts";
 
 /**
@@ -80,9 +82,20 @@ export async function minimizeAsync<X extends Variables, P extends Parameters>(
 /** Checks and records a problem for one solve, whose time includes that. */
 function solveOnce(given: unknown, sense: Sense, options: unknown) {
   const started = performance.now();
-  const problem = recordProblem(checkProblem(given, sense));
+  const checked = checkProblem(given, sense);
+  const budget = recordingBudget(options, started);
+  const recorded = orInterrupt(() => budget.prepare(() => recordProblem(checked)));
+  const problem = recorded instanceof Interrupt ? recordOutline(checked) : recorded;
   const settings = checkOptions(options, problem);
-  return { run: onOwnHeap(problem, settings, { started }), settings, started };
+  const run = recorded instanceof Interrupt
+    ? endedRun(unstartedResult(problem, recorded.status, settings, budget))
+    : onOwnHeap(problem, settings, { started });
+  return { run, settings, started };
+}
+
+function* endedRun(result: Result): Run {
+  yield;
+  return result;
 }
 
 function* onOwnHeap(problem: RecordedProblem, settings: Settings, options: RunOptions): Run {

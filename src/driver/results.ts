@@ -40,13 +40,14 @@ export function resultOf(
   outcome: Outcome,
   settings: Settings,
   { budget, iterations, history }: Work,
+  message = messageFor(outcome, settings, problem),
 ): Result {
   const { status, vector, value, violation, optimality, multipliers, penalty } = outcome;
   const { equalities, firstMatrixRow, warnings } = problem.functions;
   const result: { -readonly [Field in keyof Result]: Result[Field] } = {
     status,
     success: status === "converged",
-    message: messageFor(outcome, settings, problem),
+    message,
     method: settings.method,
     x: problem.form.restore(vector) as Result["x"],
     vector,

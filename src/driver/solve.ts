@@ -1,5 +1,5 @@
 /** The one loop behind every way to solve. It owns the limits and the callbacks. */
-import { Budget, Interrupt } from "../model/budget.ts";
+import { Budget, Interrupt, orInterrupt } from "../model/budget.ts";
 import type { Evaluator } from "../model/evaluator.ts";
 import { SampledModel } from "../model/sampled_model.ts";
 import { Failure, type Pause } from "../model/simulation.ts";
@@ -7,12 +7,14 @@ import { SmoothModel } from "../model/smooth_model.ts";
 import type { Settings } from "../options/settings.ts";
 import type { RecordedProblem } from "../problem/recording.ts";
 import type { Iteration, Result, Status } from "../result.ts";
+import type { Outcome } from "../verdict/outcome.ts";
 import { BlackBoxError } from "./black_box_error.ts";
 import { GradientSolver } from "./gradient_solver.ts";
 import { iterationOf, resultOf, type Work } from "./results.ts";
 import { SearchSolver } from "./search_solver.ts";
 import type { Solver } from "./solver.ts";
 import { deservesRow, TABLE_HEADER, tableRow } from "./table.ts";
+import { unstartedResult } from "./unstarted.ts";
 
 /** A solve under way. After each iteration it yields that, or else only pauses. */
 export type Run = Generator<Iteration | Pause, Result, void>;
@@ -34,7 +36,9 @@ export function* solve(
 ): Run {
   const budget = new Budget(settings, options.started);
   const work: Work = { budget, iterations: 0, history: settings.history ? [] : undefined };
-  evaluator.setParameters(settings.parameters, settings.x0);
+  evaluator.budget = budget;
+  const cut = orInterrupt(() => evaluator.setParameters(settings.parameters, settings.x0));
+  if (cut instanceof Interrupt) return unstartedResult(problem, cut.status, settings, budget);
   const solver: Solver = settings.method === "pattern-search"
     ? new SearchSolver(problem, new SampledModel(evaluator, budget), settings)
     : new GradientSolver(problem, new SmoothModel(evaluator, budget, settings), settings);
@@ -43,10 +47,17 @@ export function* solve(
     budget.lift();
     const status = solver.settle ? yield* solver.settle(ending) : ending;
     return resultOf(problem, solver.conclude(status), settings, work);
-  } catch (error) {
+  } catch (thrown) {
     budget.lift();
+    // Pattern search calls a taped objective as a black box, and that call may be compiling it.
+    const isWrapped = thrown instanceof Failure && thrown.cause instanceof Interrupt;
+    const error = isWrapped ? thrown.cause : thrown;
     if (error instanceof Interrupt) {
-      return resultOf(problem, solver.conclude(error.status), settings, work);
+      const outcome = orInterrupt(() => concludeInterrupted(solver, error));
+      const isUnstarted = outcome instanceof Interrupt || error.isPreparing && isNaN(outcome.value);
+      return isUnstarted
+        ? unstartedResult(problem, error.status, settings, budget)
+        : resultOf(problem, outcome, settings, work);
     }
     if (!(error instanceof Failure)) throw error;
     const outcome = solver.salvage();
@@ -54,6 +65,12 @@ export function* solve(
     const result = resultOf(problem, outcome, settings, work);
     throw new BlackBoxError(error.cause, { ...result, message: FAILED });
   }
+}
+
+/** Concluding may need a program that there is no time to compile. Salvaging needs fewer. */
+function concludeInterrupted(solver: Solver, { status }: Interrupt): Outcome {
+  const outcome = orInterrupt(() => solver.conclude(status));
+  return outcome instanceof Interrupt ? { ...solver.salvage(), status } : outcome;
 }
 
 function* iterate(

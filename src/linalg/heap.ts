@@ -47,12 +47,17 @@ export class Heap {
     if (this.memory) this.#rebind();
   }
 
-  release(): void {
+  /** Frees everything in the heap. Its vectors and programs must not be used again. */
+  clear(): void {
     this.#dirty = Math.max(this.#dirty, this.#end);
     this.#end = 0;
     this.#vectors = [];
     this.#spare.clear();
     this.#constants.clear();
+  }
+
+  release(): void {
+    this.clear();
     const isSmall = this.memory && this.#dirty <= POOLED_BYTES;
     if (isSmall && Heap.#idle.length < POOLED_HEAPS) Heap.#idle.push(this);
   }

@@ -1,4 +1,5 @@
 /** Counts a solve's work, and interrupts it wherever it is when a limit is reached. */
+import { interruptibly } from "../checkpoint.ts";
 
 /** How many times each quantity was computed. */
 export interface Evaluations {
@@ -18,6 +19,9 @@ export interface BudgetSettings {
 
 /** Unwinds a solver from any depth. The driver turns it into a status. */
 export class Interrupt {
+  /** Whether it cut short a recording or a compilation. */
+  isPreparing = false;
+
   constructor(
     readonly status: "max-evaluations" | "time-limit" | "stopped" | "unbounded" | "diverged",
   ) {}
@@ -46,14 +50,35 @@ export class Budget {
   }
 
   check(): void {
-    if (!this.#enforced) return;
-    const { timeLimit, signal } = this.settings;
-    if (signal?.aborted) throw new Interrupt("stopped");
-    if (timeLimit < Infinity && this.seconds >= timeLimit) throw new Interrupt("time-limit");
+    if (this.#enforced) this.#checkLimits();
+  }
+
+  /** Runs a recording or a compilation. A long one ends at a limit, even after `lift`. */
+  prepare<T>(action: () => T): T {
+    const result = orInterrupt(() => interruptibly(() => this.#checkLimits(), action));
+    if (!(result instanceof Interrupt)) return result;
+    result.isPreparing = true;
+    throw result;
   }
 
   /** Lets the work of reporting a result run past the clock and the signal. */
   lift(): void {
     this.#enforced = false;
+  }
+
+  #checkLimits(): void {
+    const { timeLimit, signal } = this.settings;
+    if (signal?.aborted) throw new Interrupt("stopped");
+    if (timeLimit < Infinity && this.seconds >= timeLimit) throw new Interrupt("time-limit");
+  }
+}
+
+/** What `action` returns, or the interrupt that it throws. */
+export function orInterrupt<T>(action: () => T): T | Interrupt {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof Interrupt) return error;
+    throw error;
   }
 }

@@ -5,6 +5,7 @@ import { Heap, type Vector } from "../linalg/heap.ts";
 import { Workspace } from "../linalg/workspace.ts";
 import { sameItems } from "../tape/layout.ts";
 import { Stage } from "../tape/node.ts";
+import type { Budget } from "./budget.ts";
 import type { Formulation, Functions } from "./formulation.ts";
 
 /** Adds a program's nodes to the tape of the functions, and names what its stages read and write. */
@@ -13,9 +14,11 @@ export type Builder<S extends Signatures = Signatures> = (functions: Functions) 
 export class Evaluator {
   readonly heap: Heap = Heap.acquire();
   /** The vectors of the solve that is under way. */
-  readonly workspace: Workspace = new Workspace(this.heap);
+  workspace: Workspace = new Workspace(this.heap);
   functions: Functions;
-  readonly #parameters: Vector;
+  /** The budget of the solve that is under way. Its limits cover recording and compiling. */
+  budget: Budget | undefined;
+  #parameters: Vector;
   readonly #programs = new Map<Builder, Program<Signatures>>();
 
   constructor(readonly problem: Formulation, private readonly options: ProgramOptions = {}) {
@@ -33,14 +36,20 @@ export class Evaluator {
     return this.#parameters.data;
   }
 
-  /** `x` is where the functions are recorded again, if they read the parameters. */
+  /**
+   * If the functions read the parameters, they are recorded again at x, and the heap is emptied of
+   * the earlier recording. So call this before taking any vector.
+   */
   setParameters(values: Float64Array, x: Float64Array): void {
     if (sameItems(values, this.#parameters.data)) return;
-    this.#parameters.data.set(values);
     if (this.functions.latestRead === Stage.parameter) {
-      this.functions = this.#recordAt(x);
+      this.functions = this.#recordAt(x, values);
       this.#programs.clear();
+      this.heap.clear();
+      this.workspace = new Workspace(this.heap);
+      this.#parameters = this.heap.vector(values.length);
     }
+    this.#parameters.data.set(values);
     for (const program of this.#programs.values()) {
       program.parameter({ parameters: this.#parameters });
     }
@@ -49,7 +58,7 @@ export class Evaluator {
   /** What `build` makes of the functions. It runs once, however many evaluators share the tape. */
   signatures<S extends Signatures>(build: Builder<S>): S {
     const { built } = this.functions;
-    if (!built.has(build)) built.set(build, build(this.functions));
+    if (!built.has(build)) built.set(build, this.#prepare(() => build(this.functions)));
     return built.get(build) as S;
   }
 
@@ -60,15 +69,22 @@ export class Evaluator {
 
   #create(build: Builder, x: Vector): Program<Signatures> {
     // A tape that serves one point is not worth compiling, or keeping.
-    const program = this.rerecords
-      ? interpretProgram(build(this.#recordAt(x.data)))
-      : createProgram(this.heap, this.signatures(build), this.options);
+    const options = { ...this.options, prepare: this.#prepare.bind(this) };
+    const program = this.#prepare(() =>
+      this.rerecords
+        ? interpretProgram(build(this.#recordAt(x.data, this.parameters)))
+        : createProgram(this.heap, this.signatures(build), options)
+    );
     if (!this.rerecords) this.#programs.set(build, program);
     program.parameter({ parameters: this.#parameters });
     return program;
   }
 
-  #recordAt(x: Float64Array): Functions {
-    return this.problem.recordAt(x.slice(), this.#parameters.data.slice());
+  #recordAt(x: Float64Array, parameters: Float64Array): Functions {
+    return this.#prepare(() => this.problem.recordAt(x.slice(), parameters.slice()));
+  }
+
+  #prepare<T>(action: () => T): T {
+    return this.budget ? this.budget.prepare(action) : action();
   }
 }
