@@ -10,21 +10,30 @@ export class HessianMatrix {
   readonly entries: Vector;
   readonly #in: Vector;
   readonly #out: Vector;
+  readonly #operator: HessianOperator;
+  /** The evaluation of the point at which it was assembled. */
+  #assembledAt = -1;
 
   constructor(model: SmoothModel, readonly structure: Structure) {
     this.entries = model.vector(structure.entries);
     this.#in = model.vector();
     this.#out = model.vector();
+    this.#operator = model.hessian;
+  }
+
+  /** Whether the model's Hessian has moved to another point since it was assembled. */
+  get isStale(): boolean {
+    return this.#assembledAt !== this.#operator.evaluation;
   }
 
   /** An entry that is not finite, such as that of x^1.5 at 0, is left as zero. */
-  *assemble(operator: HessianOperator): Pausing {
+  *assemble(): Pausing {
     const { groups, variables, start, columns } = this.structure;
     const seed = this.#in;
     seed.data.fill(0);
     for (const group of groups) {
       for (let k = 0; k < group.length; k++) seed.data[variables[group[k]]] = 1;
-      operator.times(seed, this.#out);
+      this.#operator.times(seed, this.#out);
       const entries = this.entries.data;
       const product = this.#out.data;
       for (let k = 0; k < group.length; k++) {
@@ -40,6 +49,7 @@ export class HessianMatrix {
       }
       if (isRestDue()) yield;
     }
+    this.#assembledAt = this.#operator.evaluation;
   }
 
   times(v: Vector, out: Vector): void {

@@ -54,6 +54,7 @@ export class BoxedStep {
       round < ROUNDS[hessian.isFactorised ? "factorised" : "matrixFree"];
       round++
     ) {
+      if (isRestDue()) yield;
       this.isCut = (yield* hessian.solve(problem, this.#direction)) === "boundary";
       if (isRestDue()) yield;
       const first = this.#firstBreakpoint();

@@ -34,8 +34,6 @@ const FACTORISATIONS = 4;
 export class Hessian {
   #iterative: ConjugateGradients | undefined;
   #direct: MoreSorensen | undefined;
-  /** The evaluation of the point at which the matrix was assembled. */
-  #assembledAt = -1;
   /** How the matrix would be stored: undefined until that has been looked into, null if it cannot be. */
   #structure: Structure | null | undefined;
 
@@ -60,13 +58,17 @@ export class Hessian {
     this.#solver.times(v, out);
   }
 
-  *solve(problem: Subproblem, out: Vector): Pausing<StepKind> {
+  solve(problem: Subproblem, out: Vector): Pausing<StepKind> {
+    return this.#direct ? this.#direct.solve(problem, out) : this.#solveOrStore(problem, out);
+  }
+
+  /** Tries conjugate gradients, and stores the matrix if they take too long. */
+  *#solveOrStore(problem: Subproblem, out: Vector): Pausing<StepKind> {
     if (this.#structure === undefined && this.#iterative!.products >= ANALYSIS) {
       yield* this.#analyse();
     }
     for (;;) {
       if (isRestDue()) yield;
-      if (this.#isStale) yield* this.#assemble();
       const kind = yield* this.#solver.solve(problem, out);
       if (kind !== "unfinished" || this.#direct || this.#structure === null) return kind;
       if (this.#structure) this.#store(this.#structure);
@@ -118,7 +120,6 @@ export class Hessian {
   #store(structure: Structure): void {
     this.#structure = structure;
     this.#direct = new MoreSorensen(this.model, new HessianMatrix(this.model, structure));
-    this.#assembledAt = -1;
   }
 
   get #solver(): SubproblemSolver {
@@ -127,12 +128,10 @@ export class Hessian {
 
   /** Whether there is a stored matrix that is not yet that of the current point. */
   get #isStale(): boolean {
-    return this.#direct !== undefined && this.#assembledAt !== this.model.hessian.evaluation;
+    return this.#direct?.matrix.isStale ?? false;
   }
 
-  *#assemble(): Pausing {
-    const { hessian } = this.model;
-    yield* this.#direct!.matrix.assemble(hessian);
-    this.#assembledAt = hessian.evaluation;
+  #assemble(): Pausing {
+    return this.#direct!.matrix.assemble();
   }
 }

@@ -48,6 +48,7 @@ export class MoreSorensen implements SubproblemSolver {
   }
 
   *solve({ gradient, scales, radius, damping }: Subproblem, out: Vector): Pausing<StepKind> {
+    if (this.matrix.isStale) yield* this.matrix.assemble();
     const face = this.#face;
     face.restrict(scales);
     face.gather(gradient, this.#g);
