@@ -81,3 +81,14 @@ Deno.test("Newton's method gets off a plateau, and down a valley too narrow for 
   const line = of((a, b) => b.mul([1e9, 1e9 + 1, 1e9 + 2]).add(a).sub([0, 1, 2]).square().sum());
   near(minimize({ x0: [1, 1], objective: line }).x[1], 1, 1e-3);
 });
+
+Deno.test("raw dates among hundreds of features do not go unnoticed by conjugate gradients", () => {
+  const A = Array.from(
+    { length: 400 },
+    (_, i) => [1, 1.7e12 + i, ...wave(218).map((v, j) => Math.sin(1e3 * v * (i + j)))],
+  );
+  const y = A.map((row, i) => 0.001 * i + row[5]);
+  const objective = (w) => tf.dot(A, w).sub(y).square().sum();
+  const { success, warnings, value } = minimize({ x0: A[0].map(() => 1), objective });
+  assert(!success || warnings.length > 0 || value < 1e-9);
+});

@@ -18,6 +18,9 @@ export interface NewtonSettings extends Omit<SpgSettings, "memory"> {
 /** Iterations in a row that may bring no new low. */
 const PATIENCE = 500;
 
+/** Steps creep along a valley too narrow for the Hessian, so a long solve tries a way out this often. */
+const ESCAPE_EVERY = 50;
+
 export class Newton {
   readonly #region: TrustRegion;
   readonly #stagnation: StagnationTest;
@@ -40,14 +43,15 @@ export class Newton {
     region.restart(this.settings.firstRadius);
     yield* spectral.restart(point);
     let isStuck = false;
-    while (true) {
+    for (let count = 1;; count++) {
       const isReached = yield* goal.reached(point);
+      const isOver = isReached || isStuck;
+      const isDue = model.m === 0 && count % ESCAPE_EVERY === 0;
+      const escaped = isOver || isDue ? yield* this.#escape.from(point) : 0;
       let move = region.move;
-      if (isReached || isStuck) {
-        const length = yield* this.#escape.from(point);
-        if (length === 0) return isReached ? "converged" : "stalled";
-        region.restart(length);
-      } else if (region.chooseFace(point) && (yield* region.take(point))) spectral.learn(move);
+      if (escaped > 0) region.restart(escaped);
+      else if (isOver) return isReached ? "converged" : "stalled";
+      else if (region.chooseFace(point) && (yield* region.take(point))) spectral.learn(move);
       else if (yield* spectral.take(point)) move = spectral.move;
       else {
         isStuck = true;

@@ -14,14 +14,24 @@ import {
 /** How many products go into the search for negative curvature at a stationary point. */
 const SEARCH_STEPS = 30;
 
+/** Products alone cannot be trusted where one curvature is below this share of another. */
+const UNEVEN = 1e-10;
+
 export class ConjugateGradients implements SubproblemSolver {
   /** How many products all its solves have taken. */
   products = 0;
+  /**
+   * What the last search for a flat direction showed. An irregular right-hand side has a part in
+   * every direction, so if it is solved for, no direction is flat.
+   */
+  condition: "good" | "bad" | "unknown" = "unknown";
   readonly #residual: Vector;
   readonly #direction: Vector;
   readonly #unscaled: Vector;
   readonly #product: Vector;
   #foundFlat = false;
+  #leastCurvature = Infinity;
+  #greatestCurvature = 0;
 
   /** `limit` is the most products that one solve may take. */
   constructor(
@@ -51,7 +61,15 @@ export class ConjugateGradients implements SubproblemSolver {
     const r = this.#residual;
     fillIrregular(r, 0);
     for (let i = 0; i < r.length; i++) if (scales.data[i] === 0) r.data[i] = 0;
-    yield* this.#iterate(scales, Infinity, 1e-2 / Math.sqrt(r.length), SEARCH_STEPS, out);
+    const kind = yield* this.#iterate(
+      scales,
+      Infinity,
+      1e-2 / Math.sqrt(r.length),
+      SEARCH_STEPS,
+      out,
+    );
+    const isUneven = this.#leastCurvature < UNEVEN * this.#greatestCurvature;
+    this.condition = isUneven ? "bad" : kind === "interior" ? "good" : "unknown";
     if (this.#foundFlat) scale(out, 1 / norm(this.#direction), this.#unscaled);
     return this.#foundFlat;
   }
@@ -73,6 +91,8 @@ export class ConjugateGradients implements SubproblemSolver {
     let dd = rr;
     const target = accuracy * accuracy * rr;
     this.#foundFlat = false;
+    this.#leastCurvature = Infinity;
+    this.#greatestCurvature = 0;
     p.data.fill(0);
     scale(d, -1, r);
     for (let k = 0; rr > target; k++) {
@@ -85,6 +105,8 @@ export class ConjugateGradients implements SubproblemSolver {
       const curvature = dot(d, Hd);
       const alpha = rr / curvature;
       this.#foundFlat = curvature <= 0;
+      this.#leastCurvature = Math.min(this.#leastCurvature, Math.abs(curvature) / dd);
+      this.#greatestCurvature = Math.max(this.#greatestCurvature, curvature / dd);
       if (!Number.isFinite(curvature)) return "unfinished";
       if (curvature <= 0 || pp + alpha * (2 * pd + alpha * dd) >= radius * radius) {
         if (radius < Infinity) combine(p, 1, p, distanceToBoundary(pp, pd, dd, radius), d);

@@ -34,6 +34,10 @@ const FACTORISATIONS = 4;
 export class Hessian {
   #iterative: ConjugateGradients | undefined;
   #direct: MoreSorensen | undefined;
+  /** The evaluation of the point of the last search for a flat direction by products. */
+  #searchedAt = -1;
+  /** What a subproblem would cost with the matrix stored, in products. */
+  #cost = Infinity;
   /** How the matrix would be stored: undefined until that has been looked into, null if it cannot be. */
   #structure: Structure | null | undefined;
 
@@ -77,8 +81,25 @@ export class Hessian {
   }
 
   *flatDirection(scales: Vector, flat: number, out: Vector): Pausing<boolean> {
+    if (!this.#direct) {
+      const iterative = this.#iterative!;
+      const isFlat = yield* iterative.flatDirection(scales, flat, out);
+      this.#searchedAt = this.model.hessian.evaluation;
+      if (!(yield* this.#storeIfInDoubt())) return isFlat;
+    }
     if (this.#isStale) yield* this.#assemble();
     return yield* this.#solver.flatDirection(scales, flat, out);
+  }
+
+  /** A search that settles nothing is worth a factorisation that costs no more than the solve has. */
+  *#storeIfInDoubt(): Pausing<boolean> {
+    const { condition, products } = this.#iterative!;
+    if (condition === "good") return false;
+    if (this.#structure === undefined) yield* this.#analyse();
+    if (this.#direct) return true;
+    if (!this.#structure || condition === "unknown" && this.#cost > products) return false;
+    this.#store(this.#structure);
+    return true;
   }
 
   /**
@@ -87,6 +108,9 @@ export class Hessian {
    */
   nullDirection(threshold: Threshold, parts: Vector): boolean {
     const { model } = this;
+    if (!this.#direct && this.#searchedAt !== model.hessian.evaluation) {
+      withoutPausing(this.flatDirection(threshold.scales, 0, parts));
+    }
     if (this.#direct) {
       if (this.#isStale) withoutPausing(this.#assemble());
       return this.#direct.nullDirection(threshold, parts);
@@ -113,8 +137,9 @@ export class Hessian {
     this.#structure = structure && structure.entries <= 1.01 * most ? structure : null;
     const cost = this.#structure &&
       this.#structure.groups.length + FACTORISATIONS * this.#structure.work / model.productWork;
-    if (cost !== null && cost <= CHEAP) this.#store(this.#structure!);
-    else iterative.limit = Math.min(cost ?? Infinity, 2 * n);
+    this.#cost = cost ?? Infinity;
+    if (this.#cost <= CHEAP) this.#store(this.#structure!);
+    else iterative.limit = Math.min(this.#cost, 2 * n);
   }
 
   #store(structure: Structure): void {

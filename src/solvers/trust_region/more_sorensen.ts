@@ -1,7 +1,7 @@
 /** The subproblem by Cholesky factorisations (Moré and Sorensen, 1983). */
 import type { Vector } from "../../linalg/heap.ts";
 import { combine, copy, dot, fillIrregular, norm, scale } from "../../linalg/vectors.ts";
-import { isRestDue, type Pausing } from "../../model/pausing.ts";
+import { isRestDue, type Pausing, withoutPausing } from "../../model/pausing.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import { FaceMatrix } from "../../linalg/face_matrix.ts";
 import type { HessianMatrix } from "../../model/hessian_matrix.ts";
@@ -85,7 +85,7 @@ export class MoreSorensen implements SubproblemSolver {
     if (face.order === 0 || face.factorise(-1)) return false;
     let shift = 1;
     while (!face.factorise(shift) && shift < Infinity) shift *= 10;
-    this.#leastEigenvalue(INVERSE_ITERATIONS);
+    withoutPausing(this.#leastEigenvalue(INVERSE_ITERATIONS));
     for (let i = 0; i < z.length; i++) z.data[i] = Math.abs(z.data[i]);
     face.scatter(z, parts);
     for (let i = 0; i < z.length; i++) {
