@@ -121,12 +121,11 @@ export class GradientSolver implements Solver {
   }
 
   #undetermined(point: Point): number[] {
-    const { unsettled } = this.#check;
-    if (unsettled.length > 0) return unsettled;
     const { objective } = this.problem.functions;
     // With no objective, any point that meets the constraints is the answer.
     if (objective.stage < Stage.point && !this.problem.blackBox) return [];
-    return undeterminedVariables(this.model, this.#hessian, point, []);
+    const free = undeterminedVariables(this.model, this.#hessian, point, []);
+    return free.length > 0 ? free : this.#check.unsettled;
   }
 
   #causeOfStall(): StallCause | undefined {

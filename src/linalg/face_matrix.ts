@@ -85,12 +85,15 @@ export class FaceMatrix {
     const entries = this.#entries.data;
     const factors = this.#rowSums.data;
     const { variables } = this.matrix.structure;
+    this.leastDiagonal = Infinity;
     for (let i = 0; i < this.order; i++) {
       const diagonal = Math.abs(entries[this.start[i] + i]);
       factors[i] = 1 / Math.sqrt(floors.data[variables[this.#rows[i]]] + share * diagonal || 1);
       for (let j = this.first[i]; j <= i; j++) {
         entries[this.start[i] + j] *= factors[i] * factors[j];
       }
+      this.#scales.data[i] *= factors[i];
+      this.leastDiagonal = Math.min(this.leastDiagonal, entries[this.start[i] + i]);
     }
   }
 
@@ -124,6 +127,13 @@ export class FaceMatrix {
     for (let i = 0; i < this.order; i++) {
       out.data[i] = gradient.data[variables[this.#rows[i]]] * this.#scales.data[i];
     }
+  }
+
+  /** The magnitudes of a vector in this matrix's variables, by the problem's variables. */
+  spread(z: Vector, out: Vector): void {
+    const { variables } = this.matrix.structure;
+    out.data.fill(0);
+    for (let i = 0; i < this.order; i++) out.data[variables[this.#rows[i]]] = Math.abs(z.data[i]);
   }
 
   /** A step in the problem's variables. */

@@ -1,5 +1,6 @@
 /** Ways out of a stationary point that is no minimum: a saddle, a plateau, or a narrow valley. */
 import type { Vector } from "../../linalg/heap.ts";
+import type { Pausing } from "../../model/pausing.ts";
 import type { Point } from "../../model/point.ts";
 import type { Waiting } from "../../model/simulation.ts";
 import type { BoxModel } from "../../model/smooth_model.ts";
@@ -8,6 +9,8 @@ import type { Hessian } from "../trust_region/hessian.ts";
 
 /** Curvature below this share of the fall in f so far counts as none, as at the inflection of x³. */
 const FLAT = 1e-6;
+/** Curvature above this share of the Hessian's diagonal is clearly positive. */
+const CLEARLY_POSITIVE = 1e-10;
 /** The lengths, relative to x, at which a direction of no curvature is tried. */
 const LENGTHS = [1, 1e-1, 1e-2, 1e-3, 1e-4];
 /** The factors by which a variable on a plateau is tried, since its guess may be of the wrong order. */
@@ -19,6 +22,7 @@ const ROUNDINGS = 16;
 
 export class Escape {
   readonly #scales: Vector;
+  readonly #floors: Vector;
   readonly #direction: Vector;
 
   constructor(
@@ -27,6 +31,7 @@ export class Escape {
     private readonly move: Move,
   ) {
     this.#scales = model.vector();
+    this.#floors = model.vector();
     this.#direction = model.vector();
   }
 
@@ -39,12 +44,22 @@ export class Escape {
       this.#scales.data[i] = model.region.blocks(i, x, -point.gradient.data[i], size) ? 0 : size;
     }
     hessian.at(point);
-    const flat = FLAT * Math.abs(model.firstObjective - point.objective);
-    const isFlat = yield* hessian.flatDirection(this.#scales, flat, this.#direction);
+    const fall = Math.abs(model.firstObjective - point.objective);
+    const isFlat = yield* this.#findDirection(FLAT * fall);
     let length = isFlat ? yield* this.#alongDirection(point) : 0;
+    // After a huge fall everything is flat beside it, which hides the direction that is truly so.
+    if (length === 0 && isFlat && model.m === 0 && (yield* this.#findDirection(0))) {
+      length = yield* this.#alongDirection(point);
+    }
     if (length === 0 && this.#pointInward(point)) length = yield* this.#alongDirection(point);
     if (length === 0 && isFlat && model.m === 0) length = yield* this.#offPlateau(point);
     return length;
+  }
+
+  #findDirection(floor: number): Pausing<boolean> {
+    this.#floors.data.fill(floor);
+    const threshold = { scales: this.#scales, floors: this.#floors, share: CLEARLY_POSITIVE };
+    return this.hessian.flatDirection(threshold, this.#direction);
   }
 
   /** A product of variables at 0 changes only if they move together, which no derivative may show. */

@@ -45,6 +45,8 @@ export class Newton {
     let isStuck = false;
     for (let count = 1;; count++) {
       const isReached = yield* goal.reached(point);
+      // With a gradient that may be wrong, a way out could lead anywhere. The driver tests it instead.
+      if (isStuck && !isReached && !model.isTaped) return "stalled";
       const isOver = isReached || isStuck;
       const isDue = model.m === 0 && count % ESCAPE_EVERY === 0;
       const escaped = isOver || isDue ? yield* this.#escape.from(point) : 0;

@@ -9,6 +9,7 @@ import {
   type StepKind,
   type Subproblem,
   type SubproblemSolver,
+  type Threshold,
 } from "./subproblem.ts";
 
 /** How many products go into the search for negative curvature at a stationary point. */
@@ -57,7 +58,7 @@ export class ConjugateGradients implements SubproblemSolver {
   }
 
   /** Conjugate gradients from an irregular right-hand side meet negative curvature as Lanczos does. */
-  *flatDirection(scales: Vector, _flat: number, out: Vector): Pausing<boolean> {
+  *flatDirection({ scales }: Threshold, out: Vector): Pausing<boolean> {
     const r = this.#residual;
     fillIrregular(r, 0);
     for (let i = 0; i < r.length; i++) if (scales.data[i] === 0) r.data[i] = 0;

@@ -80,26 +80,29 @@ export class Hessian {
     }
   }
 
-  *flatDirection(scales: Vector, flat: number, out: Vector): Pausing<boolean> {
+  *flatDirection(threshold: Threshold, out: Vector): Pausing<boolean> {
     if (!this.#direct) {
-      const iterative = this.#iterative!;
-      const isFlat = yield* iterative.flatDirection(scales, flat, out);
-      this.#searchedAt = this.model.hessian.evaluation;
-      if (!(yield* this.#storeIfInDoubt())) return isFlat;
+      const isFlat = yield* this.#searchByProducts(threshold, out);
+      if (!this.#direct) return isFlat;
     }
     if (this.#isStale) yield* this.#assemble();
-    return yield* this.#solver.flatDirection(scales, flat, out);
+    return yield* this.#direct.flatDirection(threshold, out);
+  }
+
+  *#searchByProducts(threshold: Threshold, out: Vector): Pausing<boolean> {
+    const isFlat = yield* this.#iterative!.flatDirection(threshold, out);
+    this.#searchedAt = this.model.hessian.evaluation;
+    yield* this.#storeIfInDoubt();
+    return isFlat;
   }
 
   /** A search that settles nothing is worth a factorisation that costs no more than the solve has. */
-  *#storeIfInDoubt(): Pausing<boolean> {
+  *#storeIfInDoubt(): Pausing {
     const { condition, products } = this.#iterative!;
-    if (condition === "good") return false;
+    if (condition === "good") return;
     if (this.#structure === undefined) yield* this.#analyse();
-    if (this.#direct) return true;
-    if (!this.#structure || condition === "unknown" && this.#cost > products) return false;
-    this.#store(this.#structure);
-    return true;
+    if (this.#direct || !this.#structure) return;
+    if (condition === "bad" || this.#cost <= products) this.#store(this.#structure);
   }
 
   /**
@@ -109,11 +112,11 @@ export class Hessian {
   nullDirection(threshold: Threshold, parts: Vector): boolean {
     const { model } = this;
     if (!this.#direct && this.#searchedAt !== model.hessian.evaluation) {
-      withoutPausing(this.flatDirection(threshold.scales, 0, parts));
+      withoutPausing(this.#searchByProducts(threshold, parts));
     }
     if (this.#direct) {
       if (this.#isStale) withoutPausing(this.#assemble());
-      return this.#direct.nullDirection(threshold, parts);
+      return withoutPausing(this.#direct.flatDirection(threshold, model.vector(), parts));
     }
     const { bends } = model.sensitivities;
     const { scales, floors } = threshold;

@@ -1,7 +1,7 @@
 /** The subproblem by Cholesky factorisations (Moré and Sorensen, 1983). */
 import type { Vector } from "../../linalg/heap.ts";
 import { combine, copy, dot, fillIrregular, norm, scale } from "../../linalg/vectors.ts";
-import { isRestDue, type Pausing, withoutPausing } from "../../model/pausing.ts";
+import { isRestDue, type Pausing } from "../../model/pausing.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import { FaceMatrix } from "../../linalg/face_matrix.ts";
 import type { HessianMatrix } from "../../model/hessian_matrix.ts";
@@ -20,8 +20,7 @@ const SLACK = 0.1;
  * The second covers the slight negative curvature beside a valley of minima.
  */
 const DAMPINGS = [1e-14, 1e-9];
-/** Curvature above this share of the diagonal is clearly positive. */
-const CLEARLY_POSITIVE = 1e-10;
+
 /** The most factorisations in the search for λ. */
 const MAX_FACTORISATIONS = 60;
 /** The steps that estimate the least eigenvalue. */
@@ -58,39 +57,30 @@ export class MoreSorensen implements SubproblemSolver {
     return kind;
   }
 
-  *flatDirection(scales: Vector, flat: number, out: Vector): Pausing<boolean> {
-    const face = this.#face;
-    face.restrict(scales);
-    if (face.order === 0 || face.factorise(-flat, -CLEARLY_POSITIVE)) return false;
-    // Inverse iteration needs a shift not far above the most negative eigenvalue.
-    let shift = Math.max(-face.leastDiagonal, CLEARLY_POSITIVE * face.norm) || 1;
-    while (!face.factorise(shift) && shift < Infinity) {
-      shift *= 2;
-      if (isRestDue()) yield;
-    }
-    yield* this.#leastEigenvalue(10 * INVERSE_ITERATIONS);
-    face.scatter(this.#z, out);
-    return true;
-  }
-
-  /**
-   * Whether H − B is not positive definite, for the threshold B. If so, `parts` gets the size of each
-   * variable's part in a direction of no curvature, found by inverse iteration on H z = λ B z.
-   */
-  nullDirection({ scales, floors, share }: Threshold, parts: Vector): boolean {
+  /** Inverse iteration on H z = λ B z, for the threshold B, if H − B is not positive definite. */
+  *flatDirection(
+    { scales, floors, share }: Threshold,
+    out: Vector,
+    parts?: Vector,
+  ): Pausing<boolean> {
     const face = this.#face;
     const z = this.#z;
     face.restrict(scales);
     face.normalise(floors, share);
     if (face.order === 0 || face.factorise(-1)) return false;
-    let shift = 1;
-    while (!face.factorise(shift) && shift < Infinity) shift *= 10;
-    withoutPausing(this.#leastEigenvalue(INVERSE_ITERATIONS));
-    for (let i = 0; i < z.length; i++) z.data[i] = Math.abs(z.data[i]);
-    face.scatter(z, parts);
-    for (let i = 0; i < z.length; i++) {
-      parts.data[i] = parts.data[i] && parts.data[i] / scales.data[i];
+    // The shift must not be far above the most negative eigenvalue.
+    let shift = Math.max(1, -face.leastDiagonal);
+    while (!face.factorise(shift) && shift < Infinity) {
+      shift *= 4;
+      if (isRestDue()) yield;
     }
+    yield* this.#leastEigenvalue(10 * INVERSE_ITERATIONS);
+    if (parts) face.spread(z, parts);
+    face.scatter(z, out);
+    const length = Math.sqrt(
+      out.data.reduce((sum, d, i) => d ? sum + (d / scales.data[i]) ** 2 : sum, 0),
+    );
+    scale(out, 1 / length, out);
     return true;
   }
 

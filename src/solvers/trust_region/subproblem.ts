@@ -28,10 +28,10 @@ export interface SubproblemSolver {
   times(v: Vector, out: Vector): void;
   solve(problem: Subproblem, out: Vector): Pausing<StepKind>;
   /**
-   * Looks for a direction of length 1 in the scaled norm along which the curvature is not clearly
-   * above `flat`, and tells whether it found one.
+   * Looks for a direction of length 1 in the scaled norm along which the curvature is below the threshold,
+   * and tells whether it found one. `parts` gets how much each variable has to do with it.
    */
-  flatDirection(scales: Vector, flat: number, out: Vector): Pausing<boolean>;
+  flatDirection(threshold: Threshold, out: Vector, parts?: Vector): Pausing<boolean>;
 }
 
 /** The τ ≥ 0 at which ‖p + τd‖ = radius, from pᵀp, pᵀd and dᵀd. */
