@@ -48,7 +48,7 @@ export class Newton {
       // With a gradient that may be wrong, a way out could lead anywhere. The driver tests it instead.
       if (isStuck && !isReached && !model.isTaped) return "stalled";
       const isOver = isReached || isStuck;
-      const isDue = model.m === 0 && count % ESCAPE_EVERY === 0;
+      const isDue = model.m === 0 && model.isTaped && count % ESCAPE_EVERY === 0;
       const escaped = isOver || isDue ? yield* this.#escape.from(point) : 0;
       let move = region.move;
       if (escaped > 0) region.restart(escaped);
