@@ -3,6 +3,7 @@ import type { Budget } from "../model/budget.ts";
 import type { Settings } from "../options/settings.ts";
 import { rememberPenalty } from "../options/start.ts";
 import type { RecordedProblem } from "../problem/recording.ts";
+import { roundedWarnings, unusedWarnings } from "../problem/warnings.ts";
 import type { Iteration, Result } from "../result.ts";
 import { messageFor, warningsFor } from "../verdict/advice.ts";
 import type { Outcome, Snapshot } from "../verdict/outcome.ts";
@@ -43,7 +44,7 @@ export function resultOf(
   message = messageFor(outcome, settings, problem),
 ): Result {
   const { status, vector, value, violation, optimality, multipliers, penalty } = outcome;
-  const { equalities, firstMatrixRow, warnings } = problem.functions;
+  const { equalities, firstMatrixRow, warnings, unused } = problem.functions;
   const result: { -readonly [Field in keyof Result]: Result[Field] } = {
     status,
     success: status === "converged",
@@ -57,7 +58,12 @@ export function resultOf(
     iterations,
     evaluations: { ...budget.evaluations },
     seconds: budget.seconds,
-    warnings: [...warnings, ...warningsFor(outcome, problem)],
+    warnings: [
+      ...warnings,
+      ...roundedWarnings([...settings.roundedParameters, ...problem.roundedBounds]),
+      ...unusedWarnings(unused, problem.form),
+      ...warningsFor(outcome, problem),
+    ],
   };
   if (multipliers) {
     result.multipliers = {

@@ -10,6 +10,8 @@ export interface Start {
   readonly x0: Float64Array;
   readonly parameters: Float64Array;
   readonly warmStart: WarmStart | undefined;
+  /** The names of this solve's parameters that had been rounded to float32. */
+  readonly roundedParameters: readonly string[];
 }
 
 /** The options that choose the start. Only a compiled problem takes them. */
@@ -36,7 +38,18 @@ export function checkStart(
   const parameters = options.parameters === undefined
     ? problem.parameters
     : checkParameters(problem.parameterForm, options.parameters, problem.parameters);
-  return { x0, parameters, warmStart };
+  const roundedParameters = roundedAmong(problem, options.parameters, parameters);
+  return { x0, parameters, warmStart, roundedParameters };
+}
+
+/** The rounded parameters among those `given`, and among the problem's own that they leave. */
+function roundedAmong(problem: RecordedProblem, given: unknown, flat: Float64Array) {
+  if (!isRecord(given)) return problem.roundedParameters;
+  const isLeft = (name: string) => given[name.slice("parameters.".length)] === undefined;
+  return [
+    ...problem.roundedParameters.filter(isLeft),
+    ...problem.parameterForm.roundedBlocks("parameters", given, flat),
+  ];
 }
 
 function checkWarmStart(given: unknown, recording: Recording): WarmStart {

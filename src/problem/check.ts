@@ -29,6 +29,9 @@ export interface CheckedProblem {
   readonly bounds: Limits;
   readonly linear: Linear;
   readonly set?: ConvexSet;
+  /** The parameters and the bounds that had been rounded to float32, by name. */
+  readonly roundedParameters: readonly string[];
+  readonly roundedBounds: readonly string[];
 }
 
 const FIELDS = [
@@ -51,18 +54,22 @@ export function checkProblem(problem: unknown, sense: Sense = "minimize"): Check
   const given = problem.parameters ?? {};
   if (!isRecord(given)) refuse("parameters", given, "Give a record of numbers, arrays or tensors.");
   const parameterForm = new Form("parameters", given);
+  const parameters = checkParameters(parameterForm, given);
+  const { lower, upper, rounded } = checkBounds(problem.bounds, form);
   return {
     sign: sense === "minimize" ? 1 : -1,
     form,
     x0,
     parameterForm,
-    parameters: checkParameters(parameterForm, given),
+    parameters,
     ...checkObjective(problem.objective),
     equalities: checkFunction("equalities", problem.equalities),
     inequalities: checkFunction("inequalities", problem.inequalities),
-    bounds: checkBounds(problem.bounds, form),
+    bounds: { lower, upper },
     linear: checkLinear(problem.linear, form.size),
     set: checkSet(problem.set, problem.bounds),
+    roundedParameters: parameterForm.roundedBlocks("parameters", given, parameters),
+    roundedBounds: rounded,
   };
 }
 
@@ -88,13 +95,17 @@ function checkFunction(field: string, value: unknown): TensorFunction | undefine
   refuse(field, value, "Give one function that returns a tensor, or a list or record of tensors.");
 }
 
-function checkBounds(bounds: unknown, form: Form): Limits {
+function checkBounds(bounds: unknown, form: Form): Limits & { rounded: string[] } {
   bounds ??= {};
   checkFields("bounds", bounds, ["lower", "upper"]);
   const lower = form.flatten("bounds.lower", bounds.lower ?? -Infinity, -Infinity);
   const upper = form.flatten("bounds.upper", bounds.upper ?? Infinity, Infinity);
   checkLimits("bounds", lower, upper, (i) => positionIn(form.blocks, i));
-  return { lower, upper };
+  const rounded = [
+    ...form.roundedBlocks("bounds.lower", bounds.lower, lower),
+    ...form.roundedBlocks("bounds.upper", bounds.upper, upper),
+  ];
+  return { lower, upper, rounded };
 }
 
 function checkSet(set: unknown, bounds: unknown): ConvexSet | undefined {

@@ -1,7 +1,8 @@
 /** The form of a user's variables or parameters, and its translation to and from a flat vector. */
 import { checkBytes } from "../limits.ts";
 import { product, rowMajorStrides, sameItems } from "../tape/layout.ts";
-import { elementsOf, isReal, isTensor, tensorOf } from "../tensor/tensors.ts";
+import { elementsOf, hasLostDigits, isReal, isTensor, tensorOf } from "../tensor/tensors.ts";
+import { cameFromFloats } from "../tensor/rounding.ts";
 import { ProblemError } from "../problem_error.ts";
 import { isList, isRecord } from "../describe.ts";
 import { checkFields, refuse } from "./complaints.ts";
@@ -146,7 +147,22 @@ export class Form {
     return out;
   }
 
-  /** The same, for values that must all be finite. */
+  /** The names of the blocks of `values` that were rounded to float32. `flat` holds them flattened. */
+  roundedBlocks(field: string, values: unknown, flat: Float64Array): string[] {
+    const names = [];
+    for (
+      const { key, name, shape, offset } of isRecord(values) || !this.#isRecord ? this.blocks : []
+    ) {
+      const value = this.#isRecord ? (values as Record<string, unknown>)[key] : values;
+      const isRounded = isTensor(value) || value instanceof Float32Array
+        ? hasLostDigits(value)
+        : isList(value) && cameFromFloats(flat.subarray(offset, offset + product(shape)));
+      if (isRounded) names.push(field + name);
+    }
+    return names;
+  }
+
+  /** Flattens values that must all be finite. */
   flattenFinite(field: string, values: unknown, defaults?: Float64Array): Float64Array {
     const flat = this.flatten(field, values, defaults);
     for (let i = 0; i < flat.length; i++) {

@@ -6,10 +6,13 @@ import { type Node, Stage } from "../tape/node.ts";
 import { Tape } from "../tape/tape.ts";
 import { Recorder } from "../tensor/recorder.ts";
 import { isTensor } from "../tensor/tensors.ts";
+import type { Value } from "../tensor/value.ts";
 import { describe, isRecord } from "../describe.ts";
 import { type Block, type Form, positionIn } from "./form.ts";
 import { linearProduct } from "./linear.ts";
 import type { CheckedProblem } from "./check.ts";
+import { unreadElements } from "./unused.ts";
+import { emptyWarning, recorderWarnings } from "./warnings.ts";
 
 /** The functions on the tape. Their rows are the equalities, the inequalities and the linear rows. */
 export interface Recording extends Functions {
@@ -18,6 +21,10 @@ export interface Recording extends Functions {
   readonly equalities: number;
   readonly inequalities: number;
   readonly warnings: readonly string[];
+  /** The variables that are free to move, and on which certainly no function depends. */
+  readonly unused: readonly number[];
+  /** The data that the functions brought, with its shapes. */
+  readonly data: readonly Value[];
 }
 
 /** A problem in the form that models take, with the names and shapes that its user gave it. */
@@ -29,13 +36,6 @@ export interface RecordedProblem extends CheckedProblem, Formulation {
 export interface Piece extends Block {
   readonly node: Node;
 }
-
-const READS_X =
-  "A function reads a value that depends on x, as dataSync does, so it is recorded again at every " +
-  "point. That is slow, and no derivative flows through what was read. To branch, use tf.where.";
-const ROUNDED_DATA =
-  "Some data had already been rounded to float32, so it has 7 digits. Make it with this library's " +
-  "tf.tensor from numbers or a Float64Array, and do arithmetic on it inside the function.";
 
 /** Records at `start`, moved within the bounds, since a function that reads x must not see it outside. */
 export function recordProblem(problem: CheckedProblem, start = problem.x0): RecordedProblem {
@@ -94,15 +94,20 @@ function record(
   lower.set(linear.lower, rows);
   upper.set(linear.upper, rows);
   const { latestRead } = recorder;
-  const warnings = [];
-  if (latestRead >= Stage.point) warnings.push(READS_X);
-  if (recorder.sawRoundedData) warnings.push(ROUNDED_DATA);
+  const warnings = recorderWarnings(recorder);
+  if (problem.equalities && equalities === 0) warnings.push(emptyWarning("equalities"));
+  if (problem.inequalities && inequalities === 0) warnings.push(emptyWarning("inequalities"));
+  const objective = tape.mul(problem.sign, value);
+  const constraints = tape.concatenate(pieces.map((piece) => piece.node));
+  // A black box, a set, or a function that reads values may use variables that the tape does not.
+  const isAllOnTape = problem.objective && !problem.set && latestRead === Stage.constant;
+  const unread = isAllOnTape ? unreadElements([objective, constraints], x) : [];
   return {
     tape,
     x,
     parameters,
-    objective: tape.mul(problem.sign, value),
-    constraints: tape.concatenate(pieces.map((piece) => piece.node)),
+    objective,
+    constraints,
     limits: { lower, upper },
     firstMatrixRow: rows,
     pieces: pieces.filter((piece) => piece.node.size > 0),
@@ -110,6 +115,8 @@ function record(
     inequalities,
     latestRead,
     warnings,
+    unused: unread.filter((i) => problem.bounds.lower[i] < problem.bounds.upper[i]),
+    data: recorder.data,
     built: new Map(),
   };
 }
@@ -137,6 +144,8 @@ function explainThrow(field: string, cause: unknown): ProblemError {
   // Destructuring, indexing or mapping a tensor as if it were an array ends in a TypeError.
   const hint = cause instanceof TypeError
     ? ` Its arguments are tensors: tf.unstack(x) lists the elements.${plain}`
+    : reason.includes("got string tensor")
+    ? " The data has text at [0]: convert it with Number. If you wrote a + b, use a.add(b)."
     : "";
   return new ProblemError(`${field} threw while it was recorded: ${reason}.${hint}`, { cause });
 }

@@ -75,6 +75,21 @@ export function indexAt({ dims, strides, offset }: Layout, position: number): nu
   return offset;
 }
 
+/** Whether a layout is made of whole numbers, and visits only indices from 0 to `size` − 1. */
+export function staysWithin({ dims, strides, offset }: Layout, size: number): boolean {
+  let low = offset;
+  let high = offset;
+  let isEmpty = false;
+  for (let k = 0; k < dims.length; k++) {
+    if (!Number.isInteger(dims[k]) || dims[k] < 0 || !Number.isInteger(strides[k])) return false;
+    isEmpty ||= dims[k] === 0;
+    const reach = (dims[k] - 1) * strides[k];
+    if (reach < 0) low += reach;
+    else high += reach;
+  }
+  return isEmpty || Number.isInteger(offset) && low >= 0 && high < size;
+}
+
 /** How many times a layout visits each index. An axis with a zero stride repeats the visits. */
 export function repeats({ dims, strides }: Layout): number {
   return dims.reduce((count, extent, k) => strides[k] === 0 ? count * extent : count, 1);

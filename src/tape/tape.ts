@@ -1,8 +1,12 @@
-/** Builds a tape. Equal nodes are shared, and operations on small constants are done at once. */
+/**
+ * Builds a tape. Equal nodes are shared, and operations on small constants are done at once.
+ * Compiled code checks no address, so every size, layout and constant index is checked here.
+ */
 import { checkpoint } from "../checkpoint.ts";
-import { MAX_TAPE_LENGTH, MAX_TENSOR_SIZE } from "../limits.ts";
+import { checkBytes, MAX_TAPE_LENGTH, MAX_TENSOR_SIZE } from "../limits.ts";
 import { ProblemError } from "../problem_error.ts";
 import { type Builder, leastOf, simplifyMap } from "./algebra.ts";
+import { areIndices } from "./indices.ts";
 import { evaluate } from "./interpreter.ts";
 import { Interner, mix, mixDouble } from "./interner.ts";
 import {
@@ -17,6 +21,7 @@ import {
   sameItems,
   sameLayout,
   simplify,
+  staysWithin,
 } from "./layout.ts";
 import {
   type Attributes,
@@ -61,6 +66,7 @@ export class Tape implements Builder {
     let same = 1;
     while (same < values.length && values[same] === values[0]) same++;
     if (same >= values.length) return this.fill(values[0] ?? 0, values.length);
+    checkBytes(8 * values.length);
     const doubles = values instanceof Float64Array ? values : new Float64Array(values);
     return this.#append(this.#make("data", doubles, [], values.length, Stage.constant));
   }
@@ -100,6 +106,7 @@ export class Tape implements Builder {
   }
 
   view(source: Node, layout: Layout): Node {
+    this.#checkLayout(layout, source.size);
     const size = product(layout.dims);
     if (size === 0) return this.fill(0, 0);
     if (source.kind === "fill") return this.fill(source.attr, size);
@@ -125,6 +132,8 @@ export class Tape implements Builder {
     const args: Node[] = [];
     const layouts: Layout[] = [];
     for (const [node, layout] of parts) {
+      this.#checkLayout(layout, size);
+      this.#checkSize(node, product(layout.dims));
       if (node.size === 0 || isFill(node, 0)) continue;
       args.push(node);
       layouts.push(simplify(layout));
@@ -151,6 +160,8 @@ export class Tape implements Builder {
   }
 
   maximum(size: number, source: Node, layout: Layout): Node {
+    this.#checkLayout(layout, size);
+    this.#checkSize(source, product(layout.dims));
     if (source.size === 0) return this.fill(-Infinity, size);
     layout = simplify(layout);
     return isIdentity(layout, size) ? source : this.#share("maximum", layout, [source], size);
@@ -159,6 +170,9 @@ export class Tape implements Builder {
   /** The three layouts have the same `dims`: those of a, of b and of the result. */
   contract(size: number, a: Node, b: Node, layouts: Attributes["contract"]): Node {
     const [ofA, ofB, ofResult] = layouts;
+    this.#checkLayout(ofA, a.size);
+    this.#checkLayout(ofB, b.size);
+    this.#checkLayout(ofResult, size);
     const terms = product(ofA.dims);
     if (terms === 0) return this.fill(0, size);
     if (repeats(ofResult) <= SHORT_CONTRACTION || terms <= Math.min(a.size, b.size)) {
@@ -170,6 +184,7 @@ export class Tape implements Builder {
 
   /** Every index must be an integer within `source`. */
   gather(source: Node, indices: Node): Node {
+    this.#checkIndices(indices, source.size);
     if (indices.size === 0) return this.fill(0, 0);
     if (source.kind === "fill") return this.fill(source.attr, indices.size);
     if (indices.kind === "fill") {
@@ -180,6 +195,8 @@ export class Tape implements Builder {
 
   /** Every index must be an integer below `size`. */
   scatter(size: number, values: Node, indices: Node): Node {
+    this.#checkIndices(indices, size);
+    this.#checkSize(values, indices.size);
     if (values.size === 0 || isFill(values, 0)) return this.fill(0, size);
     return this.#share("scatter", undefined, [values, indices], size);
   }
@@ -202,7 +219,30 @@ export class Tape implements Builder {
   }
 
   #vector(operand: Node | number, size: number): Node {
-    return typeof operand === "number" ? this.fill(operand, size) : operand;
+    if (typeof operand === "number") return this.fill(operand, size);
+    this.#checkSize(operand, size);
+    return operand;
+  }
+
+  #checkSize(node: Node, size: number): void {
+    if (node.size !== size) this.#refuse(`has ${node.size} elements where it needs ${size}`);
+  }
+
+  #checkLayout(layout: Layout, size: number): void {
+    if (staysWithin(layout, size)) return;
+    this.#refuse(`asks for [${layout.dims}] elements from position ${layout.offset} of ${size}`);
+  }
+
+  /** Indices that vary cannot be checked here. Whoever makes them must keep them in range. */
+  #checkIndices(indices: Node, size: number): void {
+    if (indices.stage > Stage.constant || areIndices(indices, size)) return;
+    this.#refuse(`has an index that is not one of 0 to ${size - 1}`);
+  }
+
+  #refuse(fault: string): never {
+    throw new ProblemError(
+      `tf.${this.origin} ${fault}. Give whole starts and sizes that stay inside the tensor.`,
+    );
   }
 
   #share<K extends Kind>(kind: K, attr: Attributes[K], args: readonly Node[], size: number): Node {
@@ -224,6 +264,7 @@ export class Tape implements Builder {
     stage: Stage,
   ): Node {
     checkpoint();
+    if (!Number.isInteger(size) || size < 0) this.#refuse(`makes a tensor of ${size} elements`);
     if (size > MAX_TENSOR_SIZE) {
       throw new ProblemError(
         `tf.${this.origin} makes a tensor of ${size} elements, and the limit is ` +

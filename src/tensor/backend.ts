@@ -27,7 +27,7 @@ export class Cell {
 export interface Listener {
   readonly tape: Tape;
   kernel(name: string, inputs: core.NamedTensorInfoMap, attrs?: core.NamedAttrMap): Outputs;
-  read(cell: Cell): Stored;
+  read(dataId: object): Stored;
 }
 
 /** Doubles as the array that tfjs expects for a dtype. */
@@ -88,11 +88,24 @@ class RecordingBackend extends core.KernelBackend {
   override dispose(): void {}
 }
 
+/**
+ * To JavaScript's operators a tensor is NaN, so `if (a > 0)` would take one branch whatever a is.
+ * This refuses that in a recording, and changes nothing outside one.
+ */
+function tensorToPrimitive(this: core.Tensor, hint: string): string {
+  if (hint !== "number" || !recordingBackend().listener) return this.toString();
+  throw new TypeError(
+    "a tensor was used as a plain number, as in a * 2, a > 0 or Math.exp(a), or as an axis or a " +
+      "limit of an op. Use tfjs ops: a.mul(2), tf.where(a.greater(0), …), a.exp(), a.maximum(b).",
+  );
+}
+
 /** The backend, which is registered on first use, with a kernel for each of the CPU backend's. */
 export function recordingBackend(): { listener: Listener | undefined } {
   if (!core.findBackendFactory(BACKEND)) {
     // The lowest priority, so that tfjs never picks it for itself.
     core.registerBackend(BACKEND, () => new RecordingBackend(), -Infinity);
+    Object.assign(core.Tensor.prototype, { [Symbol.toPrimitive]: tensorToPrimitive });
     for (const { kernelName } of core.getKernelsForBackend("cpu")) {
       core.registerKernel({
         kernelName,

@@ -7,6 +7,7 @@
  */
 import { env } from "./core.ts";
 import { checkBytes } from "../limits.ts";
+import { cameFromFloats, looksRounded } from "./rounding.ts";
 
 const Floats = Float32Array;
 const noted = new WeakMap<Float32Array, ArrayLike<number>>();
@@ -18,29 +19,42 @@ export function rounded(doubles: ArrayLike<number>): Float32Array {
   return floats;
 }
 
-const NotingFloats = new Proxy(Floats, {
-  construct(_, args) {
+const NotingFloats: Float32ArrayConstructor = new Proxy(Floats, {
+  construct(_, args, target) {
+    if (target !== NotingFloats) return Reflect.construct(Floats, args, target);
     const [source] = args;
-    if (Array.isArray(source) || source instanceof Float64Array) return rounded(source.slice());
+    if (Array.isArray(source) || source instanceof Float64Array) {
+      return rounded(new Float64Array(source));
+    }
     if (typeof source === "number") checkBytes(8 * source);
     return Reflect.construct(Floats, args);
   },
 });
 
-/** Runs `action` with doubles noted, and with tfjs accepting a `Float64Array` as data. */
-export function keepingDoubles<T>(action: () => T): T {
+/** Whether doubles are being noted. They cannot be where the global is read-only. */
+export function isKeepingDoubles(): boolean {
+  return globalThis.Float32Array === NotingFloats;
+}
+
+/**
+ * Runs `action` with doubles noted, and with tfjs accepting a `Float64Array` as data. tfjs asks
+ * whether a list is a typed array before it converts it, so `inspect` sees each list first.
+ */
+export function keepingDoubles<T>(action: () => T, inspect?: (list: unknown[]) => void): T {
   const { platform } = env();
   const { isTypedArray } = platform;
   const previous = globalThis.Float32Array;
-  globalThis.Float32Array = NotingFloats;
-  const acceptsDoubles = (value: unknown): value is Float32Array =>
-    typeof value === "object" && ArrayBuffer.isView(value) &&
-    (value instanceof Float64Array || isTypedArray.call(platform, value));
-  platform.isTypedArray = acceptsDoubles;
+  Reflect.set(globalThis, "Float32Array", NotingFloats);
+  platform.isTypedArray = (value: unknown): value is Float32Array => {
+    if (typeof value !== "object") return false;
+    if (Array.isArray(value)) inspect?.(value);
+    return ArrayBuffer.isView(value) &&
+      (value instanceof Float64Array || isTypedArray.call(platform, value));
+  };
   try {
     return action();
   } finally {
-    globalThis.Float32Array = previous;
+    Reflect.set(globalThis, "Float32Array", previous);
     platform.isTypedArray = isTypedArray;
   }
 }
@@ -55,19 +69,13 @@ export function doublesOf(
 ): { doubles: ArrayLike<number>; lossy: boolean } {
   if (!(values instanceof Floats)) return { doubles: values, lossy: false };
   const source = noted.get(values);
-  if (source && roundsTo(source, values)) return { doubles: source, lossy: false };
+  if (source && roundsTo(source, values)) return { doubles: source, lossy: cameFromFloats(source) };
   return { doubles: values, lossy: values.some(looksRounded) };
 }
 
 function roundsTo(doubles: ArrayLike<number>, floats: Float32Array): boolean {
   for (let i = 0; i < floats.length; i++) {
-    if (Math.fround(doubles[i]) !== floats[i] && !isNaN(floats[i])) return false;
+    if (!Object.is(Math.fround(doubles[i]), floats[i])) return false;
   }
   return true;
-}
-
-/** Small integers and short binary fractions such as 0.375 were most likely exact. */
-function looksRounded(value: number): boolean {
-  if (!Number.isFinite(value)) return false;
-  return Number.isInteger(value) ? Math.abs(value) > 2 ** 24 : !Number.isInteger(value * 2 ** 10);
 }

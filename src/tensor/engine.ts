@@ -12,6 +12,7 @@ interface Internals {
   backendName: string;
   backendInstance: core.KernelBackend | null;
   runKernelFunc(call: CustomCall): unknown;
+  readSync(dataId: object): core.backend_util.BackendValues;
   state: { scopeStack: { name: string }[] };
 }
 

@@ -3,6 +3,7 @@ import * as core from "./core.ts";
 import { MAX_RECORDED_OPS } from "../limits.ts";
 import { ProblemError } from "../problem_error.ts";
 import { evaluate } from "../tape/interpreter.ts";
+import { product, sameItems } from "../tape/layout.ts";
 import { type Node, Stage } from "../tape/node.ts";
 import type { Tape } from "../tape/tape.ts";
 import {
@@ -15,9 +16,11 @@ import {
   storedAs,
   storedIn,
 } from "./backend.ts";
-import { doublesOf, keepingDoubles } from "./doubles.ts";
+import { doublesOf, isKeepingDoubles, keepingDoubles } from "./doubles.ts";
 import { type CustomCall, internals, onBackend, runningOp } from "./engine.ts";
+import { checkOperand } from "./literals.ts";
 import { LOWERINGS } from "./lowerings/mod.ts";
+import { checkAttributes, crossesResiduals } from "./slips.ts";
 import { isReal } from "./tensors.ts";
 import type { Value } from "./value.ts";
 
@@ -32,6 +35,12 @@ export class Recorder implements Listener {
   latestRead: Stage = Stage.constant;
   /** Whether some data had already been rounded to float32. */
   sawRoundedData = false;
+  /** Whether the numbers that the function gave to tfjs kept their doubles. */
+  keptDoubles = true;
+  /** The n of a difference that broadcast a column of n against a vector of n, or 0. */
+  crossedResiduals = 0;
+  /** The data that the function brought, apart from single finite numbers. */
+  readonly data: Value[] = [];
   readonly #foreign = new Map<object, Node>();
   #depth = 0;
   #ops = 0;
@@ -44,18 +53,26 @@ export class Recorder implements Listener {
     const backend = recordingBackend();
     const outer = backend.listener;
     const engine = internals();
-    const { runKernelFunc } = engine;
+    const { runKernelFunc, readSync } = engine;
     backend.listener = this;
     const runKernel = (call: CustomCall) =>
       call.forwardFunc ? this.#custom(call) : runKernelFunc.call(engine, call);
     engine.runKernelFunc = runKernel;
+    engine.readSync = (dataId) =>
+      engine.backendName === BACKEND ? this.read(dataId) : readSync.call(engine, dataId);
     core.engine().startScope();
     this.#depth = engine.state.scopeStack.length;
+    const run = () => {
+      this.keptDoubles = isKeepingDoubles();
+      return action();
+    };
+    const op = () => runningOp(this.#depth) ?? "tensor";
     try {
-      return onBackend(BACKEND, () => keepingDoubles(action));
+      return onBackend(BACKEND, () => keepingDoubles(run, (list) => checkOperand(list, op)));
     } finally {
       core.engine().endScope();
       engine.runKernelFunc = runKernelFunc;
+      engine.readSync = readSync;
       backend.listener = outer;
     }
   }
@@ -70,9 +87,10 @@ export class Recorder implements Listener {
     }
     let node = this.#foreign.get(dataId);
     if (!node) {
-      const { doubles, lossy } = doublesOf(this.#stored(dataId) as ArrayLike<number>);
-      this.sawRoundedData ||= lossy;
-      node = this.tape.data(doubles);
+      node = this.tape.data(this.#doublesOf(this.#stored(dataId)));
+      if (node.kind !== "fill" || !Number.isFinite(node.attr)) {
+        this.data.push({ node, shape, dtype });
+      }
       if (dataId instanceof Cell) {
         dataId.node = node;
         dataId.tape = this.tape;
@@ -97,8 +115,14 @@ export class Recorder implements Listener {
     return Array.isArray(lowered) ? lowered.map((value) => this.#info(value)) : this.#info(lowered);
   }
 
-  read(cell: Cell): Stored {
-    if (cell.tape !== this.tape) return storedIn(cell);
+  /** Reads keep their doubles, so that what JavaScript computes from them is as exact as the rest. */
+  read(cell: object): Stored {
+    if (!(cell instanceof Cell) || cell.tape !== this.tape) {
+      const stored = this.#stored(cell);
+      const doubles = this.#doublesOf(stored);
+      const isExact = doubles === stored || sameItems(doubles, stored as Float32Array);
+      return isExact ? stored : Float64Array.from(doubles) as never;
+    }
     const node = cell.node!;
     if (node.stage === Stage.direction) {
       throw new ProblemError(
@@ -107,7 +131,6 @@ export class Recorder implements Listener {
     }
     const doubles = evaluate(node, this.inputs);
     if (node.stage > this.latestRead) this.latestRead = node.stage;
-    // Reads keep their doubles, so that what JavaScript computes from them is as exact as the rest.
     return cell.dtype === "float32" ? doubles.slice() as never : storedAs(cell.dtype, doubles);
   }
 
@@ -120,16 +143,33 @@ export class Recorder implements Listener {
       if (!isReal(input)) return undefined;
       values[key] = this.valueOf(input);
     }
+    checkAttributes(this.tape.origin, attrs);
+    if ((name === "Sub" || name === "SquaredDifference") && crossesResiduals(values.a, values.b)) {
+      this.crossedResiduals = values.a.node.size;
+    }
     return LOWERINGS[name](this.tape, values as never, attrs as never);
   }
 
   #info({ node, shape, dtype }: Value): core.TensorInfo {
+    if (product(shape) !== node.size) {
+      throw new ProblemError(
+        `tf.${this.tape.origin} cannot give ${node.size} elements the shape [${shape}]. ` +
+          "Check the sizes that it was given.",
+      );
+    }
     return { dataId: new Cell(dtype, undefined, node, this.tape), shape, dtype };
+  }
+
+  #doublesOf(stored: Stored): ArrayLike<number> {
+    const { doubles, lossy } = doublesOf(stored as ArrayLike<number>);
+    this.sawRoundedData ||= lossy;
+    return doubles;
   }
 
   #stored(dataId: object): Stored {
     if (dataId instanceof Cell) return storedIn(dataId);
-    if (core.engine().state.tensorInfo.has(dataId)) return core.engine().readSync(dataId);
+    const owner = core.engine().state.tensorInfo.get(dataId)?.backend;
+    if (owner) return owner.readSync(dataId);
     throw new ProblemError(
       `tf.${this.tape.origin} was given a tensor that has been disposed. Tensors made inside a ` +
         "problem's function end with it: make shared data outside, or pass it to tf.keep.",

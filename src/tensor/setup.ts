@@ -1,5 +1,6 @@
 /** Readies tfjs-core on import: a CPU backend without its banner, and the chained methods. */
 import { MathBackendCPU } from "npm:@tensorflow/tfjs-backend-cpu@4.22.0";
+import * as checkedOps from "./checked_ops.ts";
 import * as core from "./core.ts";
 
 // Each instance of the backend prints a banner on its first use.
@@ -29,6 +30,7 @@ const flattened: Method = (x) => core.reshape(x, [x.size]);
 
 const METHODS: Record<string, Method> = {
   ...Object.fromEntries(DIRECT.map((name) => [name, core[name as "abs"]])),
+  ...checkedOps,
   asScalar: reshaped,
   as1D: flattened,
   as2D: reshaped,

@@ -1,7 +1,6 @@
 /** What the rest of the library needs to know of tensors. */
 import * as core from "./core.ts";
-import { tensor } from "./creators.ts";
-import { doublesOf } from "./doubles.ts";
+import { doublesOf, keepingDoubles } from "./doubles.ts";
 
 export type Tensor = core.Tensor;
 
@@ -20,6 +19,11 @@ export function elementsOf(source: Tensor): ArrayLike<number> {
   return doublesOf(source.dataSync()).doubles;
 }
 
+/** Whether a tensor or a float32 array seems to have been rounded. */
+export function hasLostDigits(source: Tensor | Float32Array): boolean {
+  return doublesOf(isTensor(source) ? source.dataSync() : source).lossy;
+}
+
 export function tensorOf(elements: Float64Array, shape: number[]): Tensor {
-  return tensor(elements, shape);
+  return keepingDoubles(() => core.tensor(elements as never, shape));
 }

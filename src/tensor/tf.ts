@@ -6,6 +6,7 @@
 import "./setup.ts";
 
 export * from "./core.ts";
+export { add, div, gather, maximum, minimum, mul, sub } from "./checked_ops.ts";
 export {
   linspace,
   range,

@@ -3,6 +3,7 @@ import { backend_util, type DataType, util } from "./core.ts";
 import { contiguous, type Layout, product, rowMajorStrides, sameItems } from "../tape/layout.ts";
 import type { Node } from "../tape/node.ts";
 import type { Tape } from "../tape/tape.ts";
+import { sequence } from "./creators.ts";
 
 export interface Value {
   readonly node: Node;
@@ -63,7 +64,12 @@ export function around(shape: number[], axis: number): [number, number, number] 
   return [product(shape.slice(0, axis)), shape[axis], product(shape.slice(axis + 1))];
 }
 
+/** A node's elements as a tensor of `dtype` would hold them: int32 drops their fractions. */
+export function heldAs(t: Tape, node: Node, dtype: DataType): Node {
+  return dtype === "float32" ? node : t.map("trunc", node);
+}
+
 /** 0, 1, …, size − 1 */
 export function counting(t: Tape, size: number): Node {
-  return t.data(new Float64Array(size).map((_, i) => i));
+  return t.data(sequence(size, (i) => i));
 }

@@ -1,5 +1,5 @@
 import { differentiate, minimize, tf } from "../../mod.ts";
-import { assert, near } from "../support/assert.ts";
+import { assert, near, refuses } from "../support/assert.ts";
 import { dot, wave } from "../support/functions.ts";
 import { OP_TABLE } from "../support/op_table.ts";
 
@@ -53,3 +53,80 @@ for (const [name, op] of Object.entries(OP_TABLE)) {
     );
   });
 }
+
+/** Checks the dtype, shape and elements of `op` against tfjs's, on an input that depends on x. */
+function agreesWithTfjs(name, op, input) {
+  const want = op(input);
+  differentiate((zero) => {
+    const got = op(input.toFloat().add(zero).cast(input.dtype));
+    assert.deepEqual([name, got.dtype, got.shape], [name, want.dtype, want.shape]);
+    // A read would hide a fraction in a tensor of integers. After a cast it shows.
+    const elements = got.toFloat().dataSync();
+    want.dataSync().forEach((value, i) => {
+      const isNear = Math.abs(elements[i] - value) <= 1e-4 * Math.max(1, Math.abs(value));
+      assert(isNear || `${elements[i]}` === `${value}`, `${name}: ${elements[i]} for ${value}`);
+    });
+    return zero;
+  }, 0);
+}
+
+function worksInTfjs(op, input) {
+  try {
+    return Boolean(op(input));
+  } catch {
+    return false;
+  }
+}
+
+/** Ops on the input itself, since many rows of the table scale it to float32 first. */
+const UNSCALED = {
+  ...Object.fromEntries(
+    "abs relu relu6 sign square sum mean prod max min argMax argMin cumsum cumprod"
+      .split(" ").map((name) => [name, tf[name]]),
+  ),
+  "step with a fraction": (x) => x.step(0.5),
+  "pad with a fraction": (x) => x.pad([[1, 0], [0, 0]], 2.5),
+  "clipByValue with fractions": (x) => x.clipByValue(0.5, 1.5),
+  "argMax of rows": (x) => x.argMax(1),
+  "argMin of rows": (x) => x.argMin(1),
+};
+
+const NOT_FINITE = [NaN, Infinity, -Infinity, 0];
+
+/** Each input, and the rows where tfjs wraps an integer round or makes NaN of an Infinity. */
+const EDGES = {
+  integers: [x.map((value) => Math.round(4 * value)), "int32", []],
+  booleans: [x.map((value) => Number(value > 0)), "bool", ["logSumExp"]],
+  ties: [x.map((value) => Math.round(2 * value) / 2 + 0), "float32", []],
+  "NaN and Infinity": [
+    x.map((value, i) => NOT_FINITE[i % 9] ?? value),
+    "float32",
+    ["mod", "mod by a negative", "floorDiv", "cast", "unsortedSegmentSum"],
+  ],
+};
+
+for (const [edge, [values, dtype, spoiled]] of Object.entries(EDGES)) {
+  Deno.test(`every op agrees with tfjs on ${edge}`, () => {
+    const input = tf.tensor(values, SHAPE).cast(dtype);
+    const rows = [...Object.entries(OP_TABLE), ...Object.entries(UNSCALED)]
+      .filter(([name, op]) => !spoiled.includes(name) && worksInTfjs(op, input));
+    assert(rows.length > 100);
+    for (const [name, op] of rows) agreesWithTfjs(name, op, input);
+  });
+}
+
+Deno.test("indexing a tensor too large to store is refused", () => {
+  const n = 17_000;
+  const all = () => tf.range(0, n, 1, "int32");
+  const ops = [
+    (m) => m.gather(all(), 1),
+    (m) => m.expandDims(0).gather([0]),
+    (m) => tf.scatterND(all().expandDims(1), m, [n, n]),
+    (m) => tf.tensorScatterUpdate(m, [[0, 0]], [1]),
+    (m) => tf.unsortedSegmentSum(m, all(), n),
+  ];
+  for (const op of ops) {
+    const objective = (x) => op(x.expandDims(1).mul(x)).square().sum();
+    refuses(() => minimize({ x0: new Float64Array(n), objective }), /GiB/);
+  }
+});

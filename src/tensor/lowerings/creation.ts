@@ -3,7 +3,7 @@ import type { DataType } from "../core.ts";
 import { product } from "../../tape/layout.ts";
 import type { Tape } from "../../tape/tape.ts";
 import { evenlySpaced, stepped } from "../creators.ts";
-import { broadcast, counting, type Lowerings, type Value } from "../value.ts";
+import { broadcast, counting, heldAs, type Lowerings, type Value } from "../value.ts";
 
 function filledLike(value: number) {
   return (t: Tape, { x }: { x: Value }): Value => ({ ...x, node: t.fill(value, x.node.size) });
@@ -33,7 +33,8 @@ export const CREATION = {
     const shape = [...indices.shape, depth];
     const chosen = broadcast(t, { node: indices.node, shape: [...indices.shape, 1] }, shape);
     const position = broadcast(t, { node: counting(t, depth), shape: [depth] }, shape);
-    return { node: t.select(t.map("equal", chosen, position), onValue, offValue), shape, dtype };
+    const node = t.select(t.map("equal", chosen, position), onValue, offValue);
+    return { node: heldAs(t, node, dtype), shape, dtype };
   },
   OnesLike: filledLike(1),
   ZerosLike: filledLike(0),

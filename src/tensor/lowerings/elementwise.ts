@@ -4,7 +4,7 @@ import type { Node } from "../../tape/node.ts";
 import type { Operation } from "../../tape/operations.ts";
 import { sign } from "../../tape/slopes.ts";
 import type { Tape } from "../../tape/tape.ts";
-import { broadcast, commonShape, type List, type Lowerings, type Value } from "../value.ts";
+import { broadcast, commonShape, heldAs, type List, type Lowerings, type Value } from "../value.ts";
 
 type Unary<A = never> = (t: Tape, x: Node, attrs: A) => Node;
 type Binary = (t: Tape, a: Node, b: Node) => Node;
@@ -26,6 +26,14 @@ function binary(rule: Operation | Binary, dtype?: DataType) {
     const node = typeof rule === "string" ? t.map(rule, left, right) : rule(t, left, right);
     return { node, shape, dtype: dtype ?? a.dtype };
   };
+}
+
+/** For a rule whose attributes can bring fractions into a tensor of integers. */
+function truncating<A>(rule: Unary<A>) {
+  return (t: Tape, { x }: { x: Value }, attrs: A): Value => ({
+    ...x,
+    node: heldAs(t, rule(t, x.node, attrs), x.dtype),
+  });
 }
 
 const real = (rule: Operation | Unary) => unary(rule, "float32");
@@ -68,18 +76,19 @@ export const ELEMENTWISE = {
   Tan: real("tan"),
   Tanh: real("tanh"),
 
-  ClipByValue: unary((t, x, attrs: { clipValueMin: number; clipValueMax: number }) =>
+  ClipByValue: truncating((t, x, attrs: { clipValueMin: number; clipValueMax: number }) =>
     t.map("min", t.map("max", x, attrs.clipValueMin), attrs.clipValueMax)
   ),
   Elu: real((t, x) => exponential(t, x, 1, 1)),
   LeakyRelu: real((t, x, { alpha }) => leaky(t, x, alpha)),
-  Prelu: (t, { x, alpha }: Record<"x" | "alpha", Value>) => binary(leaky)(t, { a: x, b: alpha }),
+  Prelu: (t, { x, alpha }: Record<"x" | "alpha", Value>) =>
+    binary(leaky, "float32")(t, { a: x, b: alpha }),
   Relu: unary(relu),
   Relu6: unary((t, x) => t.map("min", 6, relu(t, x))),
   Selu: real((t, x) => exponential(t, x, backend_util.SELU_SCALE, backend_util.SELU_SCALEALPHA)),
   Sigmoid: real("sigmoid"),
   Softplus: real("softplus"),
-  Step: unary((t, x, { alpha }: { alpha: number }) =>
+  Step: truncating((t, x, { alpha }: { alpha: number }) =>
     t.select(t.map("equal", x, x), t.select(t.map("less", 0, x), 1, alpha), NaN)
   ),
 

@@ -1,9 +1,12 @@
 /** Gathers, scatters and segment sums. */
+import { checkBytes } from "../../limits.ts";
+import { areIndices } from "../../tape/indices.ts";
 import { evaluate } from "../../tape/interpreter.ts";
-import { indexAt, type Layout, product, rowMajorStrides } from "../../tape/layout.ts";
+import { product, rowMajorStrides } from "../../tape/layout.ts";
 import { type Node, Stage } from "../../tape/node.ts";
 import type { Tape } from "../../tape/tape.ts";
-import { axesOf, broadcast, counting, type Lowerings, type Value } from "../value.ts";
+import { sequence } from "../creators.ts";
+import { axesOf, broadcast, counting, heldAs, type Lowerings, type Value } from "../value.ts";
 
 /** Indices after a check of their range. */
 interface Checked {
@@ -26,8 +29,8 @@ function check(t: Tape, indices: Node, extent: number): Checked {
     const valid = inRange(t, indices, extent);
     return { safe: t.select(valid, t.map("trunc", indices), 0), poison: t.select(valid, 1, NaN) };
   }
-  const bad = evaluate(indices).find((index) => !(index >= 0 && index < extent));
-  if (bad !== undefined) {
+  if (indices.stage > Stage.constant ? indices.size > 0 : !areIndices(indices, extent)) {
+    const bad = evaluate(indices).find((index) => !(index >= 0 && index < extent));
     throw new Error(`Error in ${t.origin}: the index ${bad} is not in [0, ${extent - 1}].`);
   }
   return { safe: indices, poison: t.fill(1, indices.size) };
@@ -70,10 +73,6 @@ function asCoordinates(indices: Value): Value {
   return indices.shape.length === 1 ? { ...indices, shape: [...indices.shape, 1] } : indices;
 }
 
-function positions(t: Tape, layout: Layout): Node {
-  return t.data(new Float64Array(product(layout.dims)).map((_, i) => indexAt(layout, i)));
-}
-
 /**
  * `base` with some elements replaced. Where an index is repeated the last update wins. That is
  * worked out while recording, so the indices must be constant.
@@ -81,7 +80,9 @@ function positions(t: Tape, layout: Layout): Node {
 function overwrite(t: Tape, base: Value, indices: Value, updates: Value): Value | undefined {
   if (indices.node.stage > Stage.constant) return undefined;
   const { size } = base.node;
-  const sources = new Float64Array(size).map((_, i) => i);
+  // The sources, the elements that they pick from and the result are all stored.
+  checkBytes(3 * 8 * size);
+  const sources = sequence(size, (i) => i);
   const targets = evaluate(elementsAt(t, asCoordinates(indices), base.shape).safe);
   for (let k = 0; k < targets.length; k++) sources[targets[k]] = size + k % updates.node.size;
   return { ...base, node: t.gather(t.concatenate([base.node, updates.node]), t.data(sources)) };
@@ -99,7 +100,7 @@ function segments(reduction: "sum" | "mean") {
     const total = (terms: Node) => t.scatter(count * width, terms, to);
     let node = total(t.mul(t.gather(data.node, from.safe), from.poison));
     if (reduction === "mean") node = t.div(node, t.map("max", total(t.fill(1, to.size)), 1));
-    return { ...data, node, shape: data.shape.with(0, count) };
+    return { ...data, node: heldAs(t, node, data.dtype), shape: data.shape.with(0, count) };
   };
 }
 
@@ -119,7 +120,7 @@ export const INDEXING = {
     const outer = product(x.shape.slice(batchDims, axis));
     const dims = [product(batchShape), outer, product(picked)];
     const spread = (node: Node) => t.view(node, { dims, strides: [dims[2], 0, 1], offset: 0 });
-    const firstRows = positions(t, { dims, strides: [outer * length, length, 0], offset: 0 });
+    const firstRows = widen(t, t.mul(counting(t, dims[0] * outer), length), dims[2]);
     const checked = check(t, indices.node, length);
     const after = x.shape.slice(axis + 1);
     const rows = { safe: t.add(firstRows, spread(checked.safe)), poison: spread(checked.poison) };
@@ -165,13 +166,13 @@ export const INDEXING = {
     const valid = inRange(t, segmentIds.node, numSegments);
     const rows = elementsOfRows(
       t,
-      { safe: t.select(valid, segmentIds.node, 0), poison: valid },
+      { safe: t.select(valid, t.map("trunc", segmentIds.node), 0), poison: valid },
       width,
     );
     const terms = t.select(rows.poison, x.node, 0);
     const shape = [numSegments, ...rest];
     return {
-      ...x,
+      dtype: "float32",
       node: numSegments ? t.scatter(product(shape), terms, rows.safe) : t.fill(0, 0),
       shape,
     };

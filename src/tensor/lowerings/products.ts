@@ -1,4 +1,5 @@
 /** Matrix products and `einsum`. */
+import { upcastType } from "../core.ts";
 import { product, rowMajorStrides } from "../../tape/layout.ts";
 import type { Node } from "../../tape/node.ts";
 import type { Tape } from "../../tape/tape.ts";
@@ -81,7 +82,10 @@ function einsum(t: Tape, list: List, { equation }: { equation: string }): Value 
     ]);
     letters = kept;
   }
-  return { node, shape: shapeOf(letters), dtype: operands[0].dtype };
+  // In tfjs a product is float32, and a sum of booleans is int32.
+  const [{ dtype }] = operands;
+  const alone = right.length < terms[0].length ? upcastType(dtype, "int32") : dtype;
+  return { node, shape: shapeOf(letters), dtype: operands.length > 1 ? "float32" : alone };
 }
 
 const ACTIVATIONS = {

@@ -1,5 +1,5 @@
 /** Reductions and cumulative ops. */
-import type { DataType } from "../core.ts";
+import { type DataType, upcastType } from "../core.ts";
 import { type Layout, product } from "../../tape/layout.ts";
 import { neighbours, type Node, type Run } from "../../tape/node.ts";
 import type { Tape } from "../../tape/tape.ts";
@@ -63,14 +63,19 @@ const prod: Reducer = (t, x, { layout, axes }) => {
   return x;
 };
 
-/** The first position along the axis at which `extreme` is reached. */
-function position(extreme: Reducer): Reducer {
+/**
+ * The first position along the axis at which `extreme` is reached. As in tfjs, which keeps the
+ * first element until another beats it, NaN wins in the first position and loses in any other.
+ */
+function position(extreme: Reducer, best: number): Reducer {
   return (t, x, fold) => {
     const { dims } = fold.layout;
     const [axis] = fold.axes;
     const along = { dims, strides: dims.map((_, k) => k === axis ? 1 : 0), offset: 0 };
-    const wins = t.map("equal", x, t.view(extreme(t, x, fold), fold.layout));
-    return min(t, t.select(wins, t.view(counting(t, dims[axis]), along), dims[axis] - 1), fold);
+    const positions = t.view(counting(t, dims[axis]), along);
+    const scores = t.select(t.map("equal", x, x), x, t.select(positions, -best, best));
+    const wins = t.map("equal", scores, t.view(extreme(t, scores, fold), fold.layout));
+    return min(t, t.select(wins, positions, dims[axis] - 1), fold);
   };
 }
 
@@ -103,7 +108,8 @@ const runningProduct: Scan = (t, x, along) => {
 function cumulative(scan: Scan, identity: number) {
   type Attrs = { axis: number; exclusive: boolean; reverse: boolean };
   return (t: Tape, { x }: { x: Value }, { axis, exclusive, reverse }: Attrs): Value => {
-    if (x.node.size === 0) return x;
+    const dtype = upcastType(x.dtype, "int32");
+    if (x.node.size === 0) return { ...x, dtype };
     const shape = x.shape.length ? x.shape : [1];
     const along = { shape, axis: axesOf(axis, shape)[0], backward: reverse };
     let { node } = x;
@@ -114,15 +120,15 @@ function cumulative(scan: Scan, identity: number) {
       const start = t.fill(identity, product(first.dims));
       node = t.assemble(node.size, [[start, first], [t.view(node, earlier), later]]);
     }
-    return { ...x, node: scan(t, node, along) };
+    return { ...x, node: scan(t, node, along), dtype };
   };
 }
 
 export const REDUCTIONS = {
   All: reduction((t, x, fold) => t.map("equal", sum(t, t.map("equal", x, 0), fold), 0)),
   Any: reduction((t, x, fold) => t.map("less", 0, sum(t, x, fold))),
-  ArgMax: reduction(position(max), "int32"),
-  ArgMin: reduction(position(min), "int32"),
+  ArgMax: reduction(position(max, Infinity), "int32"),
+  ArgMin: reduction(position(min, -Infinity), "int32"),
   Max: reduction(max),
   Mean: reduction((t, x, fold) => t.div(sum(t, x, fold), x.size / fold.size), "float32"),
   Min: reduction(min),

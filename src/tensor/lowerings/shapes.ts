@@ -1,5 +1,6 @@
 /** The ops that only move elements: reshapes, slices, joins, pads and transposes. */
 import { backend_util, slice_util, type Tensor, util } from "../core.ts";
+import { ProblemError } from "../../problem_error.ts";
 import { contiguous, product, rowMajorStrides } from "../../tape/layout.ts";
 import type { Part, Tape } from "../../tape/tape.ts";
 import {
@@ -7,6 +8,7 @@ import {
   axesOf,
   band,
   block,
+  heldAs,
   type List,
   type Lowerings,
   type Value,
@@ -44,6 +46,7 @@ function reverse(t: Tape, x: Value, axes: number[]): Value {
 }
 
 function expand(x: Value, axis: number): Value {
+  if (axis < -x.shape.length - 1) throw new Error(`[${x.shape}] has no room for an axis ${axis}.`);
   return { ...x, shape: x.shape.toSpliced(axis < 0 ? x.shape.length + axis + 1 : axis, 0, 1) };
 }
 
@@ -56,6 +59,12 @@ export const SHAPES = {
   }),
   Slice(t, { x }: One, attrs: Record<"begin" | "size", number | number[]>) {
     const [begin, size] = slice_util.parseSliceParams(asTensor(x), attrs.begin, attrs.size);
+    if (begin.some((start: number) => start < 0)) {
+      throw new ProblemError(
+        `tf.slice begins at [${begin}], and it cannot count from the end. For the last k of n ` +
+          "elements, begin at n − k.",
+      );
+    }
     slice_util.assertParamsValid(asTensor(x), begin, size);
     return viewOf(t, x, block(x.shape, begin, size));
   },
@@ -116,7 +125,8 @@ export const SHAPES = {
     const size = product(shape);
     let node = t.assemble(size, [[x.node, inside]]);
     if (constantValue !== 0) {
-      node = t.select(t.assemble(size, [[t.fill(1, x.node.size), inside]]), node, constantValue);
+      const isInside = t.assemble(size, [[t.fill(1, x.node.size), inside]]);
+      node = t.select(isInside, node, heldAs(t, t.fill(constantValue, size), x.dtype));
     }
     return { node, shape, dtype: x.dtype };
   },

@@ -1,0 +1,58 @@
+/** The warnings about a problem that may not say what its author meant. */
+import { Stage } from "../tape/node.ts";
+import type { Recorder } from "../tensor/recorder.ts";
+import type { Form } from "./form.ts";
+
+const READS_X =
+  "A function reads a value that depends on x, as dataSync does, so it is recorded again at every " +
+  "point. That is slow, and no derivative flows through what was read. To branch, use tf.where.";
+const ROUNDED_DATA =
+  "Some data had already been rounded to float32, so it has 7 digits. Make it with this library's " +
+  "tf.tensor from numbers or a Float64Array, and do arithmetic on it inside the function.";
+const ROUNDED_LITERALS =
+  "The global Float32Array is read-only here, so tfjs rounds the numbers in a function to float32, " +
+  "which has 7 digits. To keep all their digits, pass them as parameters.";
+
+/** A warning names this many variables, and counts the rest. */
+const NAMED_VARIABLES = 5;
+
+/** What a recorder noticed in the functions. */
+export function recorderWarnings(recorder: Recorder): string[] {
+  const warnings = [];
+  if (recorder.latestRead >= Stage.point) warnings.push(READS_X);
+  if (!recorder.keptDoubles) warnings.push(ROUNDED_LITERALS);
+  else if (recorder.sawRoundedData) warnings.push(ROUNDED_DATA);
+  const n = recorder.crossedResiduals;
+  if (n) {
+    warnings.push(
+      `A difference of the shapes [${n}, 1] and [${n}] pairs every element with every other. For ` +
+        `${n} residuals, flatten the column. If all pairs are meant, reshape the other to [1, ${n}].`,
+    );
+  }
+  return warnings;
+}
+
+export function emptyWarning(field: string): string {
+  return `${field} returned no values, so it constrains nothing. Check the loop or the slice that ` +
+    "builds them. A tensor has no length: use x.size or x.shape.";
+}
+
+/** One warning for all the fields, such as `bounds.lower`, that have lost digits. */
+export function roundedWarnings(fields: readonly string[]): string[] {
+  if (fields.length === 0) return [];
+  return [
+    `The numbers in ${fields.join(", ")} had already been rounded to float32, so they have 7 ` +
+    "digits. Give plain numbers or a Float64Array that never passed through float32.",
+  ];
+}
+
+/** One warning for all the variables on which nothing depends. */
+export function unusedWarnings(unused: readonly number[], form: Form): string[] {
+  if (unused.length === 0) return [];
+  const names = unused.slice(0, NAMED_VARIABLES).map((i) => form.nameOf(i)).join(", ");
+  const rest = unused.length - NAMED_VARIABLES;
+  return [
+    `No function depends on ${names}${rest > 0 ? ` and ${rest} more` : ""}, so any value there ` +
+    "is as good as another. Look for a term that was left out, or remove what is unused from x0.",
+  ];
+}
