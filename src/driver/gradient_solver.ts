@@ -121,10 +121,10 @@ export class GradientSolver implements Solver {
   }
 
   #undetermined(point: Point): number[] {
-    const { objective } = this.problem.functions;
+    const { objective, unused } = this.problem.functions;
     // With no objective, any point that meets the constraints is the answer.
     if (objective.stage < Stage.point && !this.problem.blackBox) return [];
-    const free = undeterminedVariables(this.model, this.#hessian, point, []);
+    const free = undeterminedVariables(this.model, this.#hessian, point, unused);
     return free.length > 0 ? free : this.#check.unsettled;
   }
 
