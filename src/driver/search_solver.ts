@@ -8,8 +8,9 @@ import { ProblemError } from "../problem_error.ts";
 import { derivativeFreeLagrangian } from "../solvers/lagrangian/derivative_free.ts";
 import type { RecordedProblem } from "../problem/recording.ts";
 import { Incumbent } from "../solvers/pattern/incumbent.ts";
-import { PatternSearch, scalesAt } from "../solvers/pattern/pattern_search.ts";
+import { PatternSearch } from "../solvers/pattern/pattern_search.ts";
 import { Polyhedron } from "../solvers/pattern/polyhedron.ts";
+import { dismissFalseSizes } from "../solvers/pattern/sizing.ts";
 import type { Iterations } from "../solvers/method.ts";
 import type { Settings } from "../options/settings.ts";
 import type { Outcome, Snapshot } from "../verdict/outcome.ts";
@@ -24,8 +25,10 @@ const MAX_VARIABLES = 1000;
 export class SearchSolver implements Solver {
   /** Absent until the start has been evaluated, and for an empty polyhedron. */
   #search: PatternSearch | undefined;
-  #firstObjective: number | undefined;
-  #best: Sample & { violation: number };
+  /** The objective at the first feasible sample. */
+  #firstFeasible: number | undefined;
+  /** The best sample so far, with the values of its nonlinear constraints. */
+  #best: Sample & { readonly rows?: Float64Array };
 
   constructor(
     private readonly problem: RecordedProblem,
@@ -40,7 +43,7 @@ export class SearchSolver implements Solver {
       );
     }
 
-    this.#best = { x: x0, objective: NaN, violation: Infinity };
+    this.#best = { x: x0, objective: NaN };
     this.model.onSample = this.#observe.bind(this);
   }
 
@@ -52,8 +55,17 @@ export class SearchSolver implements Solver {
       model.bounds,
       x0.map(() => 1),
     );
-    const { point, isEmpty } = unscaled.project(x0);
-    this.#best = { ...this.#best, x: point };
+    // A start of 0 tells no size, but limits that are all small do.
+    x0.forEach((value, i) => {
+      if (value === 0) model.sizes.typical[i] = Math.min(1, unscaled.extentOf(i) || 1);
+    });
+    const sized = (x: Float64Array) => settings.plain ? unscaled : unscaled.sizedAt(x, model.sizes);
+    // The sizes of a start that is far outside the polyhedron can hide the way to it.
+    const nearest = sized(x0).project(x0);
+    const { point, isEmpty } = nearest.isEmpty ? unscaled.project(x0) : nearest;
+    this.#best = { x: point, objective: NaN };
+    model.takeSizesFrom(point);
+    model.measureRows(point);
     if (isEmpty) return;
 
     const [start] = yield* model.sample([point], 1);
@@ -63,8 +75,8 @@ export class SearchSolver implements Solver {
       if (incumbent.merit < Infinity) break;
       yield* incumbent.try([unscaled.offBounds(point, margin)]);
     }
-    const polyhedron = settings.plain ? unscaled : unscaled.rescaled(scalesAt(point, unscaled));
-    this.#search = new PatternSearch(model, incumbent, polyhedron, settings);
+    if (!settings.plain) yield* dismissFalseSizes(incumbent, sized(point));
+    this.#search = new PatternSearch(model, incumbent, sized(point), settings);
     // A simulation may fail at its start by chance, so it gets one poll to find a point that works.
     if (incumbent.merit === Infinity && problem.blackBox) yield* this.#search.survey();
     if (incumbent.merit === Infinity) throw explainBadStart(problem, point, settings.parameters);
@@ -74,8 +86,7 @@ export class SearchSolver implements Solver {
     const { model, settings } = this;
     const search = this.#search;
     if (!search) return "infeasible";
-    const best = () =>
-      this.#best.violation <= settings.feasibilityTolerance ? this.#best : undefined;
+    const best = () => this.#best.rows && model.measureRows(this.#best.x) ? this.#best : undefined;
     return yield* (model.nonlinear.length
       ? derivativeFreeLagrangian(model, search, best, settings)
       : search.run(settings.tolerance));
@@ -94,11 +105,19 @@ export class SearchSolver implements Solver {
   conclude(ending: Status): Outcome {
     const chosen = ending === "converged" ? this.#search!.incumbent.sample : this.#best;
     const snapshot = this.snapshot(chosen);
-    const constraints = this.model.penaltyAt(chosen.x).constraints.data.slice();
-    // Rounding in huge linear rows can exceed the tolerance, though the search took them as met.
-    const isFalse = ending === "converged" &&
-      !(snapshot.violation <= this.settings.feasibilityTolerance);
-    return { ...snapshot, constraints, status: isFalse ? "stalled" : ending };
+    const { model } = this;
+    const holds = model.measureRows(chosen.x);
+    const constraints = model.penaltyAt(chosen.x).constraints.data.slice();
+    const status = ending === "converged" && !holds ? "stalled" : ending;
+    const { cause, undetermined } = this.#search?.findings ?? {};
+    return {
+      ...snapshot,
+      constraints,
+      status,
+      tolerances: model.sizes.tolerances,
+      cause: status === "stalled" ? cause : undefined,
+      undetermined: status === "converged" ? undetermined : undefined,
+    };
   }
 
   salvage(): Outcome {
@@ -108,22 +127,29 @@ export class SearchSolver implements Solver {
   /** Keeps the best sample, and interrupts a search that has left all bounds. */
   #observe(sample: Sample): void {
     if (sample.objective === Infinity) return;
-    const { model, settings: { x0, feasibilityTolerance } } = this;
-    const seen = {
-      ...sample,
-      violation: model.nonlinear.length ? model.penaltyAt(sample.x).violation : 0,
-    };
-    if (
-      !isBetter(seen, this.#best, feasibilityTolerance) || seen.objective === this.#best.objective
-    ) return;
-    const gain = this.#best.objective - seen.objective;
+    const { model } = this;
+    const best = this.#best;
+    const rows = model.nonlinear.length
+      ? model.penaltyAt(sample.x).constraints.data.slice()
+      : undefined;
+    const seen = { ...sample, rows };
+    // The rows' tolerances change as the search goes on, so both samples are ranked afresh.
+    const [rank, bestRank] = [seen, best].map(({ objective, rows }) => ({
+      objective,
+      violation: rows ? model.sizes.infeasibility(rows) : 0,
+    }));
+    const isTie = rank.objective === bestRank.objective && !(rank.violation < bestRank.violation);
+    if (isNaN(rank.violation) || isTie) return;
+    if (!isNaN(best.objective) && !isBetter(rank, bestRank, 1)) return;
     this.#best = seen;
-    this.#firstObjective ??= seen.objective;
-    const isFar = sample.x.some((x, i) =>
-      Math.abs(x) > ASTRONOMICAL * Math.max(1, Math.abs(x0[i]))
-    );
-    if (isFar && seen.violation <= feasibilityTolerance) {
-      throw runaway(gain, this.#firstObjective - seen.objective);
+    if (rank.violation > 1) return;
+    this.#firstFeasible ??= seen.objective;
+    // A tiny start may be a guess at zero, so x must also be far out in the user's units.
+    const scales = this.#search?.firstScales;
+    const isFar = scales &&
+      sample.x.some((x, i) => Math.abs(x) > ASTRONOMICAL * Math.max(1, scales[i]));
+    if (isFar && model.measureRows(sample.x)) {
+      throw runaway(best.objective - seen.objective, this.#firstFeasible - seen.objective);
     }
   }
 }

@@ -40,7 +40,7 @@ export function* solve(
   const cut = orInterrupt(() => evaluator.setParameters(settings.parameters, settings.x0));
   if (cut instanceof Interrupt) return unstartedResult(problem, cut.status, settings, budget);
   const solver: Solver = settings.method === "pattern-search"
-    ? new SearchSolver(problem, new SampledModel(evaluator, budget), settings)
+    ? new SearchSolver(problem, new SampledModel(evaluator, budget, settings), settings)
     : new GradientSolver(problem, new SmoothModel(evaluator, budget, settings), settings);
   try {
     const ending = yield* iterate(problem, solver, settings, work, options);

@@ -11,6 +11,7 @@ import { Point, type Weights } from "./point.ts";
 import type { Functions } from "./formulation.ts";
 import { type Limits, violationOf } from "./limits.ts";
 import { Simulation, type Waiting } from "./simulation.ts";
+import { Sizes } from "./sizes.ts";
 
 /** A point and the objective there, which is Infinity if the point was rejected. */
 export interface Sample {
@@ -27,6 +28,8 @@ export interface LinearRow {
 
 /** The cache forgets its oldest points once it holds this many numbers. */
 const CACHED_NUMBERS = 2 ** 21;
+/** A value below this share of its variable's size may be what rounding left of a zero. */
+const RESIDUE = 1e-12;
 
 function withoutObjective(functions: Functions): Functions {
   return { ...functions, objective: functions.tape.fill(0) };
@@ -51,6 +54,7 @@ export class SampledModel {
   readonly weights: Weights;
   /** The indices of the constraints that are not linear. */
   readonly nonlinear: number[];
+  readonly sizes: Sizes;
   /** Sees every new sample. */
   onSample: (sample: Sample) => void = () => {};
   readonly #cache = new Map<string, Sample>();
@@ -60,7 +64,11 @@ export class SampledModel {
   readonly #direction: Record<"v" | "D" | "w" | "product" | "Jv", Vector>;
   readonly #evaluator: Evaluator;
 
-  constructor(evaluator: Evaluator, readonly budget: Budget) {
+  constructor(
+    evaluator: Evaluator,
+    readonly budget: Budget,
+    { x0, feasibilityTolerance }: { x0: Float64Array; feasibilityTolerance: number },
+  ) {
     const { functions, problem, workspace } = evaluator;
     const n = functions.x.size;
     const m = functions.constraints.size;
@@ -68,6 +76,7 @@ export class SampledModel {
     this.n = n;
     this.bounds = problem.bounds;
     this.limits = functions.limits;
+    this.sizes = new Sizes(x0, this.limits, feasibilityTolerance);
     this.weights = { multipliers: workspace.vector(m), penalties: workspace.vector(m) };
     this.nonlinear = linearRowsOf(functions).flatMap((isLinear, j) => isLinear ? [] : [j]);
     this.#point = new Point(workspace, n, m);
@@ -136,6 +145,34 @@ export class SampledModel {
   jacobian(x: Float64Array, rows: readonly number[], scales: Float64Array): Float64Array[] {
     const columns = this.products(x, Array.from(scales, (s, i) => scaled(s, unit(this.n, i))));
     return rows.map((j) => Float64Array.from(columns, (column) => column.rows[j]));
+  }
+
+  /** Takes x as a new start: each value that is not zero becomes its variable's size. */
+  takeSizesFrom(x: Float64Array): void {
+    const { typical } = this.sizes;
+    x.forEach((value, i) => {
+      if (Math.abs(value) > RESIDUE * typical[i]) typical[i] = Math.abs(value);
+    });
+  }
+
+  /** Sets each row's tolerance from its terms at x, and returns whether all rows hold there. */
+  measureRows(x: Float64Array): boolean {
+    const { sizes } = this;
+    const rows = [...this.limits.lower.keys()];
+    if (rows.length === 0) return true;
+    const terms = this.jacobian(x, rows, x.map(() => 1)).map((slopes, j) => {
+      // Steps keep a linear row to the rounding of the variables' sizes, whatever their values.
+      const isLinear = !this.nonlinear.includes(j);
+      const sum = slopes.reduce(
+        (sum, slope, i) =>
+          sum + Math.abs(slope) * (isLinear ? sizes.of(i, x[i]) : sizes.magnitudeOf(i, x[i])),
+        0,
+      );
+      return Number.isFinite(sum) ? sum : 0;
+    });
+    const c = this.penaltyAt(x).constraints.data;
+    sizes.setRowTerms(Float64Array.from(terms), c);
+    return sizes.holds(c);
   }
 
   /** The constraints that are linear, read off the tape at `x`. */

@@ -27,7 +27,11 @@ interface Settings extends PenaltySettings {
 const FIRST_STEP = 1e-2;
 /** The most iterations of one subproblem. */
 const CAP = 2000;
-/** Under a ρ above this, a constraint is as good as a kink, on which a poll can fail anywhere. */
+/** When a row's scale has changed by this factor, the problem is scaled anew. */
+const RESCALED = 30;
+/** The most times that happens in one attempt, since each forgets how long nothing has gained. */
+const RESCALINGS = 20;
+/** Under a ρ above this, an inequality is as good as a wall, beside which a poll can fail anywhere. */
 const STIFF = 1e6;
 /** So stiff a ρ may polish a point. One that it has moved further than this may be no minimum. */
 const FAR = 0.1;
@@ -41,13 +45,13 @@ export function* derivativeFreeLagrangian(
 ): Iterations<Sample> {
   const { incumbent, polyhedron } = search;
   const start = incumbent.x;
-  const { feasibilityTolerance, firstPenalty = FIRST_PENALTY } = settings;
+  const { firstPenalty = FIRST_PENALTY } = settings;
   const ending = yield* outerIterations(model, search, firstPenalty, settings);
   if (ending === "converged") return ending;
   return yield* recover({
     best,
     *restore() {
-      const x = feasiblePoint(model, polyhedron, start, feasibilityTolerance);
+      const x = feasiblePoint(model, polyhedron, start);
       if (x) yield* model.sample([x], 1);
       return x !== undefined;
     },
@@ -63,38 +67,58 @@ export function* derivativeFreeLagrangian(
 function* outerIterations(
   model: SampledModel,
   search: PatternSearch,
-  rho: number,
+  firstRho: number,
   settings: Settings,
 ): Iterations<Sample> {
   const { incumbent } = search;
   const { penalties } = model.weights;
-  const stagnation = new OuterStagnationTest();
-  const scales = rowScales(model, search);
-  // The first poll tells how much the objective varies.
-  yield* search.survey();
-  const objectiveScale = incumbent.greatestChange / search.step || 1;
+  let stagnation = new OuterStagnationTest();
+  let scales = rowScales(model, search);
+  let objectiveScale = yield* search.survey();
+  let rho = firstRho;
   let accuracy = FIRST_STEP;
   let lastInfeasibility = Infinity;
+  let rescalings = 0;
   let stiffMovement = 0;
   while (true) {
     // With λ and ρ fixed, minimise the PHR function over the polyhedron, down to a last step.
     for (const j of model.nonlinear) penalties.data[j] = rho * objectiveScale / scales[j] ** 2;
     const lastStep = Math.max(accuracy, settings.tolerance);
-    const residuals = yield* solveSubproblem(model, search, scales, lastStep, settings);
+    const residuals = yield* solveSubproblem(model, search, scales, lastStep);
     if (rho > STIFF) stiffMovement += residuals.movement;
 
-    // Stop at a solution of the original problem, or where its violation cannot fall.
-    if (isSolution(model, search, residuals, settings)) {
-      return stiffMovement > FAR ? "stalled" : "converged";
+    // Stop at a solution of the original problem, or where its violation cannot fall. Either
+    // verdict needs the subproblem's minimum to withstand an examination.
+    const measured = rowScales(model, search);
+    const isSolved = isSolution(model, search, residuals, measured, settings);
+    const verdict = isSolved ? "converged" : stagnation.verdict(residuals, rho);
+    if (verdict === "stalled" || isSolved && stiffMovement > FAR) return "stalled";
+    if (verdict) {
+      if (yield* search.confirm(settings.tolerance)) {
+        if (!isSolved) return verdict;
+        if (model.measureRows(incumbent.x)) return search.findings.cause ? "stalled" : verdict;
+      }
+      if (isSolved && stagnation.verdict(residuals, rho)) return "stalled";
     }
-    const verdict = stagnation.verdict(residuals, rho);
-    if (verdict) return verdict;
 
     // Update the multipliers. Raise ρ unless feasibility and complementarity have gained enough.
     updateMultipliers(model, model.penaltyAt(incumbent.x), settings);
     rho *= penaltyFactor(residuals.infeasibility, lastInfeasibility, settings);
     lastInfeasibility = residuals.infeasibility;
     stagnation.violation = residuals.violation;
+
+    // Scales from elsewhere make the penalty too slack to hold a row, or too stiff for a poll.
+    const changes = model.nonlinear.map((j) => measured[j] / scales[j]);
+    if (changes.some((by) => by > RESCALED || by < 1 / RESCALED) && rescalings++ < RESCALINGS) {
+      search.restart(FIRST_STEP);
+      objectiveScale = yield* search.survey();
+      scales = measured;
+      rho = firstRho;
+      stagnation = new OuterStagnationTest();
+      lastInfeasibility = Infinity;
+      accuracy = FIRST_STEP;
+      continue;
+    }
 
     // New multipliers move the minimiser by about the infeasibility, so that is the next step.
     search.restart(Math.min(FIRST_STEP, Math.max(lastStep, residuals.infeasibility)));
@@ -107,12 +131,12 @@ function* solveSubproblem(
   search: PatternSearch,
   scales: Float64Array,
   lastStep: number,
-  { feasibilityTolerance }: Settings,
 ): Generator<Sample | Pause, Residuals, void> {
   const from = search.incumbent.x;
-  const ending = yield* capped(search.run(lastStep), CAP);
+  const ending = yield* capped(search.descend(lastStep), CAP);
   const { x } = search.incumbent;
-  const { constraints: { data: c }, violation } = model.penaltyAt(x);
+  const isFeasible = model.measureRows(x);
+  const c = model.penaltyAt(x).constraints.data;
   const worst = (gap: (j: number) => number) =>
     model.nonlinear.reduce((most, j) => Math.max(most, Math.abs(gap(j)) / scales[j]), 0);
   return {
@@ -120,7 +144,7 @@ function* solveSubproblem(
     violation: worst((j) => excess(model.limits, j, c[j])),
     stationarity: lastStep,
     movement: lengthOf(search.polyhedron.between(from, x)),
-    isFeasible: violation <= feasibilityTolerance,
+    isFeasible,
     isSolved: ending === "converged",
   };
 }
@@ -129,30 +153,18 @@ function shortfallOf({ limits, weights }: SampledModel, j: number, c: number): n
   return shortfall(limits, j, c, weights.multipliers.data[j], weights.penalties.data[j]);
 }
 
+/** `scales` are the rows' at this point, since those from elsewhere may excuse a wide gap. */
 function isSolution(
   model: SampledModel,
   search: PatternSearch,
-  { stationarity, infeasibility, isSolved, isFeasible }: Residuals,
-  settings: Settings,
-): boolean {
-  if (!isSolved || !isFeasible || stationarity > settings.tolerance) return false;
-  // A row in tiny units is feasible almost anywhere, so the scaled rows must hold too.
-  return infeasibility <= Math.max(settings.feasibilityTolerance, stationarity) &&
-    isComplementary(model, search, settings);
-}
-
-/** The rows are measured again, since their scales at the start may excuse a wide gap here. */
-function isComplementary(
-  model: SampledModel,
-  search: PatternSearch,
+  { stationarity, isSolved, isFeasible }: Residuals,
+  scales: Float64Array,
   { tolerance, feasibilityTolerance }: Settings,
 ): boolean {
-  const scales = rowScales(model, search);
+  if (!isSolved || !isFeasible || stationarity > tolerance) return false;
   const share = Math.max(feasibilityTolerance, tolerance);
   const c = model.penaltyAt(search.incumbent.x).constraints.data;
-  return model.nonlinear.every((j) =>
-    Math.abs(shortfallOf(model, j, c[j])) <= Math.max(feasibilityTolerance, share * scales[j])
-  );
+  return model.nonlinear.every((j) => Math.abs(shortfallOf(model, j, c[j])) <= share * scales[j]);
 }
 
 function rowScales(

@@ -2,7 +2,6 @@
 import { lengthOf, scaled } from "../../linalg/arrays.ts";
 import { type HalfSpace, nearestPoint } from "../../linalg/least_distance.ts";
 import type { SampledModel } from "../../model/sampled_model.ts";
-import { scalesAt } from "../pattern/pattern_search.ts";
 import type { Polyhedron } from "../pattern/polyhedron.ts";
 
 /** The most Newton steps. */
@@ -24,16 +23,18 @@ export function feasiblePoint(
   model: SampledModel,
   polyhedron: Polyhedron,
   start: Float64Array,
-  tolerance: number,
 ): Float64Array | undefined {
   let x = polyhedron.offBounds(start, MARGIN);
   const origin = new Float64Array(x.length);
+  const violationAt = (at: Float64Array) =>
+    model.sizes.infeasibility(model.penaltyAt(at).constraints.data);
   let t = 1;
   for (let k = 0; k < MAX_STEPS; k++) {
     t = Math.min(1, 64 * t);
-    const { violation } = model.penaltyAt(x);
-    if (violation <= tolerance) return x;
-    const local = polyhedron.rescaled(scalesAt(x, polyhedron));
+    model.takeSizesFrom(x);
+    if (model.measureRows(x)) return x;
+    const violation = violationAt(x);
+    const local = polyhedron.sizedAt(x, model.sizes);
     const faces = local.facesAt(x).map((face) => ({ ...face, room: APPROACH * face.room }));
     const rows = linearised(model, x, local.scales);
     for (;; t /= 4) {
@@ -42,7 +43,7 @@ export function feasiblePoint(
       const damped = rows.map((row) => row.room < 0 ? { ...row, room: t * row.room } : row);
       const { point: step, isEmpty } = nearestPoint(origin, [...faces, ...damped]);
       const next = !isEmpty && lengthOf(step) <= REACH && local.step(x, step);
-      if (!next || !(model.penaltyAt(next).violation <= violation)) continue;
+      if (!next || !(violationAt(next) <= violation)) continue;
       if (lengthOf(step) === 0) return;
       x = next;
       break;

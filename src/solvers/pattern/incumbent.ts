@@ -36,13 +36,13 @@ export class Incumbent {
 
   /** Computes the merit anew, after the multipliers or penalties have changed. */
   reassess(): void {
-    this.merit = this.#meritOf(this.sample);
+    this.merit = this.meritOf(this.sample);
   }
 
   /** Evaluates feasible points together, and moves to the lowest. Their order settles ties. */
   *try(points: readonly Float64Array[]): Waiting<number[]> {
     return (yield* this.model.sample(points, this.concurrency)).map((sample) => {
-      const merit = this.#meritOf(sample);
+      const merit = this.meritOf(sample);
       const change = Math.abs(sample.objective - this.sample.objective);
       if (change > 0 && change < Infinity && this.#trials++ < 2 * this.model.n) {
         this.leastChange = Math.min(this.leastChange, change);
@@ -66,7 +66,7 @@ export class Incumbent {
     return this.merit < before - forcing;
   }
 
-  #meritOf({ x, objective }: Sample): number {
+  meritOf({ x, objective }: Sample): number {
     if (this.model.nonlinear.length === 0) return objective;
     const merit = objective + this.model.penaltyAt(x).value;
     return Number.isFinite(merit) ? merit : Infinity;

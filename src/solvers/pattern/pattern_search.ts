@@ -1,12 +1,16 @@
 /** Pattern search with linear constraints (Ferreira and Ehrhardt, after Lewis and Torczon, 2000). */
-import { lengthOf, moved } from "../../linalg/arrays.ts";
+import { lengthOf, moved, normalised, scaled } from "../../linalg/arrays.ts";
 import type { Sample, SampledModel } from "../../model/sampled_model.ts";
 import type { Waiting } from "../../model/simulation.ts";
+import type { StallCause } from "../../verdict/outcome.ts";
 import type { Iterations } from "../method.ts";
+import { examine, looseVariables, type Obstacle } from "./examination.ts";
 import type { Incumbent } from "./incumbent.ts";
 import { ModelSearch } from "./model_search.ts";
+import { NEAR, Neighbourhood } from "./neighbourhood.ts";
 import { Poll } from "./poll.ts";
 import type { Polyhedron } from "./polyhedron.ts";
+import { shrinkSizes } from "./sizing.ts";
 
 /** The constants of pattern search. Steps are relative to the size of each variable, unless `plain`. */
 export interface PatternSettings {
@@ -34,10 +38,31 @@ const SHARPEST_CUT = 0.1;
 const OUTGROWN = 10;
 /** The steps off all active bounds at once that are tried before convergence. */
 const CORNER_STEPS = [1e-1, 1e-3];
+/** After this many iterations for each variable, the search may be crawling along a valley. */
+const CRAWL = 50;
+/** How often an examination may send the search on, for each variable, before it has stalled. */
+const REPRIEVES = 30;
+/** How far from an obstacle the second descent starts. */
+const DISPLACEMENT = 5e-2;
+/** It has come back if it ends within this distance of the first. */
+const RETURNED = 1e-3;
+/** How many directions are tried for a second start at which the objective works. */
+const STARTS = 20;
+
+export interface Findings {
+  /** Why the point is not known to be a minimum, if it is not. */
+  readonly cause?: StallCause;
+  readonly undetermined?: readonly number[];
+  readonly obstacle?: Obstacle;
+}
 
 export class PatternSearch {
   /** α */
   step: number;
+  /** What is known about the point at which the search last ended. */
+  findings: Findings = {};
+  /** The scales at the start. */
+  readonly firstScales: Float64Array;
   #poll!: Poll;
   #search: ModelSearch | undefined;
 
@@ -48,17 +73,112 @@ export class PatternSearch {
     private readonly settings: PatternSettings,
   ) {
     this.step = settings.initialStep;
+    this.firstScales = polyhedron.scales;
     this.#adopt(polyhedron, [incumbent.sample]);
     incumbent.onTrial = (sample) => this.#search?.remember(sample);
   }
 
-  /** Iterates until α is below the tolerance. */
+  /** Descends to a point that withstands an examination. */
   *run(tolerance: number): Iterations<Sample> {
+    const ending = yield* this.#descendAndExamine(tolerance, () => this.confirm(tolerance));
+    return this.findings.cause ? "stalled" : ending;
+  }
+
+  /**
+   * Examines the incumbent, and sets `findings`. If that leads well away from it, this returns false,
+   * ready to descend again.
+   */
+  *confirm(tolerance: number): Waiting<boolean> {
+    if (!(yield* this.#examine(tolerance))) return false;
+    return this.findings.obstacle ? yield* this.#crossCheck(tolerance) : true;
+  }
+
+  *#descendAndExamine(tolerance: number, isFinal: () => Waiting<boolean>): Iterations<Sample> {
+    for (let k = 0; k < REPRIEVES * (this.model.n + 1); k++) {
+      yield* this.descend(tolerance);
+      if (yield* isFinal()) return "converged";
+    }
+    return "stalled";
+  }
+
+  *#examine(tolerance: number): Waiting<boolean> {
+    const { incumbent, polyhedron, settings } = this;
+    const { x } = incumbent;
+    const pattern = this.#poll.pattern(settings.plain ? tolerance : 2 * NEAR);
+    const edges = pattern.edges();
+    const reach = 10 * Math.max(NEAR, tolerance);
+    this.findings = {};
+    if (!settings.plain) {
+      const around = new Neighbourhood(incumbent, polyhedron);
+      const directions = [...pattern.directions, ...edges ?? []];
+      const { obstacle, stretches } = yield* examine(around, directions, this.#wide(), reach);
+      this.findings = {
+        obstacle,
+        undetermined: looseVariables(around, stretches, this.firstScales),
+      };
+    }
+    if (!edges) this.findings = { cause: { kind: "degenerate-corner" } };
+    const distance = lengthOf(polyhedron.between(x, incumbent.x));
+    if (distance > reach) this.restart(Math.min(settings.initialStep, distance));
+    return distance <= reach;
+  }
+
+  /**
+   * No finite set of directions proves a minimum beside an obstacle. So the search descends again
+   * from a little way off. It comes back to a true minimum, and sticks elsewhere on a ridge.
+   */
+  *#crossCheck(tolerance: number): Waiting<boolean> {
+    const { incumbent, findings, step, polyhedron: { scales } } = this;
+    const { sample, merit } = incumbent;
+    const polyhedron = this.#wide();
+    const around = new Neighbourhood(incumbent, polyhedron);
+    const exits = around.exitsAmong(this.#poll.pattern(2 * NEAR).directions);
+    const resolution = yield* around.resolutionAt(around.centre.step, sample.x.map(() => 1));
+    for (let k = 0; k < STARTS && incumbent.sample === sample; k++) {
+      const direction = normalised(around.denseDirection(around.free, exits));
+      const [start] = yield* around.look([scaled(DISPLACEMENT / (1 + k), direction)]);
+      if (start.sample && start.rise < Infinity) incumbent.moveTo(start.sample);
+    }
+    if (incumbent.sample === sample) return true;
+
+    // The first descent's points would lead the model straight back.
+    this.step = DISPLACEMENT;
+    this.#adopt(polyhedron, [incumbent.sample]);
+    this.model.sizes.typical.set(polyhedron.scales);
+    const descent = this.#descendAndExamine(tolerance, () => this.#examine(tolerance));
+    // Its points are no iterates of the solve, since they start higher than the incumbent.
+    for (const pause of descent) yield pause instanceof Promise ? pause : undefined;
+
+    const shift = polyhedron.between(sample.x, incumbent.x);
+    const rise = incumbent.merit - merit;
+    const isBack = lengthOf(shift) <= Math.max(RETURNED, 10 * tolerance);
+    if (rise < -resolution && !isBack) return false;
+    if (rise >= 0) {
+      incumbent.moveTo(sample);
+      this.model.sizes.typical.set(scales);
+      this.#rescale();
+    }
+    this.step = step;
+    const loose = looseVariables(around, [{ step: shift, isBounded: true }], this.firstScales);
+    const undetermined = [...new Set([...findings.undetermined ?? [], ...loose])];
+    const { obstacle } = findings;
+    // A descent that ends elsewhere in a smooth valley shows how little its floor determines.
+    const isLevel = obstacle === "valley" || rise <= resolution && undetermined.length > 0;
+    this.findings = isBack || isLevel ? { undetermined } : { cause: { kind: obstacle! } };
+    return true;
+  }
+
+  /** Iterates until α is below the tolerance, with each variable measured by its size there. */
+  *descend(tolerance: number): Iterations<Sample> {
     const { incumbent, settings } = this;
     incumbent.reassess();
     let successes = 0;
-    while (true) {
-      this.#rescale();
+    for (let count = 1;; count++) {
+      if (!settings.plain && count % (CRAWL * (this.model.n + 1)) === 0) {
+        yield* this.#shrinkScales();
+        yield* this.#examine(tolerance);
+      }
+      this.#growScales();
       const isSuccess = this.#testOfSuccess();
 
       // Search: try the minimiser of a quadratic model. If that succeeds, there is no poll.
@@ -81,15 +201,19 @@ export class PatternSearch {
       if (successes > 0) this.#expand(settings.expansion ** successes);
       else this.#contract();
 
-      const isOver = successes === 0 && this.step <= tolerance && !(yield* this.#leaveCorner());
+      const isOver = successes === 0 && this.step <= tolerance && !(yield* this.#leaveCorner()) &&
+        !(yield* this.#shrinkScales());
       yield incumbent.sample;
       if (isOver) return edges ? "converged" : "stalled";
     }
   }
 
-  /** One poll that leaves α alone, to see how the objective varies. */
-  survey(): Waiting {
-    return this.#poll.along(this.#poll.pattern(this.step).directions, this.step);
+  /** One poll that leaves α alone. It returns how much the objective varies over a step of 1. */
+  *survey(): Waiting<number> {
+    const { incumbent, step } = this;
+    incumbent.moveTo(incumbent.sample);
+    yield* this.#poll.along(this.#poll.pattern(step).directions, step);
+    return incumbent.greatestChange / step || 1;
   }
 
   restart(step: number): void {
@@ -102,7 +226,8 @@ export class PatternSearch {
     const { polyhedron, settings: { plain, initialStep } } = this;
     this.incumbent.moveTo(sample);
     this.step = initialStep;
-    this.#adopt(plain ? polyhedron : polyhedron.rescaled(scalesAt(sample.x, polyhedron)), [sample]);
+    if (!plain) this.model.takeSizesFrom(sample.x);
+    this.#adopt(plain ? polyhedron : polyhedron.sizedAt(sample.x, this.model.sizes), [sample]);
   }
 
   /** A test of whether the incumbent has since become better enough than it is now. */
@@ -163,15 +288,41 @@ export class PatternSearch {
     this.step = Math.min(usual, Math.max(SHARPEST_CUT * this.step, search?.lastLength ?? Infinity));
   }
 
+  /** A variable that has shrunk may only have stuck near 0, so some tests use its first scale. */
+  #wide(): Polyhedron {
+    const { polyhedron, firstScales } = this;
+    return polyhedron.rescaled(
+      polyhedron.scales.map((scale, i) => Math.max(scale, firstScales[i])),
+    );
+  }
+
+  #growScales(): void {
+    const { scales, bounds: { lower, upper } } = this.polyhedron;
+    const isOutgrown = this.incumbent.x.some((value, i) =>
+      Math.min(Math.abs(value), upper[i] - lower[i]) > OUTGROWN * scales[i]
+    );
+    if (isOutgrown && !this.settings.plain) this.#rescale();
+  }
+
+  /** Returns whether any scale shrank. Such a variable was found only to the digits of its old scale. */
+  *#shrinkScales(): Waiting<boolean> {
+    if (this.settings.plain) return false;
+    const factor = yield* shrinkSizes(new Neighbourhood(this.incumbent, this.polyhedron));
+    if (factor === 1) return false;
+    this.step = Math.min(this.settings.initialStep, this.step / factor);
+    this.#rescale();
+    // What was rounding in a linear row on the old scales may be a violation on the new ones.
+    const { point, isEmpty } = this.polyhedron.project(this.incumbent.x);
+    const [sample] = yield* this.model.sample(isEmpty ? [] : [point], 1);
+    if (sample?.objective < Infinity) this.incumbent.moveTo(sample);
+    return true;
+  }
+
   #rescale(): void {
-    const { scales } = this.polyhedron;
-    const { x } = this.incumbent;
-    if (this.settings.plain || x.every((value, i) => Math.abs(value) <= OUTGROWN * scales[i])) {
-      return;
-    }
-    const larger = scalesAt(x, this.polyhedron).map((scale, i) => Math.max(scale, scales[i]));
-    if (larger.every((scale, i) => scale <= OUTGROWN * scales[i])) return;
-    this.#adopt(this.polyhedron.rescaled(larger), this.#search?.samples ?? []);
+    const { sizes } = this.model;
+    const polyhedron = this.polyhedron.sizedAt(this.incumbent.x, sizes);
+    sizes.typical.set(polyhedron.scales);
+    this.#adopt(polyhedron, this.#search?.samples ?? []);
   }
 
   #adopt(polyhedron: Polyhedron, samples: Iterable<Sample>): void {
@@ -183,11 +334,4 @@ export class PatternSearch {
     this.#search = new ModelSearch(this.model, polyhedron, this.step);
     for (const sample of samples) this.#search.remember(sample);
   }
-}
-
-/** The size of each variable: its magnitude, or 1 if that says nothing, and at most its range. */
-export function scalesAt(x: Float64Array, { bounds: { lower, upper } }: Polyhedron): Float64Array {
-  return x.map((value, i) =>
-    Math.min(upper[i] - lower[i] || 1, Math.abs(value) < 1e-8 ? 1 : Math.abs(value))
-  );
 }

@@ -4,11 +4,12 @@ import { type HalfSpace, nearestPoint } from "../../linalg/least_distance.ts";
 import { Span } from "../../linalg/span.ts";
 import type { LinearRow } from "../../model/sampled_model.ts";
 import { type Limits, moveInside } from "../../model/limits.ts";
+import type { Sizes } from "../../model/sizes.ts";
 
 /** The share of a row's terms that is rounding. */
-const ROUNDING = 1e-14;
+const ROUNDING = 3e-15;
 /** The share to which that rounding can add up over many steps. */
-const DRIFT = 1e-11;
+export const DRIFT = 1e-11;
 
 /** One end of a row, seen from a point: steps s in the scaled variables need normal · s ≤ room. */
 export interface Face extends HalfSpace {
@@ -51,6 +52,25 @@ export class Polyhedron {
 
   rescaled(scales: Float64Array): Polyhedron {
     return new Polyhedron(this.linear, this.bounds, scales);
+  }
+
+  /** The same region, with each variable scaled by its size at x, or by its range if that is less. */
+  sizedAt(x: Float64Array, sizes: Sizes): Polyhedron {
+    const { lower, upper } = this.bounds;
+    return this.rescaled(
+      x.map((at, i) => Math.min(sizes.of(i, at), upper[i] - lower[i] || Infinity)),
+    );
+  }
+
+  /** The largest value that variable i would need to reach a face alone, from 0. It is 0 if there is none. */
+  extentOf(i: number): number {
+    return this.#rows.flatMap(({ a, lower, upper }) => [lower / a[i], upper / a[i]])
+      .reduce((most, value) => Number.isFinite(value) ? Math.max(most, Math.abs(value)) : most, 0);
+  }
+
+  /** Whether the bounds keep variable i away from 0. */
+  excludesZero(i: number): boolean {
+    return this.bounds.lower[i] > 0 || this.bounds.upper[i] < 0;
   }
 
   /** Every finite end of every row, as seen from x. */

@@ -3,9 +3,13 @@ import { assert, ends, near, solves } from "../../support/assert.ts";
 import { of, plainDistanceTo, spied } from "../../support/functions.ts";
 
 Deno.test("the first call is at the projection of x0", () => {
-  const { calls, objective } = spied(plainDistanceTo([0, 0]));
-  minimize({ x0: [30, 10], objective, linear: { A: [[1, 1]], upper: 2 }, bounds: { lower: -20 } });
-  near(calls[0], [11, -9], 1e-14);
+  // The plain method measures distance in the user's units, and the other in the sizes of x0.
+  for (const [plain, first] of [[true, [11, -9]], [false, [-4.2, 6.2]]]) {
+    const { calls, objective } = spied(plainDistanceTo([0, 0]));
+    const constraints = { linear: { A: [[1, 1]], upper: 2 }, bounds: { lower: -20 } };
+    minimize({ x0: [30, 10], objective, ...constraints }, { plain });
+    near(calls[0], first, 1e-14);
+  }
 });
 
 Deno.test("an empty polyhedron is infeasible, with no call", () => {
