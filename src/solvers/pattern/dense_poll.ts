@@ -20,7 +20,8 @@ export function* densePoll(around: Neighbourhood): Waiting {
   const { tangents } = around.polyhedron;
   const planes = tangents.length + PLANES;
   for (const radius of RADII) {
-    for (let k = 0, idle = 0; idle < planes && k < PATIENCE * planes; k++) {
+    let idle = 0;
+    for (let k = 0; idle < planes && k < PATIENCE * planes; k++) {
       // Every other plane lies along the faces, since one that is drawn freely never does.
       const basis = k % 2 === 0 && around.free.length > 1 ? around.free : tangents;
       const pair = [around.denseDirection(basis), around.denseDirection(basis)];

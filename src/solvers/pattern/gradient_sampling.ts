@@ -15,7 +15,7 @@ import {
 import { type HalfSpace, nearestPoint } from "../../linalg/least_distance.ts";
 import { Span } from "../../linalg/span.ts";
 import type { Waiting } from "../../model/simulation.ts";
-import { type Neighbourhood, type Trial } from "./neighbourhood.ts";
+import type { Neighbourhood, Trial } from "./neighbourhood.ts";
 
 /** A gradient is taken this share of the radius beside a trial, which may itself be on a kink. */
 const ASIDE = 0.03;
