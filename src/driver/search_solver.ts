@@ -7,6 +7,7 @@ import { MARGINS } from "../model/start.ts";
 import { ProblemError } from "../problem_error.ts";
 import { derivativeFreeLagrangian } from "../solvers/lagrangian/derivative_free.ts";
 import type { RecordedProblem } from "../problem/recording.ts";
+import { converge } from "../solvers/pattern/convergence.ts";
 import { Incumbent } from "../solvers/pattern/incumbent.ts";
 import { PatternSearch } from "../solvers/pattern/pattern_search.ts";
 import { Polyhedron } from "../solvers/pattern/polyhedron.ts";
@@ -89,7 +90,7 @@ export class SearchSolver implements Solver {
     const best = () => this.#best.rows && model.measureRows(this.#best.x) ? this.#best : undefined;
     return yield* (model.nonlinear.length
       ? derivativeFreeLagrangian(model, search, best, settings)
-      : search.run(settings.tolerance));
+      : converge(search, settings.tolerance));
   }
 
   snapshot({ x, objective }: Sample = this.#search!.incumbent.sample): Snapshot {

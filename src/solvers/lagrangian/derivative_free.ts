@@ -2,10 +2,11 @@
 import { lengthOf } from "../../linalg/arrays.ts";
 import { excess } from "../../model/limits.ts";
 import type { Sample, SampledModel } from "../../model/sampled_model.ts";
-import type { Pause } from "../../model/simulation.ts";
+import type { Pause, Waiting } from "../../model/simulation.ts";
+import { confirm } from "../pattern/convergence.ts";
 import type { PatternSearch } from "../pattern/pattern_search.ts";
 import { capped, type Iterations } from "../method.ts";
-import { feasiblePoint } from "./projected_newton.ts";
+import { feasiblePoint, polished } from "./projected_newton.ts";
 import { recover } from "./recovery.ts";
 import { OuterStagnationTest, type Residuals } from "./stagnation.ts";
 import {
@@ -35,6 +36,8 @@ const RESCALINGS = 20;
 const STIFF = 1e6;
 /** So stiff a ρ may polish a point. One that it has moved further than this may be no minimum. */
 const FAR = 0.1;
+/** A solution may be moved onto its rows by up to this many times the tolerance. */
+const POLISH = 100;
 
 /** `best` gives the lowest feasible sample so far. */
 export function* derivativeFreeLagrangian(
@@ -94,9 +97,11 @@ function* outerIterations(
     const verdict = isSolved ? "converged" : stagnation.verdict(residuals, rho);
     if (verdict === "stalled" || isSolved && stiffMovement > FAR) return "stalled";
     if (verdict) {
-      if (yield* search.confirm(settings.tolerance)) {
+      if (yield* confirm(search, settings.tolerance)) {
         if (!isSolved) return verdict;
-        if (model.measureRows(incumbent.x)) return search.findings.cause ? "stalled" : verdict;
+        if (yield* polish(model, search, settings)) {
+          return search.findings.cause ? "stalled" : verdict;
+        }
       }
       if (isSolved && stagnation.verdict(residuals, rho)) return "stalled";
     }
@@ -157,14 +162,29 @@ function shortfallOf({ limits, weights }: SampledModel, j: number, c: number): n
 function isSolution(
   model: SampledModel,
   search: PatternSearch,
-  { stationarity, isSolved, isFeasible }: Residuals,
+  { stationarity, isSolved }: Residuals,
   scales: Float64Array,
   { tolerance, feasibilityTolerance }: Settings,
 ): boolean {
-  if (!isSolved || !isFeasible || stationarity > tolerance) return false;
+  if (!isSolved || stationarity > tolerance) return false;
   const share = Math.max(feasibilityTolerance, tolerance);
   const c = model.penaltyAt(search.incumbent.x).constraints.data;
   return model.nonlinear.every((j) => Math.abs(shortfallOf(model, j, c[j])) <= share * scales[j]);
+}
+
+/** Moves to a point at which every row holds, if one is within a few steps, and returns whether it did. */
+function* polish(
+  model: SampledModel,
+  { incumbent, polyhedron }: PatternSearch,
+  { tolerance, feasibilityTolerance }: Settings,
+): Waiting<boolean> {
+  const x = polished(model, polyhedron, incumbent.x);
+  const reach = POLISH * Math.max(tolerance, feasibilityTolerance);
+  if (!x || lengthOf(polyhedron.between(incumbent.x, x)) > reach) return false;
+  const [sample] = yield* model.sample([x], 1);
+  if (sample.objective === Infinity) return false;
+  incumbent.moveTo(sample);
+  return true;
 }
 
 function rowScales(

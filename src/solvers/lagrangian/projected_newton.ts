@@ -15,26 +15,42 @@ const MARGIN = 0.01;
 /** The share of the way to a face that a step may go. */
 const APPROACH = 0.9;
 
-/**
- * Damped Newton steps. Each is the shortest that removes a share t of every row's excess, to first
- * order. Steps keep off the bounds, since slopes often vanish on them.
- */
+/** A feasible point, which may be far from the start. It keeps off the bounds, where slopes often vanish. */
 export function feasiblePoint(
   model: SampledModel,
   polyhedron: Polyhedron,
   start: Float64Array,
 ): Float64Array | undefined {
-  let x = polyhedron.offBounds(start, MARGIN);
+  return newtonSteps(model, polyhedron.offBounds(start, MARGIN), (x) => {
+    model.takeSizesFrom(x);
+    return polyhedron.sizedAt(x, model.sizes);
+  });
+}
+
+/** Removes the last of a violation, which may take finer steps than those of any poll. */
+export function polished(
+  model: SampledModel,
+  polyhedron: Polyhedron,
+  x: Float64Array,
+): Float64Array | undefined {
+  return newtonSteps(model, x, () => polyhedron);
+}
+
+/** Each step is the shortest that removes a share t of every row's excess, to first order. */
+function newtonSteps(
+  model: SampledModel,
+  x: Float64Array,
+  polyhedronAt: (x: Float64Array) => Polyhedron,
+): Float64Array | undefined {
   const origin = new Float64Array(x.length);
   const violationAt = (at: Float64Array) =>
     model.sizes.infeasibility(model.penaltyAt(at).constraints.data);
   let t = 1;
   for (let k = 0; k < MAX_STEPS; k++) {
     t = Math.min(1, 64 * t);
-    model.takeSizesFrom(x);
+    const local = polyhedronAt(x);
     if (model.measureRows(x)) return x;
     const violation = violationAt(x);
-    const local = polyhedron.sizedAt(x, model.sizes);
     const faces = local.facesAt(x).map((face) => ({ ...face, room: APPROACH * face.room }));
     const rows = linearised(model, x, local.scales);
     for (;; t /= 4) {

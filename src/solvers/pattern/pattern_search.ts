@@ -1,5 +1,5 @@
 /** Pattern search with linear constraints (Ferreira and Ehrhardt, after Lewis and Torczon, 2000). */
-import { lengthOf, moved, normalised, scaled } from "../../linalg/arrays.ts";
+import { lengthOf, moved } from "../../linalg/arrays.ts";
 import type { Sample, SampledModel } from "../../model/sampled_model.ts";
 import type { Waiting } from "../../model/simulation.ts";
 import type { StallCause } from "../../verdict/outcome.ts";
@@ -8,6 +8,7 @@ import { examine, looseVariables, type Obstacle } from "./examination.ts";
 import type { Incumbent } from "./incumbent.ts";
 import { ModelSearch } from "./model_search.ts";
 import { NEAR, Neighbourhood } from "./neighbourhood.ts";
+import type { Pattern } from "./pattern.ts";
 import { Poll } from "./poll.ts";
 import type { Polyhedron } from "./polyhedron.ts";
 import { shrinkSizes } from "./sizing.ts";
@@ -40,14 +41,6 @@ const OUTGROWN = 10;
 const CORNER_STEPS = [1e-1, 1e-3];
 /** After this many iterations for each variable, the search may be crawling along a valley. */
 const CRAWL = 50;
-/** How often an examination may send the search on, for each variable, before it has stalled. */
-const REPRIEVES = 30;
-/** How far from an obstacle the second descent starts. */
-const DISPLACEMENT = 5e-2;
-/** It has come back if it ends within this distance of the first. */
-const RETURNED = 1e-3;
-/** How many directions are tried for a second start at which the objective works. */
-const STARTS = 20;
 
 export interface Findings {
   /** Why the point is not known to be a minimum, if it is not. */
@@ -78,96 +71,6 @@ export class PatternSearch {
     incumbent.onTrial = (sample) => this.#search?.remember(sample);
   }
 
-  /** Descends to a point that withstands an examination. */
-  *run(tolerance: number): Iterations<Sample> {
-    const ending = yield* this.#descendAndExamine(tolerance, () => this.confirm(tolerance));
-    return this.findings.cause ? "stalled" : ending;
-  }
-
-  /**
-   * Examines the incumbent, and sets `findings`. If that leads well away from it, this returns false,
-   * ready to descend again.
-   */
-  *confirm(tolerance: number): Waiting<boolean> {
-    if (!(yield* this.#examine(tolerance))) return false;
-    return this.findings.obstacle ? yield* this.#crossCheck(tolerance) : true;
-  }
-
-  *#descendAndExamine(tolerance: number, isFinal: () => Waiting<boolean>): Iterations<Sample> {
-    for (let k = 0; k < REPRIEVES * (this.model.n + 1); k++) {
-      yield* this.descend(tolerance);
-      if (yield* isFinal()) return "converged";
-    }
-    return "stalled";
-  }
-
-  *#examine(tolerance: number): Waiting<boolean> {
-    const { incumbent, polyhedron, settings } = this;
-    const { x } = incumbent;
-    const pattern = this.#poll.pattern(settings.plain ? tolerance : 2 * NEAR);
-    const edges = pattern.edges();
-    const reach = 10 * Math.max(NEAR, tolerance);
-    this.findings = {};
-    if (!settings.plain) {
-      const around = new Neighbourhood(incumbent, polyhedron);
-      const directions = [...pattern.directions, ...edges ?? []];
-      const { obstacle, stretches } = yield* examine(around, directions, this.#wide(), reach);
-      this.findings = {
-        obstacle,
-        undetermined: looseVariables(around, stretches, this.firstScales),
-      };
-    }
-    if (!edges) this.findings = { cause: { kind: "degenerate-corner" } };
-    const distance = lengthOf(polyhedron.between(x, incumbent.x));
-    if (distance > reach) this.restart(Math.min(settings.initialStep, distance));
-    return distance <= reach;
-  }
-
-  /**
-   * No finite set of directions proves a minimum beside an obstacle. So the search descends again
-   * from a little way off. It comes back to a true minimum, and sticks elsewhere on a ridge.
-   */
-  *#crossCheck(tolerance: number): Waiting<boolean> {
-    const { incumbent, findings, step, polyhedron: { scales } } = this;
-    const { sample, merit } = incumbent;
-    const polyhedron = this.#wide();
-    const around = new Neighbourhood(incumbent, polyhedron);
-    const exits = around.exitsAmong(this.#poll.pattern(2 * NEAR).directions);
-    const resolution = yield* around.resolutionAt(around.centre.step, sample.x.map(() => 1));
-    for (let k = 0; k < STARTS && incumbent.sample === sample; k++) {
-      const direction = normalised(around.denseDirection(around.free, exits));
-      const [start] = yield* around.look([scaled(DISPLACEMENT / (1 + k), direction)]);
-      if (start.sample && start.rise < Infinity) incumbent.moveTo(start.sample);
-    }
-    if (incumbent.sample === sample) return true;
-
-    // The first descent's points would lead the model straight back.
-    this.step = DISPLACEMENT;
-    this.#adopt(polyhedron, [incumbent.sample]);
-    this.model.sizes.typical.set(polyhedron.scales);
-    const descent = this.#descendAndExamine(tolerance, () => this.#examine(tolerance));
-    // Its points are no iterates of the solve, since they start higher than the incumbent.
-    for (const pause of descent) yield pause instanceof Promise ? pause : undefined;
-
-    const shift = polyhedron.between(sample.x, incumbent.x);
-    const rise = incumbent.merit - merit;
-    const isBack = lengthOf(shift) <= Math.max(RETURNED, 10 * tolerance);
-    if (rise < -resolution && !isBack) return false;
-    if (rise >= 0) {
-      incumbent.moveTo(sample);
-      this.model.sizes.typical.set(scales);
-      this.#rescale();
-    }
-    this.step = step;
-    const loose = looseVariables(around, [{ step: shift, isBounded: true }], this.firstScales);
-    const undetermined = [...new Set([...findings.undetermined ?? [], ...loose])];
-    const { obstacle } = findings;
-    // A descent that ends elsewhere in a smooth valley shows how little its floor determines.
-    const isLevel = obstacle === "valley" || rise <= resolution && undetermined.length > 0;
-    this.findings = isBack || isLevel ? { undetermined } : { cause: { kind: obstacle! } };
-    return true;
-  }
-
   /** Iterates until α is below the tolerance, with each variable measured by its size there. */
   *descend(tolerance: number): Iterations<Sample> {
     const { incumbent, settings } = this;
@@ -176,7 +79,7 @@ export class PatternSearch {
     for (let count = 1;; count++) {
       if (!settings.plain && count % (CRAWL * (this.model.n + 1)) === 0) {
         yield* this.#shrinkScales();
-        yield* this.#examine(tolerance);
+        yield* this.examine(tolerance);
       }
       this.#growScales();
       const isSuccess = this.#testOfSuccess();
@@ -208,6 +111,39 @@ export class PatternSearch {
     }
   }
 
+  /** The pattern for the faces within a distance of the incumbent. */
+  pattern(distance: number): Pattern {
+    return this.#poll.pattern(distance);
+  }
+
+  /** Sets `findings`. If it finds a way well away from the incumbent, it takes that and returns false. */
+  *examine(tolerance: number): Waiting<boolean> {
+    const { incumbent, polyhedron, settings } = this;
+    const { x } = incumbent;
+    const pattern = this.#poll.pattern(settings.plain ? tolerance : 2 * NEAR);
+    const edges = pattern.edges();
+    const reach = 10 * Math.max(NEAR, tolerance);
+    this.findings = {};
+    if (!settings.plain) {
+      const around = new Neighbourhood(incumbent, polyhedron);
+      const directions = [...pattern.directions, ...edges ?? []];
+      const { obstacle, stretches } = yield* examine(
+        around,
+        directions,
+        this.widePolyhedron(),
+        reach,
+      );
+      this.findings = {
+        obstacle,
+        undetermined: looseVariables(around, stretches, this.firstScales),
+      };
+    }
+    if (!edges) this.findings = { cause: { kind: "degenerate-corner" } };
+    const distance = lengthOf(polyhedron.between(x, incumbent.x));
+    if (distance > reach) this.restart(Math.min(settings.initialStep, distance));
+    return distance <= reach;
+  }
+
   /** One poll that leaves α alone. It returns how much the objective varies over a step of 1. */
   *survey(): Waiting<number> {
     const { incumbent, step } = this;
@@ -221,13 +157,25 @@ export class PatternSearch {
     this.#search?.widen(step);
   }
 
-  /** Starts again from a sample, with the first step and the scales there. */
-  moveTo(sample: Sample): void {
-    const { polyhedron, settings: { plain, initialStep } } = this;
+  /**
+   * Starts again from a sample, by default with the first step and the sizes there. The model forgets
+   * its points, which would lead straight back.
+   */
+  moveTo(sample: Sample, resume?: { scales: Float64Array; step: number }): void {
+    const { polyhedron, model, settings: { plain, initialStep } } = this;
     this.incumbent.moveTo(sample);
-    this.step = initialStep;
-    if (!plain) this.model.takeSizesFrom(sample.x);
-    this.#adopt(plain ? polyhedron : polyhedron.sizedAt(sample.x, this.model.sizes), [sample]);
+    this.step = resume?.step ?? initialStep;
+    if (resume) model.sizes.typical.set(resume.scales);
+    else if (!plain) model.takeSizesFrom(sample.x);
+    this.#adopt(plain ? polyhedron : polyhedron.sizedAt(sample.x, model.sizes), [sample]);
+  }
+
+  /** A variable that has shrunk may only have stuck near 0, so some tests use its first scale. */
+  widePolyhedron(): Polyhedron {
+    const { polyhedron, firstScales } = this;
+    return polyhedron.rescaled(
+      polyhedron.scales.map((scale, i) => Math.max(scale, firstScales[i])),
+    );
   }
 
   /** A test of whether the incumbent has since become better enough than it is now. */
@@ -286,14 +234,6 @@ export class PatternSearch {
     const usual = this.settings.contraction * this.step;
     search?.widen(this.step);
     this.step = Math.min(usual, Math.max(SHARPEST_CUT * this.step, search?.lastLength ?? Infinity));
-  }
-
-  /** A variable that has shrunk may only have stuck near 0, so some tests use its first scale. */
-  #wide(): Polyhedron {
-    const { polyhedron, firstScales } = this;
-    return polyhedron.rescaled(
-      polyhedron.scales.map((scale, i) => Math.max(scale, firstScales[i])),
-    );
   }
 
   #growScales(): void {
