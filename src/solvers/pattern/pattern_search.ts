@@ -2,7 +2,6 @@
 import { lengthOf, moved } from "../../linalg/arrays.ts";
 import type { Sample, SampledModel } from "../../model/sampled_model.ts";
 import type { Waiting } from "../../model/simulation.ts";
-import type { StallCause } from "../../verdict/outcome.ts";
 import type { Iterations } from "../method.ts";
 import { examine, looseVariables, type Obstacle } from "./examination.ts";
 import type { Incumbent } from "./incumbent.ts";
@@ -44,7 +43,7 @@ const CRAWL = 50;
 
 export interface Findings {
   /** Why the point is not known to be a minimum, if it is not. */
-  readonly cause?: StallCause;
+  readonly cause?: { readonly kind: "kink" | "domain" | "degenerate-corner" };
   readonly undetermined?: readonly number[];
   readonly obstacle?: Obstacle;
 }
