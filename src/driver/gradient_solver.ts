@@ -1,6 +1,6 @@
 /** Runs a gradient-based method, from its start to its final check. */
 import { combine, copy } from "../linalg/vectors.ts";
-import type { Pausing } from "../model/pausing.ts";
+import type { Pausing } from "../pausing.ts";
 import type { Point } from "../model/point.ts";
 import type { Waiting } from "../model/simulation.ts";
 import { hasBox, type SmoothModel } from "../model/smooth_model.ts";

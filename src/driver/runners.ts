@@ -1,5 +1,5 @@
 /** The three ways to drive a solve: at once, step by step, and between turns of the event loop. */
-import { resumeUntil } from "../model/pausing.ts";
+import { resumeUntil } from "../pausing.ts";
 import { ProblemError } from "../problem_error.ts";
 import type { Run } from "./solve.ts";
 import type { Settings } from "../options/settings.ts";

@@ -1,5 +1,5 @@
 /** What the driver's loop needs of a method: to start it, to step it, and to end it. */
-import type { Pausing } from "../model/pausing.ts";
+import type { Pausing } from "../pausing.ts";
 import type { Waiting } from "../model/simulation.ts";
 import type { Status } from "../result.ts";
 import type { Iterations } from "../solvers/method.ts";

@@ -4,7 +4,7 @@ import type { Vector } from "../linalg/heap.ts";
 import type { SmoothModel } from "./smooth_model.ts";
 import type { HessianOperator } from "./hessian_operator.ts";
 import type { Structure } from "./hessian_structure.ts";
-import { isRestDue, type Pausing } from "./pausing.ts";
+import { isRestDue, type Pausing } from "../pausing.ts";
 
 export class HessianMatrix {
   readonly entries: Vector;

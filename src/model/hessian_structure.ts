@@ -2,7 +2,7 @@
 import type { Envelope } from "../linalg/cholesky.ts";
 import { reverseCuthillMcKee } from "../linalg/envelope_order.ts";
 import type { Lists } from "../tape/sparsity.ts";
-import { forEachIndex, type Pausing } from "./pausing.ts";
+import { forEachIndex, type Pausing } from "../pausing.ts";
 
 export interface Structure extends Envelope {
   /** The variable of each row of the envelope. */

@@ -2,7 +2,7 @@
 import { ProblemError } from "../problem_error.ts";
 
 import type { Budget } from "./budget.ts";
-import { isRestDue } from "./pausing.ts";
+import { isRestDue } from "../pausing.ts";
 import { describe } from "../describe.ts";
 
 /** An objective on plain numbers. Make one with {@linkcode blackBox}. */

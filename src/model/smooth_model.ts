@@ -10,7 +10,7 @@ import { DifferenceCurvature, TapeCurvature } from "./curvature.ts";
 import type { Evaluator } from "./evaluator.ts";
 import { curvatureSignatures, phrSignatures, roundingSignatures } from "./lagrangian.ts";
 import { type Limits, violationOf } from "./limits.ts";
-import { isRestDue } from "./pausing.ts";
+import { isRestDue } from "../pausing.ts";
 import { Point, type Weights } from "./point.ts";
 import { Box, ProjectedSet, type Region } from "./region.ts";
 import { Sensitivities } from "./sensitivities.ts";

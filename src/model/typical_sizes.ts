@@ -3,7 +3,7 @@
  * the rows barely feel, such as 1e-17 beside an answer of 3. For those, the size is how far the
  * variable must move to matter as much as the others do.
  */
-import { forEachIndex, isRestDue, type Pausing } from "./pausing.ts";
+import { forEachIndex, isRestDue, type Pausing } from "../pausing.ts";
 import type { Point } from "./point.ts";
 import type { SmoothModel } from "./smooth_model.ts";
 

@@ -1,5 +1,5 @@
 /** What every method is: a generator of iterations, run by the driver. */
-import type { Pausing } from "../model/pausing.ts";
+import type { Pausing } from "../pausing.ts";
 import type { Point } from "../model/point.ts";
 import type { Pause } from "../model/simulation.ts";
 

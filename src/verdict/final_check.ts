@@ -1,7 +1,7 @@
 /** The test behind `converged`, on the user's own problem. docs/results.md says what it asks. */
 import type { Vector } from "../linalg/heap.ts";
 import { dot, maxAbs } from "../linalg/vectors.ts";
-import { isRestDue, type Pausing } from "../model/pausing.ts";
+import { isRestDue, type Pausing } from "../pausing.ts";
 import type { Point, Weights } from "../model/point.ts";
 import { hasBox, type SmoothModel } from "../model/smooth_model.ts";
 import type { Hessian } from "../solvers/trust_region/hessian.ts";

@@ -22,6 +22,7 @@ export const I32 = {
   less: 0x48,
   add: 0x6a,
   mul: 0x6c,
+  and: 0x71,
   shiftLeft: 0x74,
   fromF64: 0xaa,
 } as const;

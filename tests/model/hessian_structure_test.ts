@@ -1,5 +1,5 @@
 import { sparseStructure } from "../../src/model/hessian_structure.ts";
-import { resumeUntil, withoutPausing } from "../../src/model/pausing.ts";
+import { resumeUntil, withoutPausing } from "../../src/pausing.ts";
 import { assert } from "../support/assert.ts";
 
 /** A path through n variables, in steps of 7, with each link given in one direction only. */

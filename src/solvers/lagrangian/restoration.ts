@@ -1,6 +1,6 @@
 /** Looks for a feasible point, by minimising the violation alone. */
 
-import { isRestDue, type Pausing } from "../../model/pausing.ts";
+import { isRestDue, type Pausing } from "../../pausing.ts";
 import type { Point } from "../../model/point.ts";
 import type { Pause, Waiting } from "../../model/simulation.ts";
 import { hasBox, type SmoothModel } from "../../model/smooth_model.ts";

@@ -1,6 +1,6 @@
 /** Minimises the augmented Lagrangian over the easy constraints, and recovers when it has no minimum. */
 import { Interrupt } from "../../model/budget.ts";
-import type { Pausing } from "../../model/pausing.ts";
+import type { Pausing } from "../../pausing.ts";
 import type { Point } from "../../model/point.ts";
 import type { Pause } from "../../model/simulation.ts";
 import { hasBox, type SmoothModel } from "../../model/smooth_model.ts";

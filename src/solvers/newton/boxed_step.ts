@@ -1,7 +1,7 @@
 /** A trust-region step that stays in the box, by minor iterations on the quadratic model. */
 import type { Vector } from "../../linalg/heap.ts";
 import { combine, copy, dot } from "../../linalg/vectors.ts";
-import { isRestDue, type Pausing } from "../../model/pausing.ts";
+import { isRestDue, type Pausing } from "../../pausing.ts";
 import type { Point } from "../../model/point.ts";
 import type { BoxModel } from "../../model/smooth_model.ts";
 import type { Hessian } from "../trust_region/hessian.ts";

@@ -1,6 +1,6 @@
 /** Ways out of a stationary point that is no minimum: a saddle, a plateau, or a narrow valley. */
 import type { Vector } from "../../linalg/heap.ts";
-import type { Pausing } from "../../model/pausing.ts";
+import type { Pausing } from "../../pausing.ts";
 import type { Point } from "../../model/point.ts";
 import type { Waiting } from "../../model/simulation.ts";
 import type { BoxModel } from "../../model/smooth_model.ts";

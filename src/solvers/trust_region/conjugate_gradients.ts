@@ -1,7 +1,7 @@
 /** Truncated conjugate gradients (Steihaug, 1983): the subproblem by products alone. */
 import type { Vector } from "../../linalg/heap.ts";
 import { combine, dot, fillIrregular, multiply, norm, scale } from "../../linalg/vectors.ts";
-import { isRestDue, type Pausing } from "../../model/pausing.ts";
+import { isRestDue, type Pausing } from "../../pausing.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import type { HessianOperator } from "../../model/hessian_operator.ts";
 import {

@@ -1,7 +1,7 @@
 /** The Hessian at a point: factorised while that is cheap, and matrix-free beyond. */
 import type { Vector } from "../../linalg/heap.ts";
 import type { Point } from "../../model/point.ts";
-import { isRestDue, type Pausing, withoutPausing } from "../../model/pausing.ts";
+import { isRestDue, type Pausing, withoutPausing } from "../../pausing.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import { ConjugateGradients } from "./conjugate_gradients.ts";
 import { HessianMatrix } from "../../model/hessian_matrix.ts";

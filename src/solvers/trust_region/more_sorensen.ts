@@ -1,7 +1,7 @@
 /** The subproblem by Cholesky factorisations (Moré and Sorensen, 1983). */
 import type { Vector } from "../../linalg/heap.ts";
 import { combine, copy, dot, fillIrregular, norm, scale } from "../../linalg/vectors.ts";
-import { isRestDue, type Pausing } from "../../model/pausing.ts";
+import { isRestDue, type Pausing } from "../../pausing.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import { FaceMatrix } from "../../linalg/face_matrix.ts";
 import type { HessianMatrix } from "../../model/hessian_matrix.ts";

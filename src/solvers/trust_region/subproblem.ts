@@ -1,6 +1,6 @@
 /** The trust-region subproblem, which two solvers serve: one by factorising, and one by products. */
 import type { Vector } from "../../linalg/heap.ts";
-import type { Pausing } from "../../model/pausing.ts";
+import type { Pausing } from "../../pausing.ts";
 
 /** Minimise gᵀd + ½ dᵀHd subject to ‖d / scales‖₂ ≤ radius. A scale of zero fixes its variable. */
 export interface Subproblem {

@@ -1,0 +1,35 @@
+/** Sparse symmetric matrices: a diagonal, and a list of the entries on one side of it. */
+import { concatenated, groupBy, type Lists } from "../lists.ts";
+
+/** Entry k is at (rows[k], columns[k]) and at its mirror image. No pair comes twice. */
+export interface SymmetricPattern {
+  readonly order: number;
+  readonly rows: Int32Array;
+  readonly columns: Int32Array;
+}
+
+export interface SymmetricValues {
+  readonly diagonal: Float64Array;
+  readonly entries: Float64Array;
+}
+
+/** The matrix as a graph: the neighbours of each row. */
+export function neighboursOf({ order, rows, columns }: SymmetricPattern): Lists {
+  return groupBy(order, concatenated([rows, columns]), concatenated([columns, rows]));
+}
+
+/** out = Av */
+export function symmetricProduct(
+  { order, rows, columns }: SymmetricPattern,
+  { diagonal, entries }: SymmetricValues,
+  v: Float64Array,
+  out: Float64Array,
+): void {
+  for (let i = 0; i < order; i++) out[i] = diagonal[i] * v[i];
+  for (let k = 0; k < rows.length; k++) {
+    const i = rows[k];
+    const j = columns[k];
+    out[i] += entries[k] * v[j];
+    out[j] += entries[k] * v[i];
+  }
+}

@@ -1,0 +1,119 @@
+/** A sparse symmetric system: analysed once, and then factorised and solved for many values. */
+import { isRestDue, type Pausing } from "../../pausing.ts";
+import type { Vector } from "../heap.ts";
+import { combine, copy, maxAbs } from "../vectors.ts";
+import type { Workspace } from "../workspace.ts";
+import { costOf, type EliminationTree, eliminationTree } from "./elimination_tree.ts";
+import { Factor } from "./factor.ts";
+import { minimumDegree } from "./minimum_degree.ts";
+import {
+  neighboursOf,
+  type SymmetricPattern,
+  symmetricProduct,
+  type SymmetricValues,
+} from "./pattern.ts";
+import { entryPlaces, type Supernodes, supernodesOf } from "./supernodes.ts";
+
+/** The most rounds of iterative refinement. */
+const REFINEMENTS = 8;
+/** Refinement stops when a round leaves more than this share of the residual. */
+const SLOW = 0.5;
+
+/** All that depends on a matrix's pattern alone. The cost is known before the factor is laid out. */
+export class Analysis {
+  /** The entries of the factor. */
+  readonly entries: number;
+  /** The multiplications and additions of one factorisation. */
+  readonly work: number;
+  #layout: { shape: Supernodes; places: Int32Array } | undefined;
+
+  /** The rows in `first`, no two of them adjacent, are eliminated before their neighbours. */
+  static *of(pattern: SymmetricPattern, first?: Iterable<number>): Pausing<Analysis> {
+    const neighbours = neighboursOf(pattern);
+    const order = yield* minimumDegree(neighbours, first);
+    const tree = eliminationTree(neighbours, order);
+    if (isRestDue()) yield;
+    return new Analysis(pattern, tree);
+  }
+
+  private constructor(readonly pattern: SymmetricPattern, readonly tree: EliminationTree) {
+    const { entries, work } = costOf(tree);
+    this.entries = entries;
+    this.work = work;
+  }
+
+  /** The panels, and the place in them of each entry of the pattern. */
+  get layout(): { shape: Supernodes; places: Int32Array } {
+    if (this.#layout) return this.#layout;
+    const shape = supernodesOf(neighboursOf(this.pattern), this.tree);
+    this.#layout = { shape, places: entryPlaces(this.pattern, this.tree, shape) };
+    return this.#layout;
+  }
+}
+
+export class SparseLdl {
+  readonly #factor: Factor;
+  readonly #permuted: Vector;
+  readonly #residual: Vector;
+  readonly #trial: Vector;
+
+  constructor(workspace: Workspace, readonly analysis: Analysis) {
+    const { order } = analysis.pattern;
+    this.#factor = new Factor(workspace, analysis.layout.shape);
+    this.#permuted = workspace.vector(order);
+    this.#residual = workspace.vector(order);
+    this.#trial = workspace.vector(order);
+  }
+
+  /**
+   * Returns how many eigenvalues are negative. It gives up and returns NaN where the matrix is
+   * singular to rounding, or once there are more than `mostNegatives`.
+   */
+  factorise({ diagonal, entries }: SymmetricValues, mostNegatives = Infinity): number {
+    const { tree: { order }, layout: { shape, places } } = this.analysis;
+    const factor = this.#factor;
+    const values = factor.values.data;
+    factor.clear();
+    for (let j = 0; j < order.length; j++) values[shape.diagonals[j]] = diagonal[order[j]];
+    for (let k = 0; k < places.length; k++) values[places[k]] = entries[k];
+    return factor.factorise(mostNegatives) ? factor.negatives : NaN;
+  }
+
+  /** b ← A⁻¹b */
+  solve(b: Vector): void {
+    const { order } = this.analysis.tree;
+    const permuted = this.#permuted.data;
+    const { data } = b;
+    for (let j = 0; j < order.length; j++) permuted[j] = data[order[j]];
+    this.#factor.solve(this.#permuted);
+    for (let j = 0; j < order.length; j++) data[order[j]] = permuted[j];
+  }
+
+  /**
+   * Solves `matrix` x = b by iterative refinement, which recovers the digits that small pivots lose.
+   * `matrix` may differ a little from the one that was factorised. It returns the largest residual,
+   * as a share of the largest element of b.
+   */
+  solveRefined(matrix: SymmetricValues, b: Vector, x: Vector, accuracy: number): number {
+    const residual = this.#residual;
+    const trial = this.#trial;
+    const size = maxAbs(b);
+    let error = Infinity;
+    x.data.fill(0);
+    if (size === 0) return 0;
+    copy(residual, b);
+    for (let round = 0; round <= REFINEMENTS && error > accuracy; round++) {
+      this.solve(residual);
+      combine(trial, 1, x, 1, residual);
+      symmetricProduct(this.analysis.pattern, matrix, trial.data, residual.data);
+      combine(residual, 1, b, -1, residual);
+      const before = error;
+      const after = maxAbs(residual) / size;
+      if (!(after < before)) break;
+      copy(x, trial);
+      error = after;
+      if (after > SLOW * before) break;
+    }
+    return error;
+  }
+}
