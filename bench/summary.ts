@@ -58,12 +58,13 @@ function printKernels(groups: Group[]): void {
 }
 
 function printGroups(groups: Group[]): void {
-  row("Group", "Case", "ms", "× the fastest");
-  row("---", "---", "--:", "--:");
+  row("Group", "Case", "ms", "× the fastest", "GFLOP/s");
+  row("---", "---", "--:", "--:", "--:");
   for (const { group, times } of groups) {
     const least = Math.min(...Object.values(times));
     for (const [name, time] of Object.entries(times)) {
-      row(group, name, brief(time / 1000), brief(time / least));
+      const rate = name.endsWith("MFLOP") ? brief(1000 * parseFloat(name) / time) : "";
+      row(group, name, brief(time / 1000), brief(time / least), rate);
     }
   }
 }

@@ -4,9 +4,11 @@ import fit from "../examples/curve_fit.ts";
 import design from "../examples/design.ts";
 import portfolio, { frontier } from "../examples/frontier.ts";
 import hs71 from "../examples/hs71.ts";
+import landing, { GRAVITY, LANDER } from "../examples/landing.ts";
 import obstacle, { dome, SIDE } from "../examples/obstacle.ts";
 import packing from "../examples/packing.ts";
 import { descend } from "../examples/step_sizes.ts";
+import traffic, { streetsOf } from "../examples/traffic.ts";
 import valley from "../examples/valley.ts";
 import { assert, ends, near, solves } from "./support/assert.ts";
 
@@ -60,6 +62,25 @@ Deno.test("example: obstacle rests on the dome's top, and is pushed only where i
     assert(
       height > 0 && gap >= 0 && multipliers.bounds[k] <= 0 && gap * multipliers.bounds[k] === 0,
     );
+  });
+});
+
+Deno.test("example: landing falls freely, then burns at full thrust, by the rocket equation", () => {
+  const { x: { thrust, mass, duration }, iterations } = ends("converged", landing);
+  const between = thrust.filter((force) => force > 0 && force < LANDER.thrust);
+  assert(thrust[0] === 0 && thrust.at(-1) === LANDER.thrust && between.length <= 2);
+  near(LANDER.exhaust * Math.log(mass[0] / mass.at(-1)), GRAVITY * duration - LANDER.speed, 1e-6);
+  assert(iterations < 60);
+});
+
+Deno.test("example: traffic uses only quickest routes", () => {
+  const { x, multipliers: { equalities: left } } = ends("converged", traffic);
+  const { from, to, minutes, capacity } = streetsOf(20);
+  assert(x.includes(0));
+  x.forEach((flow, k) => {
+    const detour = minutes[k] * (1 + 0.15 * (flow / capacity[k]) ** 4) + left[to[k]] -
+      left[from[k]];
+    assert(flow > 0 ? Math.abs(detour) < 1e-6 : detour > -1e-6);
   });
 });
 

@@ -28,6 +28,14 @@ export const EXAMPLES: Readonly<Record<string, Example>> = {
     about: "a membrane over an obstacle",
     load: () => import("../../examples/obstacle.ts"),
   },
+  landing: {
+    about: "a trajectory by collocation",
+    load: () => import("../../examples/landing.ts"),
+  },
+  traffic: {
+    about: "the equilibrium of a road network",
+    load: () => import("../../examples/traffic.ts"),
+  },
   design: {
     about: "a black-box beam design with linear constraints",
     load: () => import("../../examples/design.ts"),

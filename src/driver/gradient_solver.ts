@@ -3,7 +3,7 @@ import { combine, copy } from "../linalg/vectors.ts";
 import type { Pausing } from "../pausing.ts";
 import type { Point } from "../model/point.ts";
 import type { Waiting } from "../model/simulation.ts";
-import { hasBox, type SmoothModel } from "../model/smooth_model.ts";
+import { hasBox, type SmoothModel, type Steering } from "../model/smooth_model.ts";
 import { evaluateStart } from "../model/start.ts";
 import { learnTypicalSizes } from "../model/typical_sizes.ts";
 import type { Settings } from "../options/settings.ts";
@@ -24,7 +24,7 @@ import { GradientCheck } from "../verdict/gradient_check.ts";
 import { Incumbent } from "../verdict/incumbent.ts";
 import type { Outcome, Snapshot, StallCause } from "../verdict/outcome.ts";
 import { switchAt } from "../verdict/stall.ts";
-import type { Solver } from "./solver.ts";
+import type { Dimensions, Solver } from "./solver.ts";
 
 /** A stalled iterate within this many tolerances of feasible says more than a far feasible point. */
 const NEARLY_FEASIBLE = 100;
@@ -39,6 +39,7 @@ export class GradientSolver implements Solver {
   readonly #incumbent: Incumbent;
   readonly #divergence: DivergenceTest;
   #wrongGradient: StallCause | undefined;
+  #undetermined: number[] | undefined;
   /** The count of evaluations when something was last not finite. */
   #lastUndefined = -Infinity;
 
@@ -53,6 +54,22 @@ export class GradientSolver implements Solver {
     this.#incumbent = new Incumbent(model);
     this.#divergence = new DivergenceTest(model);
     model.onEvaluation = this.#observe.bind(this);
+  }
+
+  dimensions(): Dimensions {
+    const { n: variables, m: rows, matrices: { kkt } } = this.model;
+    if (!kkt) return { variables, rows };
+    const { firstOfJacobian, jacobian } = kkt.derivatives.structure;
+    const sparse = {
+      jacobian: jacobian.items.length,
+      hessian: variables + firstOfJacobian,
+      factor: kkt.ldl.analysis.entries,
+    };
+    return { variables, rows, sparse };
+  }
+
+  steering(): Steering {
+    return this.model.steering;
   }
 
   *begin(): Waiting {
@@ -115,16 +132,17 @@ export class GradientSolver implements Solver {
     const chosen = status === "converged" || isNearly ? last : best;
     if (isNaN(chosen.value)) return this.#outcome(status, chosen);
     const point = this.#check.examine(chosen);
-    const undetermined = status === "converged" ? this.#undetermined(point) : undefined;
+    const undetermined = this.#undetermined;
     const cause = status === "stalled" ? this.#causeOfStall() : undefined;
     return Object.assign(this.#outcome(status, point), { undetermined, cause });
   }
 
-  #undetermined(point: Point): number[] {
+  *#findUndetermined(): Pausing<number[]> {
+    const point = this.#check.examine(this.#point);
     const { objective, unused } = this.problem.functions;
     // With no objective, any point that meets the constraints is the answer.
     if (objective.stage < Stage.point && !this.problem.blackBox) return [];
-    const free = undeterminedVariables(this.model, this.#hessian, point, unused);
+    const free = yield* undeterminedVariables(this.model, this.#hessian, point, unused);
     return free.length > 0 ? free : this.#check.unsettled;
   }
 
@@ -156,8 +174,14 @@ export class GradientSolver implements Solver {
     };
   }
 
-  /** Only the final check can say `converged`, whatever the method believes. */
   *settle(ending: Status): Pausing<Status> {
+    const status = yield* this.#statusOf(ending);
+    if (status === "converged") this.#undetermined = yield* this.#findUndetermined();
+    return status;
+  }
+
+  /** Only the final check can say `converged`, whatever the method believes. */
+  *#statusOf(ending: Status): Pausing<Status> {
     const point = this.#point;
     if (this.#wrongGradient) return "stalled";
     if (ending === "max-iterations" && this.model.isTaped && (yield* this.#check.reached(point))) {

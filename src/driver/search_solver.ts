@@ -15,7 +15,7 @@ import { dismissFalseSizes } from "../solvers/pattern/sizing.ts";
 import type { Iterations } from "../solvers/method.ts";
 import type { Settings } from "../options/settings.ts";
 import type { Outcome, Snapshot } from "../verdict/outcome.ts";
-import type { Solver } from "./solver.ts";
+import type { Dimensions, Solver } from "./solver.ts";
 import type { Status } from "../result.ts";
 import { ASTRONOMICAL, runaway } from "../verdict/divergence.ts";
 import { isBetter } from "../verdict/incumbent.ts";
@@ -46,6 +46,10 @@ export class SearchSolver implements Solver {
 
     this.#best = { x: x0, objective: NaN };
     this.model.onSample = this.#observe.bind(this);
+  }
+
+  dimensions(): Dimensions {
+    return { variables: this.model.n, rows: this.model.limits.lower.length };
   }
 
   *begin(): Waiting {

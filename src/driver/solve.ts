@@ -13,7 +13,7 @@ import { GradientSolver } from "./gradient_solver.ts";
 import { iterationOf, resultOf, type Work } from "./results.ts";
 import { SearchSolver } from "./search_solver.ts";
 import type { Solver } from "./solver.ts";
-import { deservesRow, TABLE_HEADER, tableRow } from "./table.ts";
+import { printRow } from "./table.ts";
 import { unstartedResult } from "./unstarted.ts";
 
 /** A solve under way. After each iteration it yields that, or else only pauses. */
@@ -82,7 +82,7 @@ function* iterate(
 ): Generator<Iteration | Pause, Status, void> {
   const isObserved = isStepwise || onIteration || work.history || verbose;
   yield* solver.begin();
-  if (verbose) console.error(TABLE_HEADER);
+
   const steps = solver.iterate();
   while (work.iterations < maxIterations) {
     const { done, value } = steps.next();
@@ -96,7 +96,7 @@ function* iterate(
     if (isObserved) {
       iteration = iterationOf(problem, solver.snapshot(), work.iterations);
       work.history?.push(iteration);
-      if (verbose && deservesRow(work.iterations)) console.error(tableRow(iteration));
+      if (verbose) printRow(solver, iteration);
       if (onIteration?.(iteration) === "stop") return "stopped";
     }
     yield isStepwise ? iteration : undefined;

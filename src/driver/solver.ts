@@ -1,11 +1,25 @@
 /** What the driver's loop needs of a method: to start it, to step it, and to end it. */
 import type { Pausing } from "../pausing.ts";
 import type { Waiting } from "../model/simulation.ts";
+import type { Steering } from "../model/smooth_model.ts";
 import type { Status } from "../result.ts";
 import type { Iterations } from "../solvers/method.ts";
 import type { Outcome, Snapshot } from "../verdict/outcome.ts";
 
+export interface Dimensions {
+  readonly variables: number;
+  readonly rows: number;
+  /** The counts of entries, if the method stores sparse matrices. */
+  readonly sparse?: {
+    readonly jacobian: number;
+    readonly hessian: number;
+    readonly factor: number;
+  };
+}
+
 export interface Solver {
+  dimensions(): Dimensions;
+  steering?(): Steering;
   /** Evaluates the start. */
   begin(): Waiting;
   iterate(): Iterations<object>;

@@ -2,7 +2,7 @@
  * A problem in standard form: minimise f(x) subject to lower ≤ c(x) ≤ upper, for a flat x within
  * bounds or a convex set. The names and shapes that the user wrote stay in `problem/`.
  */
-import type { Signatures } from "../compile/signature.ts";
+
 import type { Node, Stage } from "../tape/node.ts";
 import type { Tape } from "../tape/tape.ts";
 import type { Limits } from "./limits.ts";
@@ -22,11 +22,13 @@ export interface Functions {
   readonly firstMatrixRow: number;
   /** The tape holds only while the values of this stage, which the functions read, stay the same. */
   readonly latestRead: Stage;
-  /** The programs whose nodes have since been added to the tape, by their builders. */
-  readonly built: Map<object, Signatures>;
+  /** What has since been derived from the tape, such as the nodes of a program, by what made it. */
+  readonly built: Map<object, unknown>;
 }
 
 export interface Formulation {
+  /** Where each of the user's tensors lies in x. */
+  readonly form: { readonly blocks: readonly { readonly offset: number }[] };
   readonly functions: Functions;
   /** The values of the parameters with which `functions` was recorded. */
   readonly parameters: Float64Array;

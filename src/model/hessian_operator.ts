@@ -10,25 +10,31 @@ export class HessianOperator {
   readonly rows: Vector;
   /** The evaluation of the point at which it stands. */
   evaluation = -1;
-  readonly #penalties: Vector;
+  /** D */
+  readonly penalties: Vector;
   readonly #zeros: Vector;
 
   /** `createRows` makes a vector with one element for each constraint. */
   constructor(private readonly curvature: Curvature, createRows: () => Vector) {
     this.rows = createRows();
-    this.#penalties = createRows();
+    this.penalties = createRows();
     this.#zeros = createRows();
   }
 
   at(point: Point): void {
     if (point.evaluation === this.evaluation) return;
     this.curvature.at(point.x, point.multipliers);
-    copy(this.#penalties, point.penalties);
+    copy(this.penalties, point.penalties);
     this.evaluation = point.evaluation;
+  }
+
+  /** out = Hv + Jᵀw */
+  unpenalisedTimes(v: Vector, out: Vector, w: Vector): void {
+    this.curvature.times(v, this.#zeros, w, out, this.rows);
   }
 
   /** out = (H + JᵀDJ)v + Jᵀw */
   times(v: Vector, out: Vector, w = this.#zeros): void {
-    this.curvature.times(v, this.#penalties, w, out, this.rows);
+    this.curvature.times(v, this.penalties, w, out, this.rows);
   }
 }

@@ -11,6 +11,8 @@ const ORDINARY = 1e-3;
 /** The share of a row's terms that is rounding. */
 const ROUNDING = 16 * Number.EPSILON;
 
+/** At this many times its size, a variable may be on a ray. */
+const FAR = 1e10;
 /** A row within this share of its terms from a limit is near it. */
 const NEAR = 1e-3;
 
@@ -63,18 +65,23 @@ export class Sizes {
     return most;
   }
 
+  /** Whether x is so far out that it may be on a ray. */
+  isFarOut(x: Float64Array): boolean {
+    return this.distanceOut(x) > FAR;
+  }
+
   /**
    * Sets each row's tolerance from its `terms`: how much it changes when each variable changes by
    * its magnitude. A violation must be within `feasibilityTolerance`, and also small beside those
    * terms. Where their rounding is larger than that, rounding is the limit.
    */
-  setRowTerms(terms: Float64Array, c?: Float64Array): void {
+  setRowTerms(terms: Float64Array, c: Float64Array): void {
     const { lower, upper } = this.limits;
     for (let j = 0; j < terms.length; j++) {
       // A row with no slope shows no terms.
       const share = terms[j] > 0 ? Math.min(1, terms[j] / ORDINARY) : 1;
       // Far from its limits, a row's terms say nothing of the rounding that it will have at them.
-      const gap = c ? Math.min(Math.abs(c[j] - lower[j]), Math.abs(c[j] - upper[j])) : 0;
+      const gap = Math.min(Math.abs(c[j] - lower[j]), Math.abs(c[j] - upper[j]));
       const rounding = gap <= NEAR * terms[j] ? ROUNDING * terms[j] : 0;
       this.tolerances[j] = Math.max(share * this.feasibilityTolerance, rounding);
     }

@@ -2,13 +2,14 @@
 import type { Vector } from "../linalg/heap.ts";
 import { maxAbs } from "../linalg/vectors.ts";
 import { ancestors, Stage, workOf } from "../tape/node.ts";
-import { type Lists, sparsityOf } from "../tape/sparsity.ts";
+
 import { type Switch, switchBetween } from "../tape/switches.ts";
 import type { Budget } from "./budget.ts";
 import { HessianOperator } from "./hessian_operator.ts";
 import { DifferenceCurvature, TapeCurvature } from "./curvature.ts";
+import { Matrices } from "./derivatives/matrices.ts";
 import type { Evaluator } from "./evaluator.ts";
-import { curvatureSignatures, phrSignatures, roundingSignatures } from "./lagrangian.ts";
+import { phrSignatures, roundingSignatures } from "./lagrangian.ts";
 import { type Limits, violationOf } from "./limits.ts";
 import { isRestDue } from "../pausing.ts";
 import { Point, type Weights } from "./point.ts";
@@ -29,6 +30,13 @@ export type BoxModel = SmoothModel & { readonly region: Box };
 
 export function hasBox(model: SmoothModel): model is BoxModel {
   return model.region instanceof Box;
+}
+
+/** ρ and μ on the scaled problem, and the share of the Newton step that was taken. */
+export interface Steering {
+  readonly penalty?: number;
+  readonly barrier?: number;
+  readonly step?: number;
 }
 
 interface Start {
@@ -52,8 +60,11 @@ export class SmoothModel {
   /** Products with the Hessian, at any point. */
   readonly hessian: HessianOperator;
   readonly sensitivities: Sensitivities;
+  readonly matrices: Matrices;
   /** The ρ of the scaled problem in the latest subproblem, which a warm start carries over. */
   scaledPenalty: number | undefined;
+  /** What the method did in its latest iteration, for the table of iterations. */
+  steering: Steering = {};
   /** Sees every point at which the objective is computed. */
   onEvaluation: (point: Point) => void = () => {};
   /** The objective at the start. */
@@ -86,7 +97,13 @@ export class SmoothModel {
       ? new TapeCurvature(evaluator, budget)
       : new DifferenceCurvature(this);
     this.hessian = new HessianOperator(curvature, () => this.vector(this.m));
+    this.matrices = new Matrices(evaluator, this.hessian, this);
     this.sensitivities = new Sensitivities(this);
+  }
+
+  /** Where each of the user's tensors lies in x. */
+  get blocks(): readonly { readonly offset: number }[] {
+    return this.#evaluator.problem.form.blocks;
   }
 
   /** Whether one tape holds all of the functions, so that it can give their second derivatives. */
@@ -101,13 +118,6 @@ export class SmoothModel {
     this.#productWork ??= ancestors([objective, constraints])
       .reduce((sum, node) => sum + (node.stage < Stage.point ? 0 : workOf(node)), 10 * this.n);
     return this.#productWork;
-  }
-
-  /** Where H + JᵀDJ can have entries, if the tape shows that to be at most `most` places. */
-  hessianSparsity(most: number): Lists | undefined {
-    if (!this.isTaped) return undefined;
-    const { inputs, outputs } = this.#evaluator.signatures(curvatureSignatures).direction;
-    return sparsityOf(outputs.product, inputs.v, most);
   }
 
   /** A vector of zeros that lasts until the solve ends. */

@@ -37,13 +37,12 @@ export function* learnTypicalSizes(model: SmoothModel, start: Point): Pausing {
     scale = change + attainableFall(model);
     let hasChanged = false;
     yield* forEachIndex(x.length, (i) => {
-      const distances = [
-        distanceAlong(slopes[i], sensitivities.curvatures.data[i], scale),
-        byRows[i],
-        byViolations[i],
-      ].filter(isTelling);
+      const byObjective = distanceAlong(slopes[i], sensitivities.curvatures.data[i], scale);
+      const most = Math.max(orZero(byObjective), orZero(byRows[i]), orZero(byViolations[i]));
+      const needed = Math.min(orInfinity(byObjective), orInfinity(byViolations[i]));
+      const least = needed < Infinity ? Math.min(needed, orInfinity(byRows[i])) : 0;
       const range = bounds.upper[i] - bounds.lower[i];
-      const size = x[i] === 0 ? sizeAtZero(distances, range) : sizeAtStart(distances, x[i]);
+      const size = x[i] === 0 ? sizeAtZero(least, most, range) : sizeAtStart(most, x[i]);
       hasChanged ||= size > SETTLED * typical[i] || size < typical[i] / SETTLED;
       typical[i] = size;
     });
@@ -69,18 +68,20 @@ function dropImplausibleSizes(model: SmoothModel, x: Float64Array, scale: number
 }
 
 const isTelling = (distance: number) => distance > 0 && distance < Infinity;
+const orZero = (distance: number) => isTelling(distance) ? distance : 0;
+const orInfinity = (distance: number) => isTelling(distance) ? distance : Infinity;
 
-/** The size leaves 1 only as far as all the evidence agrees, and without a jump. */
-function sizeAtZero(distances: readonly number[], range: number): number {
-  const most = Math.min(Math.max(...distances, 0) || Infinity, range || Infinity);
-  if (most < 1 / TRUSTED) return Math.max(most, (most * TRUSTED) ** 2);
-  const least = Math.min(...distances, most);
-  return least > TRUSTED && distances.length ? Math.min(least, (least / TRUSTED) ** 2) : 1;
+/** The size leaves 1 only as far as all the evidence agrees, and without a jump. It rises only for a variable that f or a violated row needs to move. */
+function sizeAtZero(least: number, most: number, range: number): number {
+  const high = Math.min(most || Infinity, range || Infinity);
+  if (high < 1 / TRUSTED) return Math.max(high, (high * TRUSTED) ** 2);
+  const low = Math.min(least, high);
+  return low > TRUSTED ? Math.min(low, (low / TRUSTED) ** 2) : 1;
 }
 
 /** A variable on a plateau seems to need a huge move, so a start is never raised beyond 1. */
-function sizeAtStart(distances: readonly number[], start: number): number {
-  return Math.max(Math.abs(start), Math.min(1, Math.max(...distances, 0)));
+function sizeAtStart(most: number, start: number): number {
+  return Math.max(Math.abs(start), Math.min(1, most));
 }
 
 /** How much f changes when the variables change by the sizes just measured. */
@@ -110,14 +111,14 @@ function distanceAlong(slope: number, curvature: number, scale: number): number 
   return 2 * scale / (slope + Math.sqrt(slope * slope + 4 * curvature * scale));
 }
 
-/** How far each variable moves before some row has changed by its terms and its distance from a limit. */
+/** How far each variable moves before some row has changed by its terms, or some violated row holds. */
 function distancesByRows(model: SmoothModel, rows: "all" | "violated"): Float64Array {
   const { sensitivities, limits: { lower, upper } } = model;
   const weights = model.vector(model.m);
   const norms = model.vector();
   sensitivities.plain.constraints.data.forEach((c, j) => {
     const gap = Math.min(Math.abs(c - lower[j]), Math.abs(c - upper[j]));
-    const scale = sensitivities.rows.data[j] + gap;
+    const scale = rows === "all" ? sensitivities.rows.data[j] + gap : gap;
     const counts = rows === "all" || c < lower[j] || c > upper[j];
     weights.data[j] = counts && isTelling(scale) ? 1 / scale : 0;
   });

@@ -73,7 +73,7 @@ function checkFit(method: Method, inner: unknown, features: Features): void {
       : "Give the blackBox a gradient, or write the set as bounds and constraints.";
     throw new ProblemError(`The method "${method}" ${REFUSALS[obstacle]}. ${remedy}`);
   }
-  if (inner === "newton" && features.set) {
+  if ((inner === "newton" || inner === "interior") && features.set) {
     refuse("options.inner", inner, `It ${REFUSALS.set}: use "spg".`);
   }
 }

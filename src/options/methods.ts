@@ -25,7 +25,7 @@ export const METHODS: Readonly<Record<Method, MethodEntry>> = {
       ...rules.SPG,
       ...rules.NEWTON,
       ...rules.PENALTY,
-      inner: rules.choice(undefined, ["spg", "newton"]),
+      inner: rules.choice(undefined, ["spg", "newton", "interior"]),
       maxIterations: rules.limit(1_000_000, 0),
     },
     refuses: ["noGradient"],

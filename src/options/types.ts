@@ -33,8 +33,8 @@ export interface CommonOptions<X extends Variables = Variables> {
 
 /** The augmented Lagrangian's own options. */
 export interface LagrangianOptions extends Partial<PenaltySettings & SpgSettings & NewtonSettings> {
-  /** The solver of the subproblems. The default is `"newton"`, or `"spg"` with a `set`. */
-  inner?: "spg" | "newton";
+  /** The solver of the subproblems. By default the problem's size chooses, and a `set` gets `"spg"`. */
+  inner?: "spg" | "newton" | "interior";
 }
 
 /** The options of {@linkcode minimize}. `method` decides which others there are. */

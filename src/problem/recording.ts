@@ -28,7 +28,7 @@ export interface Recording extends Functions {
 }
 
 /** A problem in the form that models take, with the names and shapes that its user gave it. */
-export interface RecordedProblem extends CheckedProblem, Formulation {
+export interface RecordedProblem extends CheckedProblem, Omit<Formulation, "form"> {
   readonly functions: Recording;
   recordAt(x: Float64Array, parameters: Float64Array): Recording;
 }

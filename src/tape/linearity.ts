@@ -1,7 +1,7 @@
 /** Which elements of a node are affine functions of an input. */
 import { indexAt, product } from "./layout.ts";
 import { ancestors, type Node, type NodeOf } from "./node.ts";
-import { visitReads } from "./sparsity.ts";
+import { readsOf } from "./reads.ts";
 
 /**
  * An element has degree 0 if it is constant in the input, 1 if it is affine, and otherwise this.
@@ -44,7 +44,16 @@ function propagate(node: Node, args: Degrees[], out: Degrees): void {
       out.fill(highest(a) ? NONLINEAR : highest(b));
       return;
     default:
-      if (!visitReads(node, (to, k, from) => raise(to, args[k][from]))) out.fill(NONLINEAR);
+      for (let k = 0; k < args.length; k++) {
+        if (highest(args[k]) === 0) continue;
+        const reads = node.kind === "maximum" ? undefined : readsOf(node, k);
+        if (!reads) {
+          out.fill(NONLINEAR);
+          return;
+        }
+        const { to, from } = reads;
+        for (let i = 0; i < (to ?? from)!.length; i++) raise(to?.[i] ?? i, args[k][from?.[i] ?? i]);
+      }
   }
 }
 

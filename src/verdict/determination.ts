@@ -4,6 +4,7 @@
  */
 import type { Point } from "../model/point.ts";
 import { type BoxModel, hasBox, type SmoothModel } from "../model/smooth_model.ts";
+import type { Pausing } from "../pausing.ts";
 import type { Hessian } from "../solvers/trust_region/hessian.ts";
 
 /** The share of the Hessian's diagonal that is rounding: on the tape, and in differences of gradients. */
@@ -16,17 +17,17 @@ const SLOPES = 10;
  * The scaled penalties that hold the active rows. A soft one hides little curvature, and a stiff one
  * is needed where f curves down across the rows.
  */
-const STIFFNESSES = [1e1, 1e4, 1e7];
+const STIFFNESSES = [1e1, 1e4, 1e7, 1e10];
 /** A variable is named if it has this share of the largest part in the direction. */
 const NOTABLE = 1e-3;
 
 /** The model's sensitivities must have been measured at the point. */
-export function undeterminedVariables(
+export function* undeterminedVariables(
   model: SmoothModel,
   hessian: Hessian,
   point: Point,
   ignored: readonly number[],
-): number[] {
+): Pausing<number[]> {
   if (!hasBox(model)) return [];
   const scales = model.vector();
   const floors = model.vector();
@@ -43,10 +44,13 @@ export function undeterminedVariables(
   const share = model.isTaped ? ROUNDING.taped : ROUNDING.differenced;
 
   const held = model.m > 0 ? model.createPoint() : point;
-  for (const stiffness of model.m > 0 ? STIFFNESSES : [0]) {
+  // A chain of m rows is as soft as 1/m², so that is the likeliest penalty to settle the matter.
+  const unlikeliness = (stiffness: number) => Math.abs(Math.log(stiffness / model.m ** 2));
+  const stiffnesses = STIFFNESSES.toSorted((a, b) => unlikeliness(a) - unlikeliness(b));
+  for (const stiffness of model.m > 0 ? stiffnesses : [0]) {
     if (model.m > 0) holdActiveRows(model, held, point, stiffness);
     hessian.at(held);
-    if (!hessian.nullDirection({ scales, floors, share }, parts)) return [];
+    if (!(yield* hessian.flatVariables({ scales, floors, share }, parts))) return [];
   }
   const largest = parts.data.reduce((most, part) => Math.max(most, part));
   return [...parts.data.keys()].filter((i) => parts.data[i] > NOTABLE * largest);

@@ -1,3 +1,4 @@
+import hs71 from "../../examples/hs71.ts";
 import { maximize, minimize, minimizeAsync, tf } from "../../mod.ts";
 import { assert, ends, near } from "../support/assert.ts";
 import { banana } from "../support/functions.ts";
@@ -27,7 +28,16 @@ Deno.test("verbose prints a table on stderr", () => {
   console.error = (line) => lines.push(line);
   try {
     const { iterations } = minimize({ x0: [-1.2, 1], objective: banana }, { verbose: true });
-    assert.equal(lines.length, iterations + 2);
+    assert.equal(lines.length, iterations + 3);
+    assert.equal(lines[0], "2 variables, 0 rows.");
+    lines.length = 0;
+    minimize(hs71, { verbose: true, inner: "interior" });
+    assert.match(
+      lines[0],
+      /^4 variables, 2 rows, 8 nonzeros in the Jacobian, 10 in .* \d+ in the factor/,
+    );
+    assert.match(lines[1], /ρ +μ +step$/);
+    assert.equal(lines[2].trim().split(/ +/).length, 7);
   } finally {
     console.error = error;
   }

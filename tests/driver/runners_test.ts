@@ -1,5 +1,5 @@
 import { blackBox, BlackBoxError, minimize, minimizeAsync } from "../../mod.ts";
-import { FaceMatrix } from "../../src/linalg/face_matrix.ts";
+import { DenseHessian } from "../../src/model/derivatives/dense_hessian.ts";
 import { TapeCurvature } from "../../src/model/curvature.ts";
 import { assert, near } from "../support/assert.ts";
 import { chainedBanana, plainBanana } from "../support/functions.ts";
@@ -71,7 +71,7 @@ Deno.test("the event loop runs during conjugate gradients and assembly, which en
 });
 
 Deno.test("the event loop runs between the factorisations of a subproblem", async () => {
-  using clock = slowed(FaceMatrix.prototype, "factorise");
+  using clock = slowed(DenseHessian.prototype, "factorise");
   await minimizeAsync({ x0: Array(8).fill(0.5), objective: chainedBanana }, { maxIterations: 8 });
   // The Newton step tries the matrix as it is, and with two dampings.
   assert(clock.calls > 16 && clock.mostInOneTurn <= 3, `${clock.mostInOneTurn} in one turn`);

@@ -1,3 +1,4 @@
+import { withoutPausing } from "../../src/pausing.ts";
 import { sparsityOf } from "../../src/tape/sparsity.ts";
 import { forAll } from "../support/arbitraries.ts";
 import { assert } from "../support/assert.ts";
@@ -15,7 +16,7 @@ import {
 
 /** The columns of each row of the pattern, in order. */
 function rowsOf(y, x, most = Infinity) {
-  const pattern = sparsityOf(y, x, most);
+  const [pattern] = withoutPausing(sparsityOf([y], x, { most }));
   return pattern && Array.from(
     { length: y.size },
     (_, i) => [...pattern.items.slice(pattern.starts[i], pattern.starts[i + 1]).sort()],
@@ -31,19 +32,19 @@ Deno.test("the pattern lists, once each, exactly the inputs whose NaN reaches an
     assert.deepEqual(rowsOf(y, x), Array.from({ length: y.size }, reaching));
   }));
 
-Deno.test("a pattern, if there is one, misses no slope", () =>
+Deno.test("the pattern misses no slope, for any primitive", () =>
   forAll(randomTapes(ALL_STEPS), ({ build }) => {
     const { x, y } = build();
     const J = differences(y, x, wave(SIZE));
-    rowsOf(y, x)?.forEach((row, i) =>
+    rowsOf(y, x).forEach((row, i) =>
       assert(J[i].every((slope, j) => slope === 0 || row.includes(j)))
     );
   }));
 
-Deno.test("a constant has empty rows, and indices that depend on x have no pattern", () => {
+Deno.test("a constant has empty rows, and indices that depend on x may read anything", () => {
   const { t, x } = tapeWithInput(3);
   assert.deepEqual(rowsOf(t.data([1, 2]), x), [[], []]);
-  assert.equal(rowsOf(t.gather(x, t.map("floor", x)), x), undefined);
+  assert.deepEqual(rowsOf(t.gather(x, t.map("floor", x)), x), Array(3).fill([0, 1, 2]));
 });
 
 Deno.test("a pattern with more entries than allowed is given up", () => {

@@ -14,6 +14,9 @@ import { TILE } from "./update_kernel.ts";
 /** An update of fewer multiplications than this ends before a call to the kernel has paid. */
 const SMALL_UPDATE = 64;
 
+/** Whether a panel is worth the kernels in a solve. */
+const isLarge = (width: number, height: number) => width >= 4 && height >= 40;
+
 export class Factor {
   /** The panels. The caller fills in the lower triangle of A, which `factorise` overwrites. */
   readonly values: Vector;
@@ -79,12 +82,11 @@ export class Factor {
 
   /** b ← A⁻¹b, in the factor's own order. */
   solve(b: Vector): void {
-    const count = this.shape.firsts.length - 1;
-    for (let s = 0; s < count; s++) this.#forward(s, b);
+    this.#forward(b);
     const pivots = this.#pivots.data;
     const x = b.data;
     for (let j = 0; j < this.shape.order; j++) x[j] /= pivots[j];
-    for (let s = count - 1; s >= 0; s--) this.#backward(s, b);
+    this.#backward(b);
   }
 
   /**
@@ -190,19 +192,55 @@ export class Factor {
     return true;
   }
 
-  /** A panel's part of b ← L⁻¹b. A wide one gathers its rows, so that its columns are dense. */
-  #forward(s: number, b: Vector): void {
+  /** b ← L⁻¹b */
+  #forward(b: Vector): void {
+    const { firsts, rows: { starts, items }, diagonals } = this.shape;
+    const L = this.values.data;
+    const x = b.data;
+    for (let s = 0; s + 1 < firsts.length; s++) {
+      const end = starts[s + 1];
+      if (isLarge(firsts[s + 1] - firsts[s], end - starts[s])) {
+        this.#forwardDensely(s, b);
+        continue;
+      }
+      for (let j = firsts[s], below = starts[s] + 1; j < firsts[s + 1]; j++, below++) {
+        const known = x[j];
+        for (let at = below, k = diagonals[j] + 1; at < end; at++, k++) {
+          x[items[at]] -= known * L[k];
+        }
+      }
+    }
+  }
+
+  /** b ← L⁻ᵀb */
+  #backward(b: Vector): void {
+    const { firsts, rows: { starts, items }, diagonals } = this.shape;
+    const L = this.values.data;
+    const x = b.data;
+    for (let s = firsts.length - 2; s >= 0; s--) {
+      const end = starts[s + 1];
+      if (isLarge(firsts[s + 1] - firsts[s], end - starts[s])) {
+        this.#backwardDensely(s, b);
+        continue;
+      }
+      for (let j = firsts[s + 1] - 1; j >= firsts[s]; j--) {
+        let sum = x[j];
+        for (let at = starts[s] + j - firsts[s] + 1, k = diagonals[j] + 1; at < end; at++, k++) {
+          sum -= L[k] * x[items[at]];
+        }
+        x[j] = sum;
+      }
+    }
+  }
+
+  /** A large panel gathers its rows, so that the kernels can run down its columns. */
+  #forwardDensely(s: number, b: Vector): void {
     const { firsts, rows: { starts, items }, offsets } = this.shape;
     const start = starts[s];
     const height = starts[s + 1] - start;
     const width = firsts[s + 1] - firsts[s];
     const x = b.data;
-    if (width === 1) {
-      const L = this.values.data;
-      const known = x[firsts[s]];
-      for (let i = 1; i < height; i++) x[items[start + i]] -= known * L[offsets[s] + i];
-      return;
-    }
+
     const dense = this.#column.data;
     for (let i = 0; i < height; i++) dense[i] = x[items[start + i]];
     for (let j = 0; j < width; j++) {
@@ -212,8 +250,7 @@ export class Factor {
     for (let i = 0; i < height; i++) x[items[start + i]] = dense[i];
   }
 
-  /** A panel's part of b ← L⁻ᵀb. */
-  #backward(s: number, b: Vector): void {
+  #backwardDensely(s: number, b: Vector): void {
     const { firsts, rows: { starts, items }, offsets } = this.shape;
     const start = starts[s];
     const height = starts[s + 1] - start;

@@ -3,7 +3,8 @@ import type { Point } from "../../model/point.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import type { FinalGoal, Iterations } from "../method.ts";
 import type { Hessian } from "../trust_region/hessian.ts";
-import { FEASIBILITY_FIRST, recover } from "./recovery.ts";
+import { interiorFirst, interiorSecond, turnOfInterior } from "./interior_turn.ts";
+import { recover } from "./recovery.ts";
 import { restartAt, restore } from "./restoration.ts";
 import { OuterStagnationTest } from "./stagnation.ts";
 import { type LagrangianSettings, Subproblems } from "./subproblems.ts";
@@ -39,23 +40,14 @@ function* outerIterations(subproblems: Subproblems, point: Point, goal: FinalGoa
   }
 }
 
-/** The outer iterations, with a short cut before them for a warm start, and a recovery after. */
-export function* augmentedLagrangian(
-  model: SmoothModel,
-  hessian: Hessian,
+/** The outer iterations from `point`, and a recovery if they end outside the constraints. */
+function* withRecovery(
+  subproblems: Subproblems,
   point: Point,
   goal: FinalGoal,
-  settings: LagrangianSettings,
+  start: Float64Array,
 ): Iterations {
-  const subproblems = new Subproblems(model, hessian, settings);
-  const { penalty } = subproblems;
-  const start = point.x.data.slice();
-
-  penalty.measure(point);
-  penalty.rho = settings.firstPenalty ??
-    Math.min(FEASIBILITY_FIRST, model.scaledPenalty ?? penalty.balanced(point));
-  if (settings.warmStart && (yield* subproblems.finishByNewton(point, goal))) return "converged";
-
+  const { model, penalty } = subproblems;
   const ending = yield* outerIterations(subproblems, point, goal);
   if (ending === "converged" || ending === "stalled" && model.isFeasible(point)) return ending;
   const { incumbent } = goal;
@@ -71,4 +63,32 @@ export function* augmentedLagrangian(
       return yield* outerIterations(subproblems, point, goal);
     },
   }, ending);
+}
+
+/**
+ * The two kinds of inner solver fail in different places. The interior method stops at saddles and
+ * cannot follow a ray, and the active-set method crawls along curved rows. So each is the other's
+ * second opinion, and the problem's structure says which goes first.
+ */
+export function* augmentedLagrangian(
+  model: SmoothModel,
+  hessian: Hessian,
+  point: Point,
+  goal: FinalGoal,
+  settings: LagrangianSettings,
+): Iterations {
+  const subproblems = new Subproblems(model, hessian, settings);
+  const start = point.x.data.slice();
+  subproblems.begin(point);
+  if (settings.warmStart && (yield* subproblems.finishByNewton(point, goal))) return "converged";
+
+  const turn = turnOfInterior(model, settings);
+  if (turn === "first") {
+    const ending = yield* interiorFirst(subproblems, point, goal, start);
+    if (ending !== "stalled") return ending;
+  }
+  const iterations = withRecovery(subproblems, point, goal, start);
+  return yield* turn === "second"
+    ? interiorSecond(iterations, subproblems, point, goal, start)
+    : iterations;
 }

@@ -11,7 +11,7 @@ import type { SpgSettings } from "../spg.ts";
 import { type InnerSolver, innerSolver } from "./inner_solver.ts";
 import { KktNewton } from "./kkt_newton.ts";
 import { Penalty } from "./penalty.ts";
-
+import { FEASIBILITY_FIRST } from "./recovery.ts";
 import { minimiseViolation, restartAt } from "./restoration.ts";
 import type { Residuals } from "./stagnation.ts";
 import type { PenaltySettings } from "./updates.ts";
@@ -26,7 +26,7 @@ export interface WarmStart {
 }
 
 export interface LagrangianSettings extends PenaltySettings, SpgSettings, NewtonSettings {
-  inner: "spg" | "newton" | undefined;
+  inner: "spg" | "newton" | "interior" | undefined;
   feasibilityTolerance: number;
   warmStart: WarmStart | undefined;
 }
@@ -53,7 +53,7 @@ export class Subproblems {
     readonly hessian: Hessian,
     readonly settings: LagrangianSettings,
   ) {
-    const { inner = "newton" } = settings;
+    const inner = settings.inner === "spg" ? "spg" : "newton";
     this.penalty = new Penalty(model);
     this.#anchor = model.createPoint();
 
@@ -61,6 +61,14 @@ export class Subproblems {
     if (inner === "newton" && hasBox(model)) {
       this.#kkt = new KktNewton(model, hessian, this.penalty);
     }
+  }
+
+  /** Chooses the scales and the first ρ for a point. */
+  begin(point: Point): void {
+    const { model, penalty, settings } = this;
+    penalty.measure(point);
+    penalty.rho = settings.firstPenalty ??
+      Math.min(FEASIBILITY_FIRST, model.scaledPenalty ?? penalty.balanced(point));
   }
 
   /** Solves to a scaled accuracy, or to `goal` if that comes first. A runaway raises ρ and retries. */
@@ -76,6 +84,7 @@ export class Subproblems {
     const first = from;
     while (true) {
       penalty.apply();
+      model.steering = { penalty: penalty.rho };
       yield* model.evaluate(point);
       if (isNaN(point.value)) return "diverged";
       const canRetry = penalty.rho < LAST_RESORT;

@@ -1,9 +1,17 @@
 /** Truncated conjugate gradients (Steihaug, 1983): the subproblem by products alone. */
 import type { Vector } from "../../linalg/heap.ts";
-import { combine, dot, fillIrregular, multiply, norm, scale } from "../../linalg/vectors.ts";
+import {
+  combine,
+  dot,
+  fillIrregular,
+  maxAbs,
+  multiply,
+  norm,
+  scale,
+} from "../../linalg/vectors.ts";
 import { isRestDue, type Pausing } from "../../pausing.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
-import type { HessianOperator } from "../../model/hessian_operator.ts";
+
 import {
   distanceToBoundary,
   type StepKind,
@@ -18,6 +26,13 @@ const SEARCH_STEPS = 30;
 /** Products alone cannot be trusted where one curvature is below this share of another. */
 const UNEVEN = 1e-10;
 
+/** After a subproblem that took this many products, a preconditioner is worth its probes. */
+const SLOW = 40;
+/** The products that estimate it. */
+const PROBES = 8;
+/** It is used if the largest of its elements is this many times the least. */
+const SPREAD = 100;
+
 export class ConjugateGradients implements SubproblemSolver {
   /** How many products all its solves have taken. */
   products = 0;
@@ -30,14 +45,19 @@ export class ConjugateGradients implements SubproblemSolver {
   readonly #direction: Vector;
   readonly #unscaled: Vector;
   readonly #product: Vector;
+  /** The inverse of the diagonal preconditioner, and the residual times that. */
+  #preconditioner: Vector | undefined;
+  #preconditioned: Vector | undefined;
+  #isPreconditioned = false;
+  /** How many products the last subproblem took. */
+  #lastProducts = 0;
   #foundFlat = false;
   #leastCurvature = Infinity;
   #greatestCurvature = 0;
 
   /** `limit` is the most products that one solve may take. */
   constructor(
-    model: SmoothModel,
-    private readonly operator: HessianOperator,
+    private readonly model: SmoothModel,
     public limit: number,
   ) {
     this.#residual = model.vector();
@@ -47,12 +67,15 @@ export class ConjugateGradients implements SubproblemSolver {
   }
 
   times(v: Vector, out: Vector): void {
-    this.operator.times(v, out);
+    this.model.hessian.times(v, out);
   }
 
   *solve({ gradient, scales, radius, accuracy }: Subproblem, out: Vector): Pausing<StepKind> {
     multiply(this.#residual, gradient, scales);
+    if (this.#lastProducts > SLOW || this.#isPreconditioned) this.#estimateDiagonal(scales);
+    const before = this.products;
     const kind = yield* this.#iterate(scales, radius, accuracy, this.limit, out);
+    this.#lastProducts = this.products - before;
     multiply(out, out, scales);
     return kind;
   }
@@ -75,6 +98,45 @@ export class ConjugateGradients implements SubproblemSolver {
     return this.#foundFlat;
   }
 
+  /** out = S H S v */
+  #scaledTimes(scales: Vector, v: Vector, out: Vector): void {
+    this.products++;
+    multiply(this.#unscaled, v, scales);
+    this.model.hessian.times(this.#unscaled, out);
+    multiply(out, out, scales);
+  }
+
+  /**
+   * The norms of the matrix's rows stand in for its diagonal, and products with random signs
+   * estimate those (Bradley and Murray, 2011). They are used only if they differ by more than their error.
+   */
+  #estimateDiagonal(scales: Vector): void {
+    this.#preconditioner ??= this.model.vector();
+    this.#preconditioned ??= this.model.vector();
+    const probe = this.#direction;
+    this.#preconditioner.data.fill(0);
+    for (let k = 0; k < PROBES; k++) {
+      fillIrregular(probe, k);
+      for (let i = 0; i < probe.length; i++) probe.data[i] = Math.sign(probe.data[i]);
+      this.#scaledTimes(scales, probe, this.#product);
+      multiply(this.#product, this.#product, this.#product);
+      combine(this.#preconditioner, 1, this.#preconditioner, 1, this.#product);
+    }
+    const squares = this.#preconditioner.data;
+    const largest = maxAbs(this.#preconditioner);
+    this.#isPreconditioned = largest < Infinity &&
+      squares.some((square) => square > 0 && square * SPREAD ** 2 < largest);
+    for (let i = 0; i < squares.length; i++) {
+      squares[i] = squares[i] > 0 ? Math.sqrt(largest / squares[i]) : 1;
+    }
+  }
+
+  #precondition(residual: Vector): Vector {
+    if (!this.#isPreconditioned) return residual;
+    multiply(this.#preconditioned!, residual, this.#preconditioner!);
+    return this.#preconditioned!;
+  }
+
   /** Works in the scaled variables, from the gradient in `#residual`. */
   *#iterate(
     scales: Vector,
@@ -86,43 +148,39 @@ export class ConjugateGradients implements SubproblemSolver {
     const r = this.#residual;
     const d = this.#direction;
     const Hd = this.#product;
-    let rr = dot(r, r);
+    let z = this.#precondition(r);
+    let rz = dot(r, z);
     let pp = 0;
-    let pd = 0;
-    let dd = rr;
-    const target = accuracy * accuracy * rr;
+    const target = accuracy * accuracy * rz;
     this.#foundFlat = false;
     this.#leastCurvature = Infinity;
     this.#greatestCurvature = 0;
     p.data.fill(0);
-    scale(d, -1, r);
-    for (let k = 0; rr > target; k++) {
+    scale(d, -1, z);
+    for (let k = 0; rz > target; k++) {
       if (k >= limit) return "unfinished";
       if (isRestDue()) yield;
-      this.products++;
-      multiply(this.#unscaled, d, scales);
-      this.operator.times(this.#unscaled, Hd);
-      multiply(Hd, Hd, scales);
+      this.#scaledTimes(scales, d, Hd);
       const curvature = dot(d, Hd);
-      const alpha = rr / curvature;
+      const alpha = rz / curvature;
+      const pd = dot(p, d);
+      const dd = dot(d, d);
       this.#foundFlat = curvature <= 0;
       this.#leastCurvature = Math.min(this.#leastCurvature, Math.abs(curvature) / dd);
       this.#greatestCurvature = Math.max(this.#greatestCurvature, curvature / dd);
       if (!Number.isFinite(curvature)) return "unfinished";
-      if (curvature <= 0 || pp + alpha * (2 * pd + alpha * dd) >= radius * radius) {
+      const next = pp + alpha * (2 * pd + alpha * dd);
+      if (curvature <= 0 || next >= radius * radius) {
         if (radius < Infinity) combine(p, 1, p, distanceToBoundary(pp, pd, dd, radius), d);
         return "boundary";
       }
+      pp = next;
       combine(p, 1, p, alpha, d);
       combine(r, 1, r, alpha, Hd);
-      const next = dot(r, r);
-      const beta = next / rr;
-      combine(d, beta, d, -1, r);
-      // The norms follow from conjugacy, with no pass over the vectors.
-      pp += alpha * (2 * pd + alpha * dd);
-      pd = beta * (pd + alpha * dd);
-      dd = next + beta * beta * dd;
-      rr = next;
+      z = this.#precondition(r);
+      const before = rz;
+      rz = dot(r, z);
+      combine(d, rz / before, d, -1, z);
     }
     return "interior";
   }

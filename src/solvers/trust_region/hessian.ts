@@ -1,14 +1,11 @@
 /** The Hessian at a point: factorised while that is cheap, and matrix-free beyond. */
 import type { Vector } from "../../linalg/heap.ts";
 import type { Point } from "../../model/point.ts";
-import { isRestDue, type Pausing, withoutPausing } from "../../pausing.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
+import type { Pausing } from "../../pausing.ts";
 import { ConjugateGradients } from "./conjugate_gradients.ts";
-import { HessianMatrix } from "../../model/hessian_matrix.ts";
 import { MoreSorensen } from "./more_sorensen.ts";
-
-import { denseStructure, sparseStructure, type Structure } from "../../model/hessian_structure.ts";
-import type { StepKind, Subproblem, SubproblemSolver, Threshold } from "./subproblem.ts";
+import type { StepKind, Subproblem, Threshold } from "./subproblem.ts";
 
 /** Up to this many variables, the matrix is stored from the start. */
 const TINY = 30;
@@ -16,107 +13,75 @@ const TINY = 30;
 const SMALL = 200;
 /** That work, in multiplications. */
 const LITTLE_WORK = 1e7;
-/** The most entries of a stored matrix: 2000 variables if dense. Three copies are kept. */
-const MAX_ENTRIES = 2e6;
-/** A larger problem may have this many for each variable. */
-const MAX_ENTRIES_PER_VARIABLE = 50;
+/** The most variables of a dense matrix. */
+const LARGEST_DENSE = 2000;
 /** Finding the sparsity costs about this many products, so conjugate gradients get as many first. */
 const ANALYSIS = 200;
 /** A factorisation that costs up to this many products is worth it for its exact steps. */
-const CHEAP = 50;
-/** The factorisations of a typical subproblem. */
-const FACTORISATIONS = 4;
+const CHEAP = 100;
+
+/** A way to store the matrix, and what a subproblem then costs, in products. */
+interface Plan {
+  readonly form: "dense" | "sparse" | "none";
+  readonly cost: number;
+}
 
 /**
  * Conjugate gradients get as many products for one solve as a factorisation would cost. Once that
  * is not enough, the matrix is stored for the rest of the solve.
  */
 export class Hessian {
-  #iterative: ConjugateGradients | undefined;
-  #direct: MoreSorensen | undefined;
+  #solver: ConjugateGradients | MoreSorensen;
+  #plan: Plan | undefined;
   /** The evaluation of the point of the last search for a flat direction by products. */
   #searchedAt = -1;
-  /** What a subproblem would cost with the matrix stored, in products. */
-  #cost = Infinity;
-  /** How the matrix would be stored: undefined until that has been looked into, null if it cannot be. */
-  #structure: Structure | null | undefined;
 
   constructor(private readonly model: SmoothModel) {
     const { n } = model;
-
-    if (n <= TINY || n <= SMALL && n * model.productWork <= LITTLE_WORK) {
-      this.#store(denseStructure(n));
-    } else this.#iterative = new ConjugateGradients(model, model.hessian, Math.min(n, ANALYSIS));
+    this.#solver = n <= TINY || n <= SMALL && n * model.productWork <= LITTLE_WORK
+      ? new MoreSorensen(model, model.matrices.denseHessian())
+      : new ConjugateGradients(model, Math.min(n, ANALYSIS));
   }
 
   get isFactorised(): boolean {
-    return this.#direct !== undefined;
+    return this.#solver instanceof MoreSorensen;
   }
 
   at(point: Point): void {
     this.model.hessian.at(point);
   }
 
+  /** out = Hv, at the point of the last `solve`. */
   times(v: Vector, out: Vector): void {
-    if (this.#isStale) withoutPausing(this.#assemble());
     this.#solver.times(v, out);
   }
 
   solve(problem: Subproblem, out: Vector): Pausing<StepKind> {
-    return this.#direct ? this.#direct.solve(problem, out) : this.#solveOrStore(problem, out);
+    const solver = this.#solver;
+    return solver instanceof MoreSorensen
+      ? solver.solve(problem, out)
+      : this.#solveOrStore(solver, problem, out);
   }
 
-  /** Tries conjugate gradients, and stores the matrix if they take too long. */
-  *#solveOrStore(problem: Subproblem, out: Vector): Pausing<StepKind> {
-    if (this.#structure === undefined && this.#iterative!.products >= ANALYSIS) {
-      yield* this.#analyse();
-    }
-    for (;;) {
-      if (isRestDue()) yield;
-      const kind = yield* this.#solver.solve(problem, out);
-      if (kind !== "unfinished" || this.#direct || this.#structure === null) return kind;
-      if (this.#structure) this.#store(this.#structure);
-      else yield* this.#analyse();
-    }
-  }
-
+  /** Looks for a direction whose curvature is below a threshold, and tells whether it found one. */
   *flatDirection(threshold: Threshold, out: Vector): Pausing<boolean> {
-    if (!this.#direct) {
-      const isFlat = yield* this.#searchByProducts(threshold, out);
-      if (!this.#direct) return isFlat;
-    }
-    if (this.#isStale) yield* this.#assemble();
-    return yield* this.#direct.flatDirection(threshold, out);
-  }
-
-  *#searchByProducts(threshold: Threshold, out: Vector): Pausing<boolean> {
-    const isFlat = yield* this.#iterative!.flatDirection(threshold, out);
-    this.#searchedAt = this.model.hessian.evaluation;
-    yield* this.#storeIfInDoubt();
-    return isFlat;
-  }
-
-  /** A search that settles nothing is worth a factorisation that costs no more than the solve has. */
-  *#storeIfInDoubt(): Pausing {
-    const { condition, products } = this.#iterative!;
-    if (condition === "good") return;
-    if (this.#structure === undefined) yield* this.#analyse();
-    if (this.#direct || !this.#structure) return;
-    if (condition === "bad" || this.#cost <= products) this.#store(this.#structure);
+    const isFlat = yield* this.#searchByProducts(threshold, out);
+    return this.#solver instanceof MoreSorensen
+      ? yield* this.#solver.flatDirection(threshold, out)
+      : isFlat;
   }
 
   /**
-   * Whether some direction has no curvature, and each variable's part in it. Products alone show
-   * only the variables that have none by themselves, from the model's latest sensitivities.
+   * The same, but it gives each variable's part in the direction. Products alone show only the
+   * variables that have no curvature by themselves, from the model's latest sensitivities.
    */
-  nullDirection(threshold: Threshold, parts: Vector): boolean {
+  *flatVariables(threshold: Threshold, parts: Vector): Pausing<boolean> {
     const { model } = this;
-    if (!this.#direct && this.#searchedAt !== model.hessian.evaluation) {
-      withoutPausing(this.#searchByProducts(threshold, parts));
+    if (this.#searchedAt !== model.hessian.evaluation) {
+      yield* this.#searchByProducts(threshold, parts);
     }
-    if (this.#direct) {
-      if (this.#isStale) withoutPausing(this.#assemble());
-      return withoutPausing(this.#direct.flatDirection(threshold, model.vector(), parts));
+    if (this.#solver instanceof MoreSorensen) {
+      return yield* this.#solver.flatDirection(threshold, model.vector(), parts);
     }
     const { bends } = model.sensitivities;
     const { scales, floors } = threshold;
@@ -127,39 +92,58 @@ export class Hessian {
     return parts.data.includes(1);
   }
 
-  *#analyse(): Pausing {
-    const { model } = this;
-    const { n } = model;
-    const iterative = this.#iterative!;
-    const most = Math.max(MAX_ENTRIES, MAX_ENTRIES_PER_VARIABLE * n);
-    const pattern = model.hessianSparsity(most);
-    if (isRestDue()) yield;
-    const structure = pattern
-      ? yield* sparseStructure(pattern)
-      : n * n / 2 <= most && denseStructure(n);
-    this.#structure = structure && structure.entries <= 1.01 * most ? structure : null;
-    const cost = this.#structure &&
-      this.#structure.groups.length + FACTORISATIONS * this.#structure.work / model.productWork;
-    this.#cost = cost ?? Infinity;
-    if (this.#cost <= CHEAP) this.#store(this.#structure!);
-    else iterative.limit = Math.min(this.#cost, 2 * n);
+  /** Stores the matrix from now on, if it fits. */
+  *store(): Pausing {
+    if (this.isFactorised) return;
+    const { matrices } = this.model;
+    this.#plan ??= yield* this.#makePlan();
+    if (this.#plan.form === "none") return;
+    const kkt = this.#plan.form === "sparse" ? yield* matrices.kktMatrix() : undefined;
+    this.#solver = new MoreSorensen(
+      this.model,
+      kkt ? matrices.sparseHessian(kkt) : matrices.denseHessian(),
+    );
   }
 
-  #store(structure: Structure): void {
-    this.#structure = structure;
-    this.#direct = new MoreSorensen(this.model, new HessianMatrix(this.model, structure));
+  *#solveOrStore(
+    iterative: ConjugateGradients,
+    problem: Subproblem,
+    out: Vector,
+  ): Pausing<StepKind> {
+    if (this.#plan || iterative.products < ANALYSIS) {
+      const kind = yield* iterative.solve(problem, out);
+      if (kind !== "unfinished" || this.#plan?.form === "none") return kind;
+    }
+    const hasHadItsShare = this.#plan !== undefined;
+    this.#plan ??= yield* this.#makePlan();
+    iterative.limit = Math.min(this.#plan.cost, 2 * this.model.n);
+    if (hasHadItsShare || this.#plan.cost <= CHEAP) yield* this.store();
+    return yield* this.solve(problem, out);
   }
 
-  get #solver(): SubproblemSolver {
-    return this.#direct ?? this.#iterative!;
+  /** A search that settles nothing is worth a factorisation that costs no more than the solve has. */
+  *#searchByProducts(threshold: Threshold, out: Vector): Pausing<boolean> {
+    const iterative = this.#solver;
+    if (iterative instanceof MoreSorensen) return false;
+    const isFlat = yield* iterative.flatDirection(threshold, out);
+    this.#searchedAt = this.model.hessian.evaluation;
+    if (iterative.condition === "good") return isFlat;
+    this.#plan ??= yield* this.#makePlan();
+    if (iterative.condition === "bad" || this.#plan.cost <= iterative.products) yield* this.store();
+    return isFlat;
   }
 
-  /** Whether there is a stored matrix that is not yet that of the current point. */
-  get #isStale(): boolean {
-    return this.#direct?.matrix.isStale ?? false;
-  }
-
-  #assemble(): Pausing {
-    return this.#direct!.matrix.assemble();
+  *#makePlan(): Pausing<Plan> {
+    const { n, matrices, productWork } = this.model;
+    const dense = n <= LARGEST_DENSE ? n + n ** 3 / 3 / productWork : Infinity;
+    const structure = yield* matrices.structure();
+    const isSparse = structure &&
+      (structure.products < n / 2 || dense === Infinity || matrices.kkt);
+    const analysis = isSparse ? yield* matrices.analysis() : undefined;
+    const sparse = structure && analysis
+      ? structure.products + analysis.work / productWork
+      : Infinity;
+    const cost = Math.min(dense, sparse);
+    return { form: cost === Infinity ? "none" : sparse < dense ? "sparse" : "dense", cost };
   }
 }

@@ -1,10 +1,9 @@
-/** The subproblem by Cholesky factorisations (Moré and Sorensen, 1983). */
+/** The subproblem by factorisations (Moré and Sorensen, 1983). */
 import type { Vector } from "../../linalg/heap.ts";
-import { combine, copy, dot, fillIrregular, norm, scale } from "../../linalg/vectors.ts";
+import { combine, copy, dot, fillIrregular, multiply, norm, scale } from "../../linalg/vectors.ts";
 import { isRestDue, type Pausing } from "../../pausing.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
-import { FaceMatrix } from "../../linalg/face_matrix.ts";
-import type { HessianMatrix } from "../../model/hessian_matrix.ts";
+import type { StoredHessian } from "../../model/derivatives/stored_hessian.ts";
 import {
   distanceToBoundary,
   type StepKind,
@@ -26,17 +25,22 @@ const MAX_FACTORISATIONS = 60;
 /** The steps that estimate the least eigenvalue. */
 const INVERSE_ITERATIONS = 4;
 
+/** Up to this many variables, a factorisation and a solve take next to no time. */
+const FEW = 50;
+
 /** Finds the λ ≥ 0 at which p = −(H + λI)⁻¹g has the length of the radius, or is inside at λ = 0. */
 export class MoreSorensen implements SubproblemSolver {
-  readonly #face: FaceMatrix;
+  /** No eigenvalue of the scaled matrix is larger in magnitude than this. */
+  #norm = 0;
+  /** Its least eigenvalue is at most this. */
+  #leastDiagonal = 0;
   readonly #g: Vector;
   readonly #p: Vector;
   readonly #z: Vector;
   /** λ / (‖g‖ / radius) of the last solve, which is the best guess for the next. */
   #lastShare = 0.5;
 
-  constructor(model: SmoothModel, readonly matrix: HessianMatrix) {
-    this.#face = new FaceMatrix(model, matrix);
+  constructor(private readonly model: SmoothModel, private readonly matrix: StoredHessian) {
     this.#g = model.vector();
     this.#p = model.vector();
     this.#z = model.vector();
@@ -48,12 +52,11 @@ export class MoreSorensen implements SubproblemSolver {
 
   *solve({ gradient, scales, radius, damping }: Subproblem, out: Vector): Pausing<StepKind> {
     if (this.matrix.isStale) yield* this.matrix.assemble();
-    const face = this.#face;
-    face.restrict(scales);
-    face.gather(gradient, this.#g);
+    this.#restrict(scales);
+    multiply(this.#g, gradient, scales);
     const fits = this.#newtonStepFits(radius, damping ?? 0);
     const kind = fits ? "interior" : yield* this.#findShift(radius);
-    face.scatter(this.#p, out);
+    multiply(out, this.#p, scales);
     return kind;
   }
 
@@ -63,20 +66,26 @@ export class MoreSorensen implements SubproblemSolver {
     out: Vector,
     parts?: Vector,
   ): Pausing<boolean> {
-    const face = this.#face;
-    const z = this.#z;
-    face.restrict(scales);
-    face.normalise(floors, share);
-    if (face.order === 0 || face.factorise(-1)) return false;
+    const { matrix } = this;
+    if (matrix.isStale) yield* matrix.assemble();
+    // In these scales, B is the identity.
+    const normalised = this.#g;
+    for (let i = 0; i < out.length; i++) {
+      const size = scales.data[i];
+      const threshold = floors.data[i] + share * Math.abs(matrix.diagonal.data[i]) * size * size;
+      normalised.data[i] = size / Math.sqrt(threshold || 1);
+    }
+    this.#restrict(normalised);
+    if (this.#factorise(-1)) return false;
     // The shift must not be far above the most negative eigenvalue.
-    let shift = Math.max(1, -face.leastDiagonal);
-    while (!face.factorise(shift) && shift < Infinity) {
+    let shift = Math.max(1, -this.#leastDiagonal);
+    while (!this.#factorise(shift) && shift < Infinity) {
       shift *= 4;
       if (isRestDue()) yield;
     }
-    yield* this.#leastEigenvalue(10 * INVERSE_ITERATIONS);
-    if (parts) face.spread(z, parts);
-    face.scatter(z, out);
+    yield* this.#leastEigenvalue(out.length <= FEW ? 10 * INVERSE_ITERATIONS : INVERSE_ITERATIONS);
+    parts?.data.set(this.#z.data.map(Math.abs));
+    multiply(out, this.#z, normalised);
     const length = Math.sqrt(
       out.data.reduce((sum, d, i) => d ? sum + (d / scales.data[i]) ** 2 : sum, 0),
     );
@@ -84,40 +93,55 @@ export class MoreSorensen implements SubproblemSolver {
     return true;
   }
 
+  #restrict(scales: Vector): void {
+    this.#norm = this.matrix.restrict(scales);
+    const diagonal = this.matrix.diagonal.data;
+    this.#leastDiagonal = Infinity;
+    for (let i = 0; i < diagonal.length; i++) {
+      const size = scales.data[i];
+      if (size !== 0) {
+        this.#leastDiagonal = Math.min(this.#leastDiagonal, diagonal[i] * size * size);
+      }
+    }
+  }
+
+  #factorise(shift: number, share = 0): boolean {
+    if (this.model.n > FEW) this.model.budget.check();
+    return this.matrix.factorise(shift, share);
+  }
+
   /** Solves (H + λI)p = −g with the current factor, and returns ‖p‖. */
   #step(): number {
     scale(this.#p, -1, this.#g);
-    this.#face.solve(this.#p);
+    this.matrix.solve(this.#p);
     return norm(this.#p);
   }
 
   #newtonStepFits(radius: number, damping: number): boolean {
-    const face = this.#face;
     if (norm(this.#g) === 0) {
       this.#p.data.fill(0);
       return true;
     }
-    if (face.leastDiagonal < 0) return false;
+    if (this.#leastDiagonal < 0) return false;
     // The tiny shift gives a variable on which nothing depends a pivot, and a step of zero.
-    const isDefinite = face.factorise(0) ||
-      DAMPINGS.some((share) => share >= damping && face.factorise(1e-100 * norm(this.#g), share));
+    const isDefinite = this.#factorise(0) ||
+      DAMPINGS.some((share) => share >= damping && this.#factorise(1e-100 * norm(this.#g), share));
     return isDefinite && this.#step() <= (1 + SLACK) * radius;
   }
 
   *#findShift(radius: number): Pausing<StepKind> {
-    const face = this.#face;
     const p = this.#p;
     const z = this.#z;
     const pull = norm(this.#g) / radius;
-    let low = Math.max(0, -face.leastDiagonal, pull - face.norm);
-    let high = 1.001 * (pull + face.norm);
+    let low = Math.max(0, -this.#leastDiagonal, pull - this.#norm);
+    let high = 1.001 * (pull + this.#norm);
     const between = () => Math.max(Math.sqrt(low * high), low + 1e-3 * (high - low));
     let shift = low + this.#lastShare * pull;
     p.data.fill(0);
     for (let k = 0; k < MAX_FACTORISATIONS && high - low > 1e-12 * high; k++) {
       if (isRestDue()) yield;
       if (!(shift > low && shift < high)) shift = between();
-      if (!face.factorise(shift)) {
+      if (!this.#factorise(shift)) {
         low = shift;
         continue;
       }
@@ -142,8 +166,8 @@ export class MoreSorensen implements SubproblemSolver {
       }
       // Newton's method on 1/‖p(λ)‖ = 1/radius, which is nearly linear in λ.
       copy(z, p);
-      face.solveLower(z);
-      shift += length * length / dot(z, z) * (length - radius) / radius;
+      this.matrix.solve(z);
+      shift += length * length / dot(p, z) * (length - radius) / radius;
     }
     scale(p, Math.min(1, radius / norm(p)), p);
     return "unfinished";
@@ -153,12 +177,12 @@ export class MoreSorensen implements SubproblemSolver {
   *#leastEigenvalue(iterations: number): Pausing<number> {
     const z = this.#z;
     fillIrregular(z, 0);
-    z.data.fill(0, this.#face.order);
+
     let growth = norm(z);
     for (let k = 0; k < iterations; k++) {
       if (isRestDue()) yield;
       scale(z, 1 / growth, z);
-      this.#face.solve(z);
+      this.matrix.solve(z);
       growth = norm(z);
     }
     scale(z, 1 / growth, z);

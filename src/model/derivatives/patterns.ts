@@ -1,0 +1,51 @@
+/** Reads the patterns of H and J off the tape. */
+import { counting } from "../../linalg/lists.ts";
+import type { Pausing } from "../../pausing.ts";
+import { ancestors } from "../../tape/node.ts";
+import { sparsityOf } from "../../tape/sparsity.ts";
+import type { Evaluator } from "../evaluator.ts";
+import { curvatureSignatures } from "../lagrangian.ts";
+import { fullPattern, Structure } from "./structure.ts";
+
+/** The most entries of H or of J: a dense matrix of 2000 rows. */
+const MAX_ENTRIES = 4e6;
+/** A larger problem may have this many for each variable and row. */
+const MAX_ENTRIES_EACH = 100;
+
+/** Undefined means that there are too many entries to store. It is found once for each recording. */
+export function* structureOf(
+  evaluator: Evaluator,
+  { isTaped }: { isTaped: boolean },
+): Pausing<Structure | undefined> {
+  const { built } = evaluator.functions;
+  if (!built.has(structureOf)) built.set(structureOf, yield* findStructure(evaluator, { isTaped }));
+  return built.get(structureOf) as Structure | undefined;
+}
+
+function* findStructure(
+  evaluator: Evaluator,
+  { isTaped }: { isTaped: boolean },
+): Pausing<Structure | undefined> {
+  const { functions: { x, constraints }, problem: { bounds } } = evaluator;
+  const most = Math.max(MAX_ENTRIES, MAX_ENTRIES_EACH * (x.size + constraints.size));
+  const isFixed = (i: number) => bounds.lower[i] === bounds.upper[i];
+  const free = counting(x.size).filter((i) => !isFixed(i));
+  const full = (rows: number) => rows * free.length <= most ? fullPattern(rows, free) : undefined;
+
+  const { point, direction } = evaluator.signatures(curvatureSignatures);
+  const { inputs: { v, D }, outputs: { product, Jv } } = direction;
+  const [ofProduct, ofRows] = isTaped
+    ? yield* sparsityOf([product, Jv], v, { most, isFixed, zero: D })
+    : [];
+  const hessian = ofProduct ?? full(x.size);
+  const jacobian = ofRows ?? full(constraints.size);
+  if (!hessian || !jacobian) return undefined;
+  const reads = ancestors([product, Jv]);
+  const isConstant = isTaped && !reads.includes(x) && !reads.includes(point.inputs.y);
+  return yield* Structure.of({
+    hessian,
+    jacobian,
+    isConstant,
+    isFixed: new Uint8Array(x.size).map((_, i) => Number(isFixed(i))),
+  });
+}

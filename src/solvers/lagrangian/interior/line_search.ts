@@ -1,0 +1,208 @@
+/** The filter line search of Wächter and Biegler (2006), with second-order corrections. */
+import type { Waiting } from "../../../model/simulation.ts";
+import { Filter, improves, type Merit } from "./filter.ts";
+import type { Iterate } from "./iterate.ts";
+import { Direction } from "./direction.ts";
+import type { NewtonSystem } from "./newton_system.ts";
+import { Primal } from "./scaled_problem.ts";
+
+/** A step goes at most this share of the way to a bound, or 1 − μ if that is more. */
+const TO_BOUNDARY = 0.99;
+/** No trial may have this many times the first violation. */
+const LARGEST_VIOLATION = 10;
+/** The first violation counts as at least this for each row. */
+const LEAST_FIRST = 0.1;
+/** Below this share of the first violation, a step that promises to lower φ must do so. */
+const SMALL_VIOLATION = 1e-4;
+/** The share of that promise that it must keep. */
+const ARMIJO = 1e-8;
+/** The shortest share of the Newton step that is tried. */
+const SHORTEST = 1e-8;
+/** The most second-order corrections of one step. */
+const CORRECTIONS = 4;
+/** After this many steps in a row that backtrack to below this, the next is taken in full. */
+const CRAWL = { count: 2, step: 0.1 };
+/** The most such steps in a solve. The filter has the last word, so the method still converges. */
+const BOLD_STEPS = 5;
+/** The share of a sum's terms that is rounding. */
+const ROUNDING = 10 * Number.EPSILON;
+
+export class FilterLineSearch {
+  readonly filter = new Filter();
+
+  /** The Newton step, which the caller may read. */
+  readonly direction: Direction;
+  /** c − s − r at the iterate. */
+  readonly mismatch: Float64Array;
+  /** Whether the functions, and not a bound, cut the last step short. */
+  hasBacktracked = false;
+  readonly #correction: Direction;
+  readonly #corrected: Float64Array;
+  readonly #trialMismatch: Float64Array;
+  #trial: Primal;
+  #firstViolation = NaN;
+  #current: Merit = { violation: 0, objective: 0 };
+  #slope = 0;
+  #crawls = 0;
+  #boldSteps = 0;
+  #noise: Merit = { violation: 0, objective: 0 };
+
+  constructor(private readonly iterate: Iterate, private readonly system: NewtonSystem) {
+    const { problem } = iterate;
+    this.direction = new Direction(problem);
+    this.#correction = new Direction(problem);
+    this.mismatch = new Float64Array(problem.m);
+    this.#corrected = new Float64Array(problem.m);
+    this.#trialMismatch = new Float64Array(problem.m);
+    this.#trial = new Primal(problem, problem.model.createPoint());
+  }
+
+  /** Moves the iterate along the Newton step, and returns the share of it that was taken, or else 0. */
+  *search(): Waiting<number> {
+    const { direction } = this;
+    this.system.solve(this.iterate, this.mismatch, direction);
+    this.#measureStart();
+    const isBold = this.#crawls >= CRAWL.count && this.#boldSteps < BOLD_STEPS;
+    const longest = direction.longestPrimal(this.iterate, this.#reach);
+    for (let alpha = longest; alpha >= SHORTEST; alpha /= 2) {
+      this.hasBacktracked = alpha < longest;
+      const merit = yield* this.#try(direction, alpha);
+      if (this.#isAcceptable(merit, alpha)) return this.#accept(direction, alpha, merit, alpha);
+      if (isBold && this.#isWithinReason(merit)) {
+        this.#boldSteps++;
+        this.filter.clear();
+        return this.#accept(direction, alpha, merit, alpha);
+      }
+      if (alpha < longest || !(merit.violation >= this.#current.violation)) continue;
+      const corrected = yield* this.#correct(alpha, merit);
+      if (corrected > 0) return corrected;
+    }
+
+    return 0;
+  }
+
+  /** The curvature of the rows can spoil a good step. It is solved for again with what they did. */
+  *#correct(first: number, merit: Merit): Waiting<number> {
+    const target = this.#corrected;
+    let alpha = first;
+    let violation = merit.violation;
+    target.set(this.mismatch);
+    for (let k = 0; k < CORRECTIONS; k++) {
+      for (let j = 0; j < target.length; j++) {
+        target[j] = alpha * target[j] + this.#trialMismatch[j];
+      }
+      this.system.solve(this.iterate, target, this.#correction);
+      alpha = this.#correction.longestPrimal(this.iterate, this.#reach);
+      const next = yield* this.#try(this.#correction, alpha);
+      if (this.#isAcceptable(next, first)) {
+        return this.#accept(this.#correction, alpha, next, first);
+      }
+      if (!(next.violation < 0.99 * violation)) break;
+      violation = next.violation;
+    }
+    return 0;
+  }
+
+  #isWithinReason({ violation }: Merit): boolean {
+    return violation <= Math.max(LARGEST_VIOLATION * this.#firstViolation, this.#current.violation);
+  }
+
+  #isAcceptable(trial: Merit, alpha: number): boolean {
+    const current = this.#current;
+    const noise = this.#noise;
+    if (!this.#isWithinReason(trial)) return false;
+    // Where all that the step changes is rounding, there is nothing to judge it by.
+    const isTiny = Math.abs(trial.objective - current.objective) <= noise.objective &&
+      trial.violation <= noise.violation;
+    if (isTiny) return true;
+    if (!this.filter.accepts(trial, noise.objective)) return false;
+    const isNearlyFeasible = current.violation <= SMALL_VIOLATION * this.#firstViolation;
+    return isNearlyFeasible && this.#promisesDescent(alpha)
+      ? this.#keepsPromise(trial, alpha)
+      : improves(trial, current, noise.objective);
+  }
+
+  /** Whether the step's gain in φ outweighs the violation. The exponents are those of the paper. */
+  #promisesDescent(alpha: number): boolean {
+    return this.#slope < 0 && alpha * (-this.#slope) ** 2.3 > this.#current.violation ** 1.1;
+  }
+
+  #keepsPromise({ objective }: Merit, alpha: number): boolean {
+    return objective <=
+      this.#current.objective + ARMIJO * alpha * this.#slope + this.#noise.objective;
+  }
+
+  #accept(direction: Direction, alpha: number, merit: Merit, promised: number): number {
+    const { iterate } = this;
+    const isDescent = this.#promisesDescent(promised) && this.#keepsPromise(merit, promised);
+    if (!isDescent && this.#current.violation > this.#noise.violation) {
+      this.filter.add(this.#current);
+    }
+    this.#crawls = this.hasBacktracked && alpha < CRAWL.step ? this.#crawls + 1 : 0;
+    const dual = direction.longestDual(iterate, this.#reach);
+    this.#trial = iterate.accept(this.#trial);
+    for (let j = 0; j < iterate.y.length; j++) iterate.y[j] += alpha * direction.y[j];
+    iterate.moveBoundMultipliers(dual, direction.z);
+    return alpha;
+  }
+
+  get #reach(): number {
+    return Math.max(TO_BOUNDARY, 1 - Math.max(this.iterate.mu, 1e-8));
+  }
+
+  /** Finds θ, φ, their rounding, and the slope of φ along the direction. */
+  #measureStart(): void {
+    const { iterate, direction } = this;
+    const { primal, gradient, y, mu, rho, problem: { n, m } } = iterate;
+    this.#current = this.#meritOf(primal, direction, 0);
+    this.#firstViolation ||= Math.max(
+      1,
+      LEAST_FIRST * m,
+      primal.residuals.reduce((sum, r) => sum + Math.abs(r), 0),
+    );
+    let slope = 0;
+    let terms = Math.abs(this.#current.objective);
+    for (let i = 0; i < n; i++) {
+      slope += gradient[i] * direction.u[i];
+      terms += Math.abs(gradient[i] * primal.u[i]);
+    }
+    for (let j = 0; j < m; j++) {
+      slope += y[j] * direction.y[j] / rho;
+      terms += Math.abs(y[j]);
+    }
+    for (let k = 0; k < primal.gaps.length; k++) slope -= mu * direction.gaps[k] / primal.gaps[k];
+    this.#slope = slope;
+    this.#noise = { violation: ROUNDING * m, objective: ROUNDING * terms };
+  }
+
+  *#try(direction: Direction, alpha: number): Waiting<Merit> {
+    const { primal: { u, gaps }, problem } = this.iterate;
+    const { elements, signs, limits } = problem.sides;
+    const trial = this.#trial;
+    for (let i = 0; i < u.length; i++) trial.u[i] = u[i] + alpha * direction.u[i];
+    for (let k = 0; k < gaps.length; k++) {
+      const gap = gaps[k] + alpha * direction.gaps[k];
+      trial.gaps[k] = gap;
+      // Near a bound the gap has more digits than u, and the two must not drift apart.
+      if (gap < 1e-3) trial.u[elements[k]] = limits[k] + signs[k] * gap;
+      else trial.gaps[k] = signs[k] * (trial.u[elements[k]] - limits[k]);
+    }
+    if (!(yield* problem.evaluate(trial))) return { violation: NaN, objective: NaN };
+    return this.#meritOf(trial, direction, alpha);
+  }
+
+  #meritOf({ residuals, gaps, objective }: Primal, direction: Direction, alpha: number): Merit {
+    const { y, lambda, rho, mu } = this.iterate;
+    let violation = 0;
+    let penalty = 0;
+    for (let j = 0; j < y.length; j++) {
+      const r = (y[j] - lambda[j] + alpha * direction.y[j]) / rho;
+      this.#trialMismatch[j] = residuals[j] - r;
+      violation += Math.abs(residuals[j] - r);
+      penalty += r * (lambda[j] + rho * r / 2);
+    }
+    let logarithms = 0;
+    for (let k = 0; k < gaps.length; k++) logarithms += Math.log(gaps[k]);
+    return { violation, objective: objective + penalty - mu * logarithms };
+  }
+}
