@@ -175,7 +175,8 @@ export class FinalCheck {
       Math.abs(d) / model.sizes.magnitudeOf(i, point.x.data[i])
     );
     const longest = shares.reduce((a, b) => Math.max(a, b));
-    const isSettled = gain <= tolerance ** 1.5 * Math.abs(point.objective) ||
+    const isShort = state === "stalled" || longest <= 10 * tolerance;
+    const isSettled = isShort && gain <= tolerance ** 1.5 * Math.abs(point.objective) ||
       longest <= tolerance && gain <= (10 * tolerance) ** 2 * this.#fall ||
       gain <= ROUNDINGS * model.roundingAt(point, "rounded");
     if (isSettled || state === "moving") return isSettled;

@@ -203,11 +203,11 @@ export class Factor {
         this.#forwardDensely(s, b);
         continue;
       }
-      for (let j = firsts[s], below = starts[s] + 1; j < firsts[s + 1]; j++, below++) {
+      for (let j = firsts[s]; j < firsts[s + 1]; j++) {
+        const own = starts[s] + j - firsts[s];
+        const column = diagonals[j] - own;
         const known = x[j];
-        for (let at = below, k = diagonals[j] + 1; at < end; at++, k++) {
-          x[items[at]] -= known * L[k];
-        }
+        for (let at = own + 1; at < end; at++) x[items[at]] -= known * L[column + at];
       }
     }
   }
@@ -224,10 +224,10 @@ export class Factor {
         continue;
       }
       for (let j = firsts[s + 1] - 1; j >= firsts[s]; j--) {
+        const own = starts[s] + j - firsts[s];
+        const column = diagonals[j] - own;
         let sum = x[j];
-        for (let at = starts[s] + j - firsts[s] + 1, k = diagonals[j] + 1; at < end; at++, k++) {
-          sum -= L[k] * x[items[at]];
-        }
+        for (let at = own + 1; at < end; at++) sum -= L[column + at] * x[items[at]];
         x[j] = sum;
       }
     }

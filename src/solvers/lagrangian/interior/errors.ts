@@ -29,9 +29,10 @@ export function errorsOf(iterate: Iterate, slopes: Float64Array, mismatch: Float
   const { y, z, mu, primal: { gaps, residuals }, problem: { sides: { elements, signs } } } =
     iterate;
   let imbalance = 0;
-  for (let i = 0, k = 0; i < slopes.length; i++) {
+  let next = 0;
+  for (let i = 0; i < slopes.length; i++) {
     let slope = slopes[i];
-    for (; k < z.length && elements[k] === i; k++) slope -= signs[k] * z[k];
+    for (; next < z.length && elements[next] === i; next++) slope -= signs[next] * z[next];
     imbalance = Math.max(imbalance, Math.abs(slope));
   }
   let sum = 0;
