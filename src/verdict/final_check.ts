@@ -18,6 +18,9 @@ const DAMPING = 1e-9;
 /** A gain of up to this many times the rounding of f cannot be had. */
 const ROUNDINGS = 16;
 
+/** A variable counts as at least this share of its typical size. */
+const SHRUNK = 1e-3;
+
 /** Whether the method can still improve the point. */
 type MethodState = keyof typeof ROUNDING;
 
@@ -175,13 +178,23 @@ export class FinalCheck {
       Math.abs(d) / model.sizes.magnitudeOf(i, point.x.data[i])
     );
     const longest = shares.reduce((a, b) => Math.max(a, b));
-    const isShort = state === "stalled" || longest <= 10 * tolerance;
-    const isSettled = isShort && gain <= tolerance ** 1.5 * Math.abs(point.objective) ||
+    if (state === "moving" && !this.#isStepShort()) return false;
+    const isSettled = gain <= tolerance ** 1.5 * Math.abs(point.objective) ||
       longest <= tolerance && gain <= (10 * tolerance) ** 2 * this.#fall ||
       gain <= ROUNDINGS * model.roundingAt(point, "rounded");
     if (isSettled || state === "moving") return isSettled;
     this.unsettled = [...shares.keys()].filter((i) => shares[i] >= tolerance * longest);
     return true;
+  }
+
+  /** A variable that ends far below its start is still owed its own digits, if it is not zero. */
+  #isStepShort(): boolean {
+    const x = this.point.x.data;
+    const { typical } = this.model.sizes;
+    const tolerance = 10 * this.limits.tolerance;
+    return this.#step.data.every((d, i) =>
+      Math.abs(d) <= tolerance * Math.max(Math.abs(x[i]), SHRUNK * typical[i])
+    );
   }
 
   /** How far f has come since the start. */
