@@ -33,8 +33,8 @@ export class Heap {
   /** Below this address, earlier users of the heap have left their numbers. */
   #dirty = 0;
   #vectors: Vector[] = [];
-  readonly #spare = new Map<number, Vector[]>();
-  readonly #constants = new Map<Float64Array | number | "-0", number>();
+  #spare = new Map<number, Vector[]>();
+  #constants = new Map<Float64Array | number | "-0", number>();
 
   /** A heap with nothing in it. Call `release` when done, or leave it to the garbage collector. */
   static acquire(): Heap {
@@ -52,8 +52,9 @@ export class Heap {
     this.#dirty = Math.max(this.#dirty, this.#end);
     this.#end = 0;
     this.#vectors = [];
-    this.#spare.clear();
-    this.#constants.clear();
+    // A cleared map stays among the long-lived objects, where it would keep its old entries alive.
+    this.#spare = new Map();
+    this.#constants = new Map();
   }
 
   release(): void {

@@ -56,7 +56,7 @@ export class SampledModel {
   readonly nonlinear: number[];
   readonly sizes: Sizes;
   /** Sees every new sample. */
-  onSample: (sample: Sample) => void = () => {};
+  onSample: ((sample: Sample) => void) | undefined;
   readonly #cache = new Map<string, Sample>();
   readonly #simulation: Simulation;
   readonly #point: Point;
@@ -103,7 +103,7 @@ export class SampledModel {
     yield* this.#simulation.values(fresh.map((k) => points[k]), concurrency, (at, value) => {
       const sample = { x: points[fresh[at]], objective: Number.isFinite(value) ? value : Infinity };
       cache.set(keys[fresh[at]], sample);
-      this.onSample(sample);
+      this.onSample?.(sample);
     });
     const samples = keys.map((key) => cache.get(key)!);
     for (const key of cache.keys()) {

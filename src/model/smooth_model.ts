@@ -66,7 +66,7 @@ export class SmoothModel {
   /** What the method did in its latest iteration, for the table of iterations. */
   steering: Steering = {};
   /** Sees every point at which the objective is computed. */
-  onEvaluation: (point: Point) => void = () => {};
+  onEvaluation: ((point: Point) => void) | undefined;
   /** The objective at the start. */
   firstObjective = NaN;
   readonly #evaluator: Evaluator;
@@ -184,7 +184,7 @@ export class SmoothModel {
     point.objective = simulated + this.#values.data[1];
     if (!Number.isFinite(this.firstObjective)) this.firstObjective = point.objective;
     if (!Number.isFinite(point.value + point.violation + maxAbs(point.gradient))) point.value = NaN;
-    this.onEvaluation(point);
+    this.onEvaluation?.(point);
     if (isRestDue()) yield;
   }
 

@@ -45,12 +45,13 @@ export function keepingDoubles<T>(action: () => T, inspect?: (list: unknown[]) =
   const { isTypedArray } = platform;
   const previous = globalThis.Float32Array;
   Reflect.set(globalThis, "Float32Array", NotingFloats);
-  platform.isTypedArray = (value: unknown): value is Float32Array => {
+  function isData(value: unknown): value is Float32Array {
     if (typeof value !== "object") return false;
     if (Array.isArray(value)) inspect?.(value);
     return ArrayBuffer.isView(value) &&
       (value instanceof Float64Array || isTypedArray.call(platform, value));
-  };
+  }
+  platform.isTypedArray = isData;
   try {
     return action();
   } finally {

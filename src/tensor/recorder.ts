@@ -58,8 +58,9 @@ export class Recorder implements Listener {
     const runKernel = (call: CustomCall) =>
       call.forwardFunc ? this.#custom(call) : runKernelFunc.call(engine, call);
     engine.runKernelFunc = runKernel;
-    engine.readSync = (dataId) =>
+    const read = (dataId: object) =>
       engine.backendName === BACKEND ? this.read(dataId) : readSync.call(engine, dataId);
+    engine.readSync = read;
     core.engine().startScope();
     this.#depth = engine.state.scopeStack.length;
     const run = () => {

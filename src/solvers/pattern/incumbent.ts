@@ -9,7 +9,7 @@ export class Incumbent {
   /** The objective, plus the penalty if there are nonlinear constraints. */
   merit = Infinity;
   /** Sees every trial. */
-  onTrial: (sample: Sample) => void = () => {};
+  onTrial: ((sample: Sample) => void) | undefined;
   /** The least and the greatest change in the objective over the first trials. */
   leastChange = Infinity;
   greatestChange = 0;
@@ -48,7 +48,7 @@ export class Incumbent {
         this.leastChange = Math.min(this.leastChange, change);
         this.greatestChange = Math.max(this.greatestChange, change);
       }
-      this.onTrial(sample);
+      this.onTrial?.(sample);
       if (merit < this.merit) {
         this.sample = sample;
         this.merit = merit;

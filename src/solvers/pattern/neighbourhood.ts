@@ -62,7 +62,7 @@ export class Neighbourhood {
     if (!sample || rise > 0) return;
     this.incumbent.sample = sample;
     this.incumbent.reassess();
-    this.incumbent.onTrial(sample);
+    this.incumbent.onTrial?.(sample);
   }
 
   /** Doubles a step for as long as the merit falls, closes in on the lowest point, and moves there. */

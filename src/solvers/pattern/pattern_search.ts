@@ -67,7 +67,8 @@ export class PatternSearch {
     this.step = settings.initialStep;
     this.firstScales = polyhedron.scales;
     this.#adopt(polyhedron, [incumbent.sample]);
-    incumbent.onTrial = (sample) => this.#search?.remember(sample);
+    const remember = (sample: Sample) => this.#search?.remember(sample);
+    incumbent.onTrial = remember;
   }
 
   /** Iterates until α is below the tolerance, with each variable measured by its size there. */

@@ -86,7 +86,7 @@ export class NewtonSystem {
     }
     for (let j = 0; j < m; j++) slopes[n + j] = this.problem.isFixed(n + j) ? 0 : -y[j];
     for (let i = 0; i < n; i++) point.gradient.data[i] = slopes[i] * objectiveScale / scales[i];
-    model.onEvaluation(point);
+    model.onEvaluation?.(point);
   }
 
   /** Factorises with the least δ, of those tried from `least` up, that gives the right inertia. False means that none does. */
