@@ -5,6 +5,7 @@
  * With no pivoting, the factor exists in any order for a definite or a quasi-definite matrix
  * (Vanderbei, 1995), and for almost any other. The signs of D are those of A's eigenvalues.
  */
+import { gather } from "../loops.ts";
 import type { Vector } from "../heap.ts";
 import { addRun, dotOfRuns } from "../vectors.ts";
 import type { Workspace } from "../workspace.ts";
@@ -55,9 +56,9 @@ export class Factor {
    * The work stops there.
    */
   factorise(mostNegatives = Infinity): boolean {
-    const { order, firsts, rows, diagonals, updates, sources, sourceRows } = this.shape;
+    const { firsts, rows, diagonals, updates, sources, sourceRows } = this.shape;
     const positions = this.#positions;
-    for (let j = 0; j < order; j++) this.#pivots.data[j] = this.values.data[diagonals[j]];
+    gather(this.#pivots.data, this.values.data, diagonals);
     this.negatives = 0;
     for (let s = 0; s + 1 < firsts.length; s++) {
       const start = rows.starts[s];

@@ -1,4 +1,5 @@
 /** Sparse symmetric matrices: a diagonal, and a list of the entries on one side of it. */
+import { products } from "../loops.ts";
 import { concatenated, groupBy, type Lists } from "../lists.ts";
 
 /** Entry k is at (rows[k], columns[k]) and at its mirror image. No pair comes twice. */
@@ -20,12 +21,12 @@ export function neighboursOf({ order, rows, columns }: SymmetricPattern): Lists 
 
 /** out = Av */
 export function symmetricProduct(
-  { order, rows, columns }: SymmetricPattern,
+  { rows, columns }: SymmetricPattern,
   { diagonal, entries }: SymmetricValues,
   v: Float64Array,
   out: Float64Array,
 ): void {
-  for (let i = 0; i < order; i++) out[i] = diagonal[i] * v[i];
+  products(out, diagonal, v);
   for (let k = 0; k < rows.length; k++) {
     const i = rows[k];
     const j = columns[k];

@@ -1,5 +1,6 @@
 /** A sparse symmetric system: analysed once, and then factorised and solved for many values. */
 import { isRestDue, type Pausing } from "../../pausing.ts";
+import { gather, scatter } from "../loops.ts";
 import type { Vector } from "../heap.ts";
 import { combine, copy, maxAbs } from "../vectors.ts";
 import type { Workspace } from "../workspace.ts";
@@ -74,19 +75,18 @@ export class SparseLdl {
     const factor = this.#factor;
     const values = factor.values.data;
     factor.clear();
-    for (let j = 0; j < order.length; j++) values[shape.diagonals[j]] = diagonal[order[j]];
-    for (let k = 0; k < places.length; k++) values[places[k]] = entries[k];
+    gather(this.#permuted.data, diagonal, order);
+    scatter(values, this.#permuted.data, shape.diagonals);
+    scatter(values, entries, places);
     return factor.factorise(mostNegatives) ? factor.negatives : NaN;
   }
 
   /** b ← A⁻¹b */
   solve(b: Vector): void {
     const { order } = this.analysis.tree;
-    const permuted = this.#permuted.data;
-    const { data } = b;
-    for (let j = 0; j < order.length; j++) permuted[j] = data[order[j]];
+    gather(this.#permuted.data, b.data, order);
     this.#factor.solve(this.#permuted);
-    for (let j = 0; j < order.length; j++) data[order[j]] = permuted[j];
+    scatter(b.data, this.#permuted.data, order);
   }
 
   /**

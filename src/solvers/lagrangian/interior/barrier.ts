@@ -4,6 +4,7 @@
  * converge (Nocedal, Wächter and Waltz, 2009).
  */
 
+import { sumOfProducts } from "../../../linalg/loops.ts";
 import type { Iterate } from "./iterate.ts";
 import type { FilterLineSearch } from "./line_search.ts";
 import type { NewtonSystem } from "./newton_system.ts";
@@ -46,12 +47,11 @@ export class Barrier {
     system.solve(iterate, mismatch, direction, ROUGH);
     const primal = direction.longestPrimal(iterate, 1);
     const dual = direction.longestDual(iterate, 1);
-    let predicted = 0;
-    for (let k = 0; k < z.length; k++) {
-      predicted += (z[k] + dual * direction.z[k]) * (gaps[k] + primal * direction.gaps[k]) /
-        z.length;
-    }
     const mean = iterate.meanProduct;
+    const change = primal * sumOfProducts(z, direction.gaps) +
+      dual * sumOfProducts(direction.z, gaps) +
+      primal * dual * sumOfProducts(direction.z, direction.gaps);
+    const predicted = mean + change / z.length;
     iterate.mu = Math.max(LEAST_MU, mean * Math.min(1, predicted / mean) ** 3);
 
     // The corrector makes up for the product of the two changes, as far as the predictor is credible.

@@ -1,4 +1,5 @@
 /** Turns an interior point into one that the final check can judge, with x exactly on its active bounds. */
+import { products } from "../../../linalg/loops.ts";
 import type { Point, Weights } from "../../../model/point.ts";
 import type { Waiting } from "../../../model/simulation.ts";
 import type { FinalGoal } from "../../method.ts";
@@ -51,7 +52,7 @@ export class Finish {
       if (i < n) x[i] = limits[k] * scales[i];
       else if (signs[k] * y[i - n] < 0) multipliers[i - n] = y[i - n];
     }
-    for (let j = 0; j < m; j++) multipliers[j] *= objectiveScale / scales[n + j];
+    products(multipliers, multipliers, problem.units.multipliers);
     yield* model.evaluate(point, this.#weights);
     for (let j = 0; j < m; j++) {
       const isHeld = point.multipliers.data[j] !== 0 || problem.isFixed(n + j);

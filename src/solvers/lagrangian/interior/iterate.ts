@@ -7,6 +7,7 @@
  * leave it behind for a while, so that a large ρ does not shorten the steps (Ma, Judd, Orban and
  * Saunders, 2018). The rows' multipliers are y = λ + ρr, so r itself is not stored.
  */
+import { sumOfProducts } from "../../../linalg/loops.ts";
 import type { Point } from "../../../model/point.ts";
 import type { Waiting } from "../../../model/simulation.ts";
 import { Primal, type ScaledProblem } from "./scaled_problem.ts";
@@ -81,9 +82,7 @@ export class Iterate {
   /** The mean of gap · z. */
   get meanProduct(): number {
     const { z, primal: { gaps } } = this;
-    let sum = 0;
-    for (let k = 0; k < z.length; k++) sum += z[k] * gaps[k];
-    return sum / (z.length || 1);
+    return sumOfProducts(z, gaps) / (z.length || 1);
   }
 
   /** Sets y so that r = c − s, which makes φ the augmented Lagrangian itself. */

@@ -1,4 +1,5 @@
 /** The filter line search of Wächter and Biegler (2006), with second-order corrections. */
+import { addScaled, sumOfMagnitudes, sumOfProducts } from "../../../linalg/loops.ts";
 import type { Waiting } from "../../../model/simulation.ts";
 import { Filter, improves, type Merit } from "./filter.ts";
 import type { Iterate } from "./iterate.ts";
@@ -88,9 +89,7 @@ export class FilterLineSearch {
     let violation = merit.violation;
     target.set(this.mismatch);
     for (let k = 0; k < CORRECTIONS; k++) {
-      for (let j = 0; j < target.length; j++) {
-        target[j] = alpha * target[j] + this.#trialMismatch[j];
-      }
+      addScaled(target, this.#trialMismatch, alpha, target);
       this.system.solve(this.iterate, target, this.#correction);
       alpha = this.#correction.longestPrimal(this.iterate, this.#reach);
       const next = yield* this.#try(this.#correction, alpha);
@@ -141,7 +140,7 @@ export class FilterLineSearch {
     this.#crawls = this.hasBacktracked && alpha < CRAWL.step ? this.#crawls + 1 : 0;
     const dual = direction.longestDual(iterate, this.#reach);
     this.#trial = iterate.accept(this.#trial);
-    for (let j = 0; j < iterate.y.length; j++) iterate.y[j] += alpha * direction.y[j];
+    addScaled(iterate.y, iterate.y, alpha, direction.y);
     iterate.moveBoundMultipliers(dual, direction.z);
     return alpha;
   }
@@ -153,56 +152,61 @@ export class FilterLineSearch {
   /** Finds θ, φ, their rounding, and the slope of φ along the direction. */
   #measureStart(): void {
     const { iterate, direction } = this;
-    const { primal, gradient, y, mu, rho, problem: { n, m } } = iterate;
+    const { primal, gradient, y, mu, rho, problem: { m } } = iterate;
     this.#current = this.#meritOf(primal, direction, 0);
-    this.#firstViolation ||= Math.max(
-      1,
-      LEAST_FIRST * m,
-      primal.residuals.reduce((sum, r) => sum + Math.abs(r), 0),
-    );
-    let slope = 0;
-    let terms = Math.abs(this.#current.objective);
-    for (let i = 0; i < n; i++) {
-      slope += gradient[i] * direction.u[i];
-      terms += Math.abs(gradient[i] * primal.u[i]);
-    }
-    for (let j = 0; j < m; j++) {
-      slope += y[j] * direction.y[j] / rho;
-      terms += Math.abs(y[j]);
-    }
-    for (let k = 0; k < primal.gaps.length; k++) slope -= mu * direction.gaps[k] / primal.gaps[k];
-    this.#slope = slope;
+    this.#firstViolation ||= Math.max(1, LEAST_FIRST * m, sumOfMagnitudes(primal.residuals));
+    this.#slope = sumOfProducts(gradient, direction.u) + sumOfProducts(y, direction.y) / rho -
+      mu * sumOfShares(direction.gaps, primal.gaps);
+    const terms = Math.abs(this.#current.objective) + sumOfTerms(gradient, primal.u) +
+      sumOfMagnitudes(y);
     this.#noise = { violation: ROUNDING * m, objective: ROUNDING * terms };
   }
 
   *#try(direction: Direction, alpha: number): Waiting<Merit> {
-    const { primal: { u, gaps }, problem } = this.iterate;
-    const { elements, signs, limits } = problem.sides;
+    const { primal, problem } = this.iterate;
     const trial = this.#trial;
-    for (let i = 0; i < u.length; i++) trial.u[i] = u[i] + alpha * direction.u[i];
-    for (let k = 0; k < gaps.length; k++) {
-      const gap = gaps[k] + alpha * direction.gaps[k];
-      trial.gaps[k] = gap;
-      // Near a bound the gap has more digits than u, and the two must not drift apart.
-      if (gap < 1e-3) trial.u[elements[k]] = limits[k] + signs[k] * gap;
-      else trial.gaps[k] = signs[k] * (trial.u[elements[k]] - limits[k]);
-    }
+    addScaled(trial.u, primal.u, alpha, direction.u);
+    addScaled(trial.gaps, primal.gaps, alpha, direction.gaps);
+    problem.reconcile(trial);
     if (!(yield* problem.evaluate(trial))) return { violation: NaN, objective: NaN };
     return this.#meritOf(trial, direction, alpha);
   }
 
   #meritOf({ residuals, gaps, objective }: Primal, direction: Direction, alpha: number): Merit {
-    const { y, lambda, rho, mu } = this.iterate;
-    let violation = 0;
+    const penalty = this.#penaltyOf(residuals, direction.y, alpha);
+    return {
+      violation: sumOfMagnitudes(this.#trialMismatch),
+      objective: objective + penalty - this.iterate.mu * sumOfLogarithms(gaps),
+    };
+  }
+
+  /** λᵀr + ρ‖r‖²/2 at a trial. It notes the trial's mismatch as well. */
+  #penaltyOf(residuals: Float64Array, dy: Float64Array, alpha: number): number {
+    const { y, lambda, rho } = this.iterate;
     let penalty = 0;
     for (let j = 0; j < y.length; j++) {
-      const r = (y[j] - lambda[j] + alpha * direction.y[j]) / rho;
+      const r = (y[j] - lambda[j] + alpha * dy[j]) / rho;
       this.#trialMismatch[j] = residuals[j] - r;
-      violation += Math.abs(residuals[j] - r);
       penalty += r * (lambda[j] + rho * r / 2);
     }
-    let logarithms = 0;
-    for (let k = 0; k < gaps.length; k++) logarithms += Math.log(gaps[k]);
-    return { violation, objective: objective + penalty - mu * logarithms };
+    return penalty;
   }
+}
+
+function sumOfLogarithms(values: Float64Array): number {
+  let sum = 0;
+  for (let k = 0; k < values.length; k++) sum += Math.log(values[k]);
+  return sum;
+}
+
+function sumOfShares(parts: Float64Array, wholes: Float64Array): number {
+  let sum = 0;
+  for (let k = 0; k < parts.length; k++) sum += parts[k] / wholes[k];
+  return sum;
+}
+
+function sumOfTerms(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let k = 0; k < a.length; k++) sum += Math.abs(a[k] * b[k]);
+  return sum;
 }

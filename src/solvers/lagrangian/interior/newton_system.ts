@@ -9,6 +9,7 @@
  * if the matrix has one negative eigenvalue for each row, and δ is raised until it does (Wächter and
  * Biegler, 2006).
  */
+import { products, quotients } from "../../../linalg/loops.ts";
 import type { Vector } from "../../../linalg/heap.ts";
 import type { KktMatrix } from "../../../model/derivatives/matrices.ts";
 import { isRestDue, type Pausing } from "../../../pausing.ts";
@@ -69,23 +70,17 @@ export class NewtonSystem {
 
   /** Computes H and J at the iterate. Its point gets the multipliers, and the Lagrangian's gradient. */
   *linearise({ point, y, gradient }: Iterate): Pausing {
-    const { n, m, model, scales, objectiveScale } = this.problem;
+    const { model, units } = this.problem;
     const { derivatives } = this.matrix;
-    for (let j = 0; j < m; j++) point.multipliers.data[j] = y[j] * objectiveScale / scales[n + j];
+    products(point.multipliers.data, y, units.multipliers);
     model.markChanged(point);
     if (!derivatives.isFinal) model.hessian.at(point);
     yield* derivatives.update();
-    this.#scaleDerivatives();
-
-    const { firstOfJacobian, pattern: { rows, columns } } = derivatives.structure;
-    const { slopes } = this;
-    const { entries } = this.#exact;
-    slopes.set(gradient);
-    for (let k = firstOfJacobian; k < entries.length; k++) {
-      slopes[columns[k]] += entries[k] * y[rows[k] - n];
-    }
-    for (let j = 0; j < m; j++) slopes[n + j] = this.problem.isFixed(n + j) ? 0 : -y[j];
-    for (let i = 0; i < n; i++) point.gradient.data[i] = slopes[i] * objectiveScale / scales[i];
+    products(this.#exact.entries, derivatives.entries, this.#factors);
+    quotients(this.#curvatures, derivatives.diagonal, units.curvatures);
+    this.slopes.set(gradient);
+    this.#addPullOfRows(y);
+    products(point.gradient.data, this.slopes, units.slopes);
     model.onEvaluation?.(point);
   }
 
@@ -103,34 +98,19 @@ export class NewtonSystem {
   }
 
   /** The step that removes `mismatch` from c − s − r, and brings each gap · z to its target. */
-  solve(
-    { primal: { gaps }, z, targets }: Iterate,
-    mismatch: Float64Array,
-    out: Direction,
-    accuracy = ACCURACY,
-  ): void {
-    const { problem } = this;
-    const { n, m, sides: { elements, signs } } = problem;
-    const barrier = this.#barrier;
-    const pull = this.#pull;
-    pull.set(this.slopes);
-    for (let k = 0; k < gaps.length; k++) pull[elements[k]] -= signs[k] * targets[k] / gaps[k];
-    const b = this.#rightSide.data;
-    for (let i = 0; i < n; i++) b[i] = -pull[i];
-    for (let j = 0; j < m; j++) b[n + j] = -mismatch[j] - pull[n + j] / barrier[n + j];
-
-    const { ldl } = this.matrix;
-    this.error = ldl.solveRefined(this.#exact, this.#rightSide, this.#solution, accuracy);
-    const solution = this.#solution.data;
-    for (let i = 0; i < n; i++) out.u[i] = solution[i];
-    for (let j = 0; j < m; j++) {
-      out.y[j] = solution[n + j];
-      out.u[n + j] = (solution[n + j] - pull[n + j]) / barrier[n + j];
-    }
-    for (let k = 0; k < gaps.length; k++) {
-      out.gaps[k] = signs[k] * out.u[elements[k]];
-      out.z[k] = (targets[k] - z[k] * out.gaps[k]) / gaps[k] - z[k];
-    }
+  solve(iterate: Iterate, mismatch: Float64Array, out: Direction, accuracy = ACCURACY): void {
+    this.#pull.set(this.slopes);
+    this.#addPullOfBounds(iterate);
+    this.#fillRightSide(mismatch);
+    this.error = this.matrix.ldl.solveRefined(
+      this.#exact,
+      this.#rightSide,
+      this.#solution,
+      accuracy,
+    );
+    out.u.set(this.#solution.data);
+    this.#recoverSlacks(out);
+    this.#recoverBounds(iterate, out);
   }
 
   /** Sets y to the multipliers that balance the gradient best. The iterate must have y = 0. */
@@ -150,37 +130,80 @@ export class NewtonSystem {
     y.set(b.subarray(n));
   }
 
-  #scaleDerivatives(): void {
-    const { n, scales, objectiveScale } = this.problem;
-    const { diagonal, entries } = this.matrix.derivatives;
-    const scaled = this.#exact.entries;
-    const factors = this.#factors;
-    for (let k = 0; k < entries.length; k++) scaled[k] = entries[k] * factors[k];
-    for (let i = 0; i < n; i++) {
-      this.#curvatures[i] = diagonal[i] * scales[i] * scales[i] / objectiveScale;
+  /** Adds Jᵀy to the slopes in x, and sets those in s. */
+  #addPullOfRows(y: Float64Array): void {
+    const { problem, problem: { n }, slopes } = this;
+    const { firstOfJacobian, jacobian: { starts, items } } = this.matrix.derivatives.structure;
+    const { entries } = this.#exact;
+    for (let j = 0; j < y.length; j++) {
+      for (let at = starts[j]; at < starts[j + 1]; at++) {
+        slopes[items[at]] += entries[firstOfJacobian + at] * y[j];
+      }
+      slopes[n + j] = problem.isFixed(n + j) ? 0 : -y[j];
     }
   }
 
-  #hasRightInertia({ primal: { gaps }, z, rho }: Iterate): boolean {
-    const { problem, matrix: { ldl, derivatives } } = this;
-    const { n, m, model, sides: { elements } } = problem;
-    const { firstOfJacobian, pattern: { rows, columns } } = derivatives.structure;
-    const barrier = this.#barrier;
+  #addPullOfBounds({ primal: { gaps }, targets }: Iterate): void {
+    const { elements, signs } = this.problem.sides;
+    const pull = this.#pull;
+    for (let k = 0; k < gaps.length; k++) pull[elements[k]] -= signs[k] * targets[k] / gaps[k];
+  }
+
+  #fillRightSide(mismatch: Float64Array): void {
+    const { n } = this.problem;
+    const b = this.#rightSide.data;
+    const pull = this.#pull;
+    for (let i = 0; i < b.length; i++) {
+      b[i] = i < n ? -pull[i] : -mismatch[i - n] - pull[i] / this.#barrier[i];
+    }
+  }
+
+  /** The solution has dy where u has the slacks. */
+  #recoverSlacks({ u, y }: Direction): void {
+    const { n } = this.problem;
+    for (let j = 0; j < y.length; j++) {
+      y[j] = u[n + j];
+      u[n + j] = (y[j] - this.#pull[n + j]) / this.#barrier[n + j];
+    }
+  }
+
+  #recoverBounds({ primal: { gaps }, z, targets }: Iterate, out: Direction): void {
+    const { elements, signs } = this.problem.sides;
+    for (let k = 0; k < gaps.length; k++) {
+      out.gaps[k] = signs[k] * out.u[elements[k]];
+      out.z[k] = (targets[k] - z[k] * out.gaps[k]) / gaps[k] - z[k];
+    }
+  }
+
+  #hasRightInertia(iterate: Iterate): boolean {
+    const { m, model } = this.problem;
+    model.budget.check();
+    this.#fillDiagonal(iterate);
+    this.#stabilise();
+    return this.matrix.ldl.factorise(this.#stabilised, m) === m;
+  }
+
+  #fillDiagonal({ primal: { gaps }, z, rho }: Iterate): void {
+    const { problem, problem: { n, sides: { elements } } } = this;
+    const { diagonal } = this.#exact;
+    const least = this.shift + LEAST_CURVATURE;
+    let next = 0;
+    for (let i = 0; i < diagonal.length; i++) {
+      let barrier = problem.isFixed(i) ? Infinity : least;
+      for (; next < z.length && elements[next] === i; next++) barrier += z[next] / gaps[next];
+      this.#barrier[i] = barrier;
+      if (i >= n) diagonal[i] = -1 / rho - 1 / barrier;
+      else diagonal[i] = barrier === Infinity ? 1 : this.#curvatures[i] + barrier;
+    }
+  }
+
+  #stabilise(): void {
+    const { firstOfJacobian, pattern: { rows, columns } } = this.matrix.derivatives.structure;
     const { diagonal, entries } = this.#exact;
     const stabilised = this.#stabilised.diagonal;
-    model.budget.check();
-    for (let i = 0; i < n + m; i++) {
-      barrier[i] = problem.isFixed(i) ? Infinity : this.shift + LEAST_CURVATURE;
-    }
-    for (let k = 0; k < gaps.length; k++) barrier[elements[k]] += z[k] / gaps[k];
-    for (let i = 0; i < n; i++) {
-      diagonal[i] = problem.isFixed(i) ? 1 : this.#curvatures[i] + barrier[i];
-    }
-    for (let i = n; i < n + m; i++) diagonal[i] = -1 / rho - 1 / barrier[i];
     stabilised.set(diagonal);
     for (let k = firstOfJacobian; k < entries.length; k++) {
       stabilised[columns[k]] -= ROUNDING * entries[k] * entries[k] / diagonal[rows[k]];
     }
-    return ldl.factorise(this.#stabilised, m) === m;
   }
 }

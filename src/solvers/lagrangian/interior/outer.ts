@@ -4,8 +4,9 @@
  * rows cannot be met within the bounds, the classic outer iteration takes over: λ and a moderate ρ
  * stay fixed until their subproblem is solved. That lowers the violation, or shows that nothing can.
  */
+import { largestMagnitude } from "../../../linalg/loops.ts";
 import type { PenaltySettings } from "../updates.ts";
-import { type Errors, largest } from "./errors.ts";
+import type { Errors } from "./errors.ts";
 
 import type { Iterate } from "./iterate.ts";
 
@@ -47,23 +48,23 @@ export class OuterIteration {
   /** λ ← y, within the safeguards. */
   updateMultipliers(): void {
     const { y, lambda, problem } = this.iterate;
-    const { n, scales, objectiveScale } = problem;
+    const { n, units } = problem;
     const { minMultiplier, maxMultiplier, maxInequalityMultiplier } = this.settings;
     for (let j = 0; j < y.length; j++) {
       const isEquality = problem.isFixed(n + j);
-      const unit = scales[n + j] / objectiveScale;
+      const unit = units.multipliers[j];
       const least = isEquality ? minMultiplier : -maxInequalityMultiplier;
       const most = isEquality ? maxMultiplier : maxInequalityMultiplier;
-      lambda[j] = Math.max(least * unit, Math.min(most * unit, y[j]));
+      lambda[j] = Math.max(least / unit, Math.min(most / unit, y[j]));
     }
   }
 
   /** After a Newton step: raises ρ if it held the step back, and lowers it if it spoiled the solve. */
   balancePenalty(dy: Float64Array, { violation }: Errors, solveError: number): void {
     const { iterate, settings: { penaltyGrowth } } = this;
-    const left = largest(dy) / iterate.rho;
+    const left = largestMagnitude(dy) / iterate.rho;
     const matters = left > LEFT_BEHIND * Math.max(violation, ROUNDING) &&
-      left * largest(iterate.y) > iterate.mu;
+      left * largestMagnitude(iterate.y) > iterate.mu;
     if (solveError > INEXACT) iterate.rho = Math.max(NEWTON_RHO.least, iterate.rho / penaltyGrowth);
     else if (matters) {
       iterate.rho = Math.min(NEWTON_RHO.most, iterate.rho * penaltyGrowth);

@@ -2,11 +2,15 @@
  * The problem as the interior method sees it. Each row c(x) gets a slack s within the row's limits,
  * so that all that is left is c(x) − s = 0 and bounds on u = (x, s). Every quantity is divided by its size.
  */
+import { quotients } from "../../../linalg/loops.ts";
 import { Integers } from "../../../linalg/lists.ts";
 import type { Point, Weights } from "../../../model/point.ts";
 import type { Waiting } from "../../../model/simulation.ts";
 import type { BoxModel } from "../../../model/smooth_model.ts";
 import type { Scales } from "./scales.ts";
+
+/** A gap below this is near its bound. */
+const NEAR = 1e-3;
 
 /** The finite bounds on the elements of u that are not fixed. */
 export interface Sides {
@@ -42,6 +46,8 @@ export class ScaledProblem {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
   readonly sides: Sides;
+  /** What a scaled slope, curvature and multiplier are in the user's units. */
+  readonly units: Record<"slopes" | "curvatures" | "multipliers", Float64Array>;
   readonly #noWeights: Weights;
 
   constructor(readonly model: BoxModel, { scales, objectiveScale }: Scales) {
@@ -57,6 +63,10 @@ export class ScaledProblem {
       this.lower[i] = (i < n ? bounds.lower[i] : limits.lower[j]) / this.scales[i];
       this.upper[i] = (i < n ? bounds.upper[i] : limits.upper[j]) / this.scales[i];
     }
+    const slopes = scales.map((scale) => objectiveScale / scale);
+    const curvatures = new Float64Array(n);
+    quotients(curvatures, slopes, scales.subarray(0, n));
+    this.units = { slopes, curvatures, multipliers: slopes.subarray(n) };
     this.sides = sidesOf(this.lower, this.upper);
     this.#noWeights = model.createWeights();
   }
@@ -72,6 +82,15 @@ export class ScaledProblem {
     const gap = (limit: number) => margin * Math.min(Math.max(1, Math.abs(limit)), upper - lower);
     if (lower > -Infinity) value = Math.max(value, lower + gap(lower));
     return upper < Infinity ? Math.min(value, upper - gap(upper)) : value;
+  }
+
+  /** Near a bound the gap has more digits than u, and elsewhere fewer. The two must not drift apart. */
+  reconcile({ u, gaps }: Primal): void {
+    const { elements, signs, limits } = this.sides;
+    for (let k = 0; k < gaps.length; k++) {
+      if (gaps[k] < NEAR) u[elements[k]] = limits[k] + signs[k] * gaps[k];
+      else gaps[k] = signs[k] * (u[elements[k]] - limits[k]);
+    }
   }
 
   /** Evaluates the functions at u. False means that something is not finite there. */

@@ -1,6 +1,7 @@
 /** The first iterate of the interior method. */
+import { largestMagnitude, quotients } from "../../../linalg/loops.ts";
 import type { Waiting } from "../../../model/simulation.ts";
-import { largest } from "./errors.ts";
+
 import type { Iterate } from "./iterate.ts";
 import type { NewtonSystem } from "./newton_system.ts";
 
@@ -19,21 +20,20 @@ export function* start(
   system: NewtonSystem,
   multipliers?: Float64Array,
 ): Waiting<boolean> {
-  const { y, z, point, problem: { n, scales, objectiveScale, sides: { elements, signs } } } =
-    iterate;
+  const { y, z, point, problem: { units, sides: { elements, signs } } } = iterate;
   const { margin, mu } = multipliers ? WARM : COLD;
   if (!(yield* iterate.placeInside(point.x.data.slice(), margin))) return false;
   iterate.mu = mu;
   iterate.centre();
   if (multipliers) {
-    for (let j = 0; j < y.length; j++) y[j] = multipliers[j] * scales[n + j] / objectiveScale;
+    quotients(y, multipliers, units.multipliers);
     yield* system.linearise(iterate);
     for (let k = 0; k < z.length; k++) z[k] = Math.max(z[k], signs[k] * system.slopes[elements[k]]);
     return true;
   }
   yield* system.linearise(iterate);
   system.estimateMultipliers(iterate);
-  if (!(largest(y) <= IMPLAUSIBLE)) y.fill(0);
+  if (!(largestMagnitude(y) <= IMPLAUSIBLE)) y.fill(0);
   yield* system.linearise(iterate);
   return true;
 }
