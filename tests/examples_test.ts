@@ -2,14 +2,17 @@ import chain, { LENGTH, LINKS } from "../examples/chain.ts";
 import { control } from "../examples/control.ts";
 import fit from "../examples/curve_fit.ts";
 import design from "../examples/design.ts";
+import filter, { errors, TERMS } from "../examples/filter.ts";
 import portfolio, { frontier } from "../examples/frontier.ts";
 import hs71 from "../examples/hs71.ts";
 import landing, { GRAVITY, LANDER } from "../examples/landing.ts";
+import { path } from "../examples/lasso.ts";
 import obstacle, { dome, SIDE } from "../examples/obstacle.ts";
 import packing from "../examples/packing.ts";
 import { descend } from "../examples/step_sizes.ts";
 import traffic, { streetsOf } from "../examples/traffic.ts";
 import valley from "../examples/valley.ts";
+import { tf } from "../mod.ts";
 import { assert, ends, near, solves } from "./support/assert.ts";
 
 Deno.test("example: hs71", () => void solves(hs71, [1, 4.7429996, 3.8211500, 1.3794083]));
@@ -82,6 +85,21 @@ Deno.test("example: traffic uses only quickest routes", () => {
       left[from[k]];
     assert(flow > 0 ? Math.abs(detour) < 1e-6 : detour > -1e-6);
   });
+});
+
+Deno.test("example: lasso lets in the true causes one by one, and holds the rest at zero", () => {
+  const chosen = path([2, 1.2, 0.7, 0.1]).map(({ x, success }) =>
+    success && [...x.keys()].filter((j) => Math.abs(x[j]) > 1e-8)
+  );
+  assert.deepEqual(chosen, [[], [0], [0, 4], [0, 4, 9]]);
+});
+
+Deno.test("example: filter's error alternates at its largest, as Chebyshev's theorem asks", () => {
+  const { x, value } = ends("converged", filter);
+  const peaks = tf.tidy(() => errors(tf.tensor(x)).arraySync()).filter((error) =>
+    Math.abs(error) > 0.9999 * value
+  );
+  assert(peaks.filter((peak, k) => k === 0 || peak * peaks[k - 1] < 0).length >= TERMS + 1);
 });
 
 Deno.test("example: design matches the closed form", () => {

@@ -36,6 +36,8 @@ export const EXAMPLES: Readonly<Record<string, Example>> = {
     about: "the equilibrium of a road network",
     load: () => import("../../examples/traffic.ts"),
   },
+  lasso: { about: "a sparse regression", load: () => import("../../examples/lasso.ts") },
+  filter: { about: "a minimax filter design", load: () => import("../../examples/filter.ts") },
   design: {
     about: "a black-box beam design with linear constraints",
     load: () => import("../../examples/design.ts"),

@@ -3,18 +3,17 @@ import { combine, copy } from "../linalg/vectors.ts";
 import type { Pausing } from "../pausing.ts";
 import type { Point } from "../model/point.ts";
 import type { Waiting } from "../model/simulation.ts";
-import { hasBox, type SmoothModel, type Steering } from "../model/smooth_model.ts";
+import type { SmoothModel, Steering } from "../model/smooth_model.ts";
 import { evaluateStart } from "../model/start.ts";
 import { learnTypicalSizes } from "../model/typical_sizes.ts";
-import type { Settings } from "../options/settings.ts";
+import { kinksIn } from "../model/smoothed_functions.ts";
 import { explainBadStart } from "../problem/bad_start.ts";
 import type { RecordedProblem } from "../problem/recording.ts";
-import type { Method, Status } from "../result.ts";
-import { gradientDescent } from "../solvers/gradient_descent.ts";
-import { augmentedLagrangian } from "../solvers/lagrangian/augmented_lagrangian.ts";
+import type { Status } from "../result.ts";
+import { methodOfMultipliers } from "../solvers/kinks/method_of_multipliers.ts";
+import { isOnKink, untilKink } from "../solvers/kinks/nearness.ts";
 import type { FinalGoal, Iterations } from "../solvers/method.ts";
-import { Newton } from "../solvers/newton/newton.ts";
-import { SpectralSteps, spg } from "../solvers/spg.ts";
+
 import { Hessian } from "../solvers/trust_region/hessian.ts";
 import { Stage } from "../tape/node.ts";
 import { undeterminedVariables } from "../verdict/determination.ts";
@@ -24,6 +23,8 @@ import { GradientCheck } from "../verdict/gradient_check.ts";
 import { Incumbent } from "../verdict/incumbent.ts";
 import type { Outcome, Snapshot, StallCause } from "../verdict/outcome.ts";
 import { switchAt } from "../verdict/stall.ts";
+import { type GradientSettings, smoothMethod } from "./smooth_methods.ts";
+import { SmoothedProblem } from "./smoothed_problem.ts";
 import type { Dimensions, Solver } from "./solver.ts";
 
 /** A stalled iterate within this many tolerances of feasible says more than a far feasible point. */
@@ -39,6 +40,9 @@ export class GradientSolver implements Solver {
   readonly #incumbent: Incumbent;
   readonly #divergence: DivergenceTest;
   #wrongGradient: StallCause | undefined;
+  #hasMetKink = false;
+  /** The smoothed problem, if its solution is the true one's. */
+  #certificate: SmoothedProblem | undefined;
   #undetermined: number[] | undefined;
   /** The count of evaluations when something was last not finite. */
   #lastUndefined = -Infinity;
@@ -46,7 +50,7 @@ export class GradientSolver implements Solver {
   constructor(
     private readonly problem: RecordedProblem,
     private readonly model: SmoothModel,
-    private readonly settings: Settings<Exclude<Method, "pattern-search">>,
+    private readonly settings: GradientSettings,
   ) {
     this.#point = model.createPoint();
     this.#hessian = new Hessian(model);
@@ -90,7 +94,11 @@ export class GradientSolver implements Solver {
   }
 
   iterate(): Iterations {
-    return this.model.isTaped ? this.#method() : this.#verifiedMethod();
+    const { model, settings } = this;
+    if (!model.isTaped) return this.#verifiedMethod();
+    const hasKinks = settings.method !== "gradient-descent" &&
+      kinksIn(model.evaluator.functions).size > 0;
+    return hasKinks ? this.#methodWithKinks() : this.#method();
   }
 
   /** A gradient that the tape did not make is tested where the method ends. */
@@ -102,20 +110,32 @@ export class GradientSolver implements Solver {
   }
 
   #method(): Iterations {
+    return smoothMethod(this.model, this.#hessian, this.#point, this.#goal(), this.settings);
+  }
+
+  /** The method runs as if the problem were smooth, until it meets a kink. Then the kinks get multipliers. */
+  *#methodWithKinks(): Iterations {
     const { model, settings } = this;
     const point = this.#point;
-    const goal = this.#goal();
-    switch (settings.method) {
-      case "gradient-descent":
-        return gradientDescent(model, point, goal, settings);
-      case "spg":
-        return spg(model, point, goal, new SpectralSteps(model, settings, settings.memory));
-      case "newton":
-        if (!hasBox(model)) throw new Error("The options let Newton's method have a set.");
-        return new Newton(model, this.#hessian, settings).run(point, goal);
-      case "augmented-lagrangian":
-        return augmentedLagrangian(model, this.#hessian, point, goal, settings);
+    const start = point.x.data.slice();
+    const isWarm = settings.warmStart !== undefined && isOnKink(model, point);
+    const ending = isWarm ? "warm" : yield* untilKink(this.#method(), model, point);
+    if (ending !== "kink" && ending !== "warm" && ending !== "stationary") return ending;
+    this.#hasMetKink = true;
+    if (ending === "kink") {
+      const best = this.#incumbent.point;
+      const isGain = model.isFeasible(best) && best.objective <= model.firstObjective;
+      point.x.data.set(isGain ? best.x.data : start);
     }
+    const smoothed = new SmoothedProblem(model, point, settings, ending !== "kink");
+    const last = yield* methodOfMultipliers(
+      smoothed,
+      ending === "kink" ? "far" : ending,
+      settings.tolerance,
+    );
+    if (last === "converged") this.#certificate = smoothed;
+    model.scaledPenalty = smoothed.model.scaledPenalty;
+    return last;
   }
 
   snapshot(point = this.#point): Snapshot {
@@ -125,6 +145,7 @@ export class GradientSolver implements Solver {
   }
 
   conclude(status: Status): Outcome {
+    if (this.#certificate) return this.#certifiedOutcome(this.#certificate);
     const last = this.#point;
     const best = this.#incumbent.point;
     const isNearly = status === "stalled" && last.objective < best.objective &&
@@ -137,12 +158,23 @@ export class GradientSolver implements Solver {
     return Object.assign(this.#outcome(status, point), { undetermined, cause });
   }
 
+  /** The true values, with the subgradient and the multipliers that the smoothed problem found. */
+  #certifiedOutcome(smoothed: SmoothedProblem): Outcome {
+    const { gradient, multipliers } = smoothed.examined();
+    copy(this.#point.gradient, gradient);
+    copy(this.#point.multipliers, multipliers);
+    return Object.assign(this.#outcome("converged", this.#point), {
+      undetermined: this.#undetermined,
+    });
+  }
+
   *#findUndetermined(): Pausing<number[]> {
-    const point = this.#check.examine(this.#point);
+    const { model, hessian } = this.#certificate ?? { model: this.model, hessian: this.#hessian };
+    const point = this.#certificate?.examined() ?? this.#check.examine(this.#point);
     const { objective, unused } = this.problem.functions;
     // With no objective, any point that meets the constraints is the answer.
     if (objective.stage < Stage.point && !this.problem.blackBox) return [];
-    const free = yield* undeterminedVariables(this.model, this.#hessian, point, unused);
+    const free = yield* undeterminedVariables(model, hessian, point, unused);
     return free.length > 0 ? free : this.#check.unsettled;
   }
 
@@ -184,6 +216,7 @@ export class GradientSolver implements Solver {
   *#statusOf(ending: Status): Pausing<Status> {
     const point = this.#point;
     if (this.#wrongGradient) return "stalled";
+    if (this.#hasMetKink) return ending;
     if (ending === "max-iterations" && this.model.isTaped && (yield* this.#check.reached(point))) {
       return "converged";
     }

@@ -12,16 +12,24 @@ import type { Formulation, Functions } from "./formulation.ts";
 export type Builder<S extends Signatures = Signatures> = (functions: Functions) => S;
 
 export class Evaluator {
-  readonly heap: Heap = Heap.acquire();
+  readonly heap: Heap;
   /** The vectors of the solve that is under way. */
-  workspace: Workspace = new Workspace(this.heap);
+  workspace: Workspace;
   functions: Functions;
   /** The budget of the solve that is under way. Its limits cover recording and compiling. */
   budget: Budget | undefined;
   #parameters: Vector;
   readonly #programs = new Map<Builder, Program<Signatures>>();
 
-  constructor(readonly problem: Formulation, private readonly options: ProgramOptions = {}) {
+  #variant: Evaluator | undefined;
+
+  constructor(
+    readonly problem: Formulation,
+    private readonly options: ProgramOptions = {},
+    host?: Evaluator,
+  ) {
+    this.heap = host?.heap ?? Heap.acquire();
+    this.workspace = host?.workspace ?? new Workspace(this.heap);
     this.functions = problem.functions;
     this.#parameters = this.heap.vector(problem.parameters.length);
     this.#parameters.data.set(problem.parameters);
@@ -45,6 +53,7 @@ export class Evaluator {
     if (this.functions.latestRead === Stage.parameter) {
       this.functions = this.#recordAt(x, values);
       this.#programs.clear();
+      this.#variant = undefined;
       this.heap.clear();
       this.workspace = new Workspace(this.heap);
       this.#parameters = this.heap.vector(values.length);
@@ -53,6 +62,17 @@ export class Evaluator {
     for (const program of this.#programs.values()) {
       program.parameter({ parameters: this.#parameters });
     }
+  }
+
+  /** An evaluator of other functions of the same x, which shares this one's heap and budget. */
+  variant(derive: (functions: Functions) => Functions): Evaluator {
+    if (!this.#variant) {
+      const functions = this.#prepare(() => derive(this.functions));
+      const parameters = new Float64Array(functions.parameters.size);
+      this.#variant = new Evaluator({ ...this.problem, functions, parameters }, this.options, this);
+    }
+    this.#variant.budget = this.budget;
+    return this.#variant;
   }
 
   /** What `build` makes of the functions. It runs once, however many evaluators share the tape. */

@@ -69,7 +69,6 @@ export class SmoothModel {
   onEvaluation: ((point: Point) => void) | undefined;
   /** The objective at the start. */
   firstObjective = NaN;
-  readonly #evaluator: Evaluator;
 
   readonly #simulation: Simulation | undefined;
   readonly #values: Vector;
@@ -78,9 +77,9 @@ export class SmoothModel {
   #productWork: number | undefined;
   #changes = 0;
 
-  constructor(evaluator: Evaluator, readonly budget: Budget, start: Start) {
+  constructor(readonly evaluator: Evaluator, readonly budget: Budget, start: Start) {
     const { problem, functions, workspace } = evaluator;
-    this.#evaluator = evaluator;
+
     this.n = start.x0.length;
     this.m = functions.constraints.size;
     this.bounds = problem.bounds;
@@ -103,18 +102,18 @@ export class SmoothModel {
 
   /** Where each of the user's tensors lies in x. */
   get blocks(): readonly { readonly offset: number }[] {
-    return this.#evaluator.problem.form.blocks;
+    return this.evaluator.problem.form.blocks;
   }
 
   /** Whether one tape holds all of the functions, so that it can give their second derivatives. */
   get isTaped(): boolean {
-    return !this.#simulation && !this.#evaluator.rerecords;
+    return !this.#simulation && !this.evaluator.rerecords;
   }
 
   /** The rough work of one Hessian-vector product, in multiplications. */
   get productWork(): number {
     if (!this.isTaped) return OPAQUE_WORK + 10 * this.n;
-    const { objective, constraints } = this.#evaluator.functions;
+    const { objective, constraints } = this.evaluator.functions;
     this.#productWork ??= ancestors([objective, constraints])
       .reduce((sum, node) => sum + (node.stage < Stage.point ? 0 : workOf(node)), 10 * this.n);
     return this.#productWork;
@@ -122,11 +121,11 @@ export class SmoothModel {
 
   /** A vector of zeros that lasts until the solve ends. */
   vector(length = this.n): Vector {
-    return this.#evaluator.workspace.vector(length);
+    return this.evaluator.workspace.vector(length);
   }
 
   createPoint(): Point {
-    return new Point(this.#evaluator.workspace, this.n, this.m);
+    return new Point(this.evaluator.workspace, this.n, this.m);
   }
 
   /** Multipliers and penalties of zero. */
@@ -158,7 +157,7 @@ export class SmoothModel {
       error += Math.abs(point.gradient.data[i]) * ofX.data[i];
     }
     if (!this.isTaped) return Number.EPSILON * OPAQUE_TERMS * error;
-    this.#evaluator.program(roundingSignatures, point.x)
+    this.evaluator.program(roundingSignatures, point.x)
       .point({ x: point.x, ofX, y: point.multipliers, error: this.#error });
     const ofTerms = this.#error.data[0];
     return Number.EPSILON * (Number.isFinite(ofTerms) ? error + ofTerms : error);
@@ -168,7 +167,7 @@ export class SmoothModel {
   switchBetween(from: Vector, to: Vector): Switch | undefined {
     if (!this.isTaped || this.productWork > MOST_INTERPRETED) return undefined;
     const { functions: { x, parameters, objective, constraints }, parameters: values } =
-      this.#evaluator;
+      this.evaluator;
     const inputs = (at: Vector) => [[x, at.data], [parameters, values]] as const;
     return switchBetween([objective, constraints], x, inputs(from), inputs(to));
   }
@@ -190,7 +189,7 @@ export class SmoothModel {
 
   /** Fills in all but the point's value and objective. It never calls a black box for a value. */
   differentiate(point: Point, weights: Weights): void {
-    const program = this.#evaluator.program(phrSignatures, point.x);
+    const program = this.evaluator.program(phrSignatures, point.x);
     this.budget.spend("gradient");
     program.point(point.operands(weights, this.#values));
     this.#simulation?.addGradient(point.x.data, point.gradient.data);

@@ -71,8 +71,8 @@ function stallAdvice(
     case "wrong-gradient":
       return wrongGradient(cause, problem);
     case "kink":
-      return `It is on a kink${source}. Smooth that, or write |u| as a new variable t with ` +
-        "u <= t and -u <= t.";
+      return `It is on a kink${source}. Write it with abs, maximum or norm on the tape, outside ` +
+        "any customGrad or root, and use the default method.";
     case "jump":
       return `It is at a jump or a change of branch${source}. Make the function continuous ` +
         "there, or solve each branch on its own, with the condition as a constraint.";

@@ -69,6 +69,12 @@ export class FinalCheck {
     return false;
   }
 
+  /** Forgets all earlier points, once the function has changed. */
+  forget(): void {
+    this.#retryBelow = Infinity;
+    this.#passed = -1;
+  }
+
   /** The same test with more room for rounding, for a point that a method cannot improve. */
   *settled(point: Point): Pausing<boolean> {
     return point.evaluation === this.#passed || (yield* this.#holds(point, "stalled"));

@@ -29,11 +29,11 @@ const ENDINGS = {
     objective: (x) => x.reciprocal().sum(),
     bounds: { lower: 0.5 },
   }],
-  "a kink": ["stalled", {
+  "a kink": ["converged", {
     x0: [1],
     objective: (x) => tf.maximum(x.sub(Math.PI), x.sub(Math.PI).mul(-2)).sum(),
   }],
-  "a ridge of kinks": ["stalled", {
+  "a ridge of kinks": ["converged", {
     x0: new Float64Array(12),
     objective: (x) => tf.tensor2d(wave(480), [40, 12]).dot(x).sub(wave(40, 1)).abs().max(),
   }],

@@ -32,7 +32,7 @@ Deno.test("a stall names the op that jumps", () => {
 
 Deno.test("a stall names the op with a kink", () => {
   const objective = (x) => x.sub(Math.PI).abs().add(x.mul(0.3)).sum();
-  assert.match(causeOf({ x0: [1], objective }, { method: "spg" }), /kink of tf\.abs/);
+  assert.match(causeOf({ x0: [1], objective }, { method: "gradient-descent" }), /kink of tf\.abs/);
 });
 
 Deno.test("a stall at the edge of a domain says so", () => {

@@ -14,7 +14,7 @@ const ACCEPT = 1e-4;
 const POOR = 0.25;
 /** Above this share the radius grows. */
 const GOOD = 0.75;
-/** Beyond this many variables, the first radius grows with their number. */
+/** Beyond this many variables, the first radius grows with their number, and a factorisation is dear. */
 const MANY = 200;
 /** The face is left when its own gradient is below this share of the whole projected gradient. */
 const LEAVE_FACE = 0.1;
@@ -29,6 +29,9 @@ const CORRECTORS = 3;
 const CORRECTOR_RADIUS = 0.25;
 /** A step shorter than this, relative to x, fails by rounding and not by curvature. */
 const SHORTEST_CORRECTED = 1e-9;
+
+/** Below this share of a Newton step, its direction is to blame. */
+const SHORTEST_BACKTRACK = 1e-3;
 
 export class TrustRegion {
   readonly move: Move;
@@ -90,6 +93,13 @@ export class TrustRegion {
       const { predicted } = step;
       const length = this.#lengthOf(step.step);
       if (!(predicted < 0) || !(yield* move.try(point, 1, step.step))) return false;
+      if (
+        model.n > MANY && this.hessian.isFactorised && !step.isCut &&
+        !(move.change <= POOR * predicted)
+      ) {
+        if (yield* this.#backtrack(point)) return true;
+        if (!(yield* move.try(point, 1, step.step))) return false;
+      }
       const share = model.sizes.relativeLength(step.step.data, point.x.data);
       const corrects = this.#taken >= LONG_SOLVE && share > SHORTEST_CORRECTED;
       const ratio = (corrects ? yield* this.#correct(predicted, length, accuracy) : move.change) /
@@ -104,6 +114,20 @@ export class TrustRegion {
       }
       if (share <= NEGLIGIBLE_STEP) return false;
     }
+  }
+
+  /** A large factorisation costs far more than a few values, so a poor Newton step is first shortened. */
+  *#backtrack(point: Point): Waiting<boolean> {
+    const { move } = this;
+    const { step, predicted } = this.#step;
+    for (let t = 1; t >= SHORTEST_BACKTRACK; t /= 2) {
+      if (t < 1 && !(yield* move.try(point, t, step))) break;
+      if (!(move.change <= POOR * t * predicted)) continue;
+      this.#taken++;
+      move.accept(point);
+      return true;
+    }
+    return false;
   }
 
   /**

@@ -1,0 +1,93 @@
+/** Finds the nodes at which a function of x has a kink. */
+import { ancestors, isFill, type Node, Stage } from "../node.ts";
+import { STEPWISE } from "../operations.ts";
+import type { Tape } from "../tape.ts";
+import { type Squares, squaresOf } from "./norms.ts";
+
+export type Kink =
+  /** `abs`, `max` or `min` of two, the maximum along axes, and the `select` of a leaky relu. */
+  | { readonly kind: "abs" | "max" | "min" | "maximum" | "leaky" }
+  | { readonly kind: "norm"; readonly squares: readonly Squares[] };
+
+/**
+ * The kinks through which a slope reaches the outputs. A user's own derivative is written for the
+ * true values of its inputs, so a tape that has one shows no kinks.
+ */
+export function kinksOf(outputs: readonly Node[]): Map<Node, Kink> {
+  const nodes = ancestors(outputs);
+  const kinks = new Map<Node, Kink>();
+  if (!nodes.some(mayBeKink) || nodes.some((node) => node.kind === "custom")) return kinks;
+  const shifts = new Set(nodes.map(shiftOfExponential));
+  const reached = new Set(outputs);
+  for (const node of nodes.reverse()) {
+    if (!reached.has(node) || node.stage < Stage.point) continue;
+    if (node.kind === "map" && STEPWISE.has(node.attr)) continue;
+    node.args.forEach((arg, k) => isSwitch(node, k) || reached.add(arg));
+    const kink = shifts.has(node) ? undefined : kinkAt(node);
+    if (kink) kinks.set(node, kink);
+  }
+  return kinks;
+}
+
+/** Whether argument k only chooses among values, as a condition or an index does. */
+export function isSwitch(node: Node, k: number): boolean {
+  if (node.kind === "map") return node.attr === "select" && k === 0;
+  return (node.kind === "gather" || node.kind === "scatter") && k === 1;
+}
+
+/**
+ * A vector whose signs change between two points if a kink lies between them, and the norms, which
+ * change by their own size near their point.
+ */
+export function marginsOf(t: Tape, kinks: ReadonlyMap<Node, Kink>): { sides: Node; norms: Node } {
+  const sides: Node[] = [];
+  const norms: Node[] = [];
+  for (const [node, { kind }] of kinks) {
+    const [a, b, c] = node.args;
+    if (kind === "norm") norms.push(node);
+    else if (node.kind === "maximum") sides.push(t.sub(a, t.view(node, node.attr)));
+    else sides.push(kind === "abs" ? a : kind === "leaky" ? c : t.sub(a, b));
+  }
+  return { sides: t.concatenate(sides), norms: t.concatenate(norms) };
+}
+
+const SUSPECTS = new Set(["abs", "max", "min", "select", "sqrt"]);
+
+function mayBeKink(node: Node): boolean {
+  return node.kind === "maximum" || node.kind === "map" && SUSPECTS.has(node.attr);
+}
+
+function kinkAt(node: Node): Kink | undefined {
+  if (node.kind === "maximum") return { kind: "maximum" };
+  if (node.kind !== "map") return undefined;
+  const [a, b, c] = node.args;
+  switch (node.attr) {
+    case "max":
+    case "min":
+      return { kind: node.attr };
+    case "abs":
+      return a.least >= 0 ? undefined : { kind: "abs" };
+    case "select": {
+      const isLeaky = a.kind === "map" && a.attr === "less" && a.args[0] === c &&
+        isFill(a.args[1], 0) &&
+        b.kind === "map" && b.attr === "mul" && b.args.includes(c);
+      return isLeaky ? { kind: "leaky" } : undefined;
+    }
+    case "sqrt": {
+      const squares = a.least > 0 ? undefined : squaresOf(a);
+      return squares && { kind: "norm", squares };
+    }
+    default:
+      return undefined;
+  }
+}
+
+/** The maximum in exp(a − max a), which only keeps the sum in range, and cancels. */
+function shiftOfExponential(node: Node): Node | undefined {
+  const [difference] = node.args;
+  if (node.kind !== "map" || node.attr !== "exp") return undefined;
+  if (difference.kind !== "map" || difference.attr !== "sub") return undefined;
+  const [a, b] = difference.args;
+  const shift = b.kind === "view" ? b.args[0] : b;
+  return shift.kind === "maximum" && shift.args[0] === a ? shift : undefined;
+}
