@@ -18,6 +18,7 @@
  * @module
  */
 export * as tf from "./src/tensor/tf.ts";
+export * as ops from "./src/tensor/ops/mod.ts";
 export {
   compile,
   type CompiledProblem,

@@ -3,6 +3,7 @@ import type { Heap, Vector } from "../linalg/heap.ts";
 import { Interpreter } from "../tape/interpreter.ts";
 import { ancestors, type Node, Stage } from "../tape/node.ts";
 import { Bytecode, instructionsFor } from "./bytecode.ts";
+import { segmented } from "./segments.ts";
 import type { Executable, Ports, Program, Signature, Signatures } from "./signature.ts";
 import { compileProgram } from "./wasm_program.ts";
 
@@ -29,10 +30,14 @@ export function createProgram<S extends Signatures>(
   signatures: S,
   { isBrief = false, prepare = (compile) => compile() }: ProgramOptions = {},
 ): Program<S> {
-  const stages = portsOf(signatures);
-  const compile = () => heap.memory && prepare(() => compileProgram(heap, stages));
-  const executable = isBrief ? tiered(stages, compile) : compile();
-  return named(signatures, executable ?? withoutWasm(stages));
+  // Compiling takes memory from the heap, which must not move while a routine is running.
+  function create(stages: readonly Ports[], mayWait = false): Executable {
+    const nodes = ancestors(stages.flatMap(({ outputs }) => outputs));
+    if (nodes.some(({ kind }) => kind === "routine")) return segmented(heap, stages, nodes, create);
+    const compile = () => heap.memory && prepare(() => compileProgram(heap, stages));
+    return (mayWait ? tiered(stages, nodes, compile) : compile()) ?? withoutWasm(stages, nodes);
+  }
+  return named(signatures, create(portsOf(signatures), isBrief));
 }
 
 /** A program that the interpreter runs. It is slow, but it is ready at once. */
@@ -72,9 +77,10 @@ function named<S extends Signatures>(signatures: S, executable: Executable): Pro
  */
 function tiered(
   stages: readonly Ports[],
+  nodes: Node[],
   compile: () => Executable | undefined,
 ): Executable | undefined {
-  const { nodes, instructions } = measure(stages);
+  const instructions = instructionsOf(nodes);
   let runsLeft = (COMPILING.module + COMPILING.node * nodes.length) / instructions;
   if (runsLeft < LEAST_RUNS) return compile();
 
@@ -97,16 +103,14 @@ function tiered(
 }
 
 /** What runs where Wasm is forbidden, or the engine has refused the module. */
-function withoutWasm(stages: readonly Ports[]): Executable {
-  const { nodes, instructions } = measure(stages);
-  const isShort = instructions <= SHORT_NODE * nodes.length;
+function withoutWasm(stages: readonly Ports[], nodes: Node[]): Executable {
+  const isShort = instructionsOf(nodes) <= SHORT_NODE * nodes.length;
   return isShort ? hosted(new Bytecode(nodes), stages) : interpreted(stages);
 }
 
-/** The nodes of a program, and the most instructions that they take as bytecode. */
-function measure(stages: readonly Ports[]): { nodes: Node[]; instructions: number } {
-  const nodes = ancestors(stages.flatMap(({ outputs }) => outputs));
-  return { nodes, instructions: nodes.reduce((sum, node) => sum + instructionsFor(node), 1) };
+/** The most instructions that nodes take as bytecode. */
+function instructionsOf(nodes: readonly Node[]): number {
+  return nodes.reduce((sum, node) => sum + instructionsFor(node), 1);
 }
 
 function interpreted(stages: readonly Ports[]): Executable {

@@ -45,6 +45,7 @@ const RULES: { [K in Kind]: Rule<K> } = {
     const pushed = t.assemble(node.size, [[t.map("weigh", ofLinks, t.view(node, earlier)), later]]);
     return t.recurrence(node.args[0], t.add(pushed, ofTerms), node.attr);
   },
+  routine: (t, node, tangents) => node.attr.forward(t, node, tangents),
   // The user's rule maps a seed s to Jᵀs, but a tangent needs Jv. The rule is linear in s, so
   // differentiating it in reverse mode transposes it, which gives Jv.
   custom(t, { size, attr: { seed, gradients } }, tangents) {

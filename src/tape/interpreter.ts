@@ -3,15 +3,20 @@
  * where Wasm is forbidden.
  */
 import { checkBytes } from "../limits.ts";
+import { Heap } from "../linalg/heap.ts";
+import { Workspace } from "../linalg/workspace.ts";
 import { indexAt, product } from "./layout.ts";
 import { ancestors, type Node, type NodeOf, type Stage, timesOf } from "./node.ts";
 import { OPERATIONS } from "./operations.ts";
+import type { RunningSubprogram, Subprogram } from "./routines/routine.ts";
 
 /** A node, and where its result and its arguments lie in memory. */
 interface Instruction {
   readonly node: Node;
   readonly at: number;
   readonly args: readonly number[];
+  /** For a routine: runs it on the memory. */
+  readonly call?: (memory: Float64Array) => void;
 }
 
 export class Interpreter {
@@ -25,7 +30,14 @@ export class Interpreter {
     for (const node of nodes) {
       this.#places.set(node, end);
       const args = node.args.map((arg) => this.#places.get(arg)!);
-      if (node.kind !== "input") this.#stages[node.stage].push({ node, at: end, args });
+      if (node.kind !== "input") {
+        this.#stages[node.stage].push({
+          node,
+          at: end,
+          args,
+          call: node.kind === "routine" ? callOf(node, end, args) : undefined,
+        });
+      }
       end += node.size;
     }
     checkBytes(8 * end);
@@ -71,7 +83,35 @@ export function evaluate(
   return node.kind === "data" ? node.attr : interpret([node], inputs).read(node);
 }
 
-function execute(m: Float64Array, { node, at, args }: Instruction): void {
+/** A routine works on vectors of its own, and its subprograms are interpreted too. */
+function callOf(node: NodeOf<"routine">, at: number, places: readonly number[]) {
+  const workspace = new Workspace(new Heap({ wasm: false }));
+  const run = node.attr.bind({ workspace, load: interpretSubprogram });
+  const args = node.args.map(({ size }) => workspace.vector(size));
+  const out = workspace.vector(node.size);
+  return (memory: Float64Array) => {
+    args.forEach(({ data }, k) => data.set(memory.subarray(places[k], places[k] + data.length)));
+    run(args, out);
+    memory.set(out.data, at);
+  };
+}
+
+function interpretSubprogram({ shared, inputs, outputs }: Subprogram): RunningSubprogram {
+  const interpreter = new Interpreter(outputs);
+  return {
+    share(vectors) {
+      shared.forEach((node, k) => interpreter.write(node, vectors[k].data));
+      interpreter.run(2);
+    },
+    run(vectors) {
+      inputs.forEach((node, k) => interpreter.write(node, vectors[k].data));
+      interpreter.run(3);
+      outputs.forEach((node, k) => interpreter.read(node, vectors[inputs.length + k].data));
+    },
+  };
+}
+
+function execute(m: Float64Array, { node, at, args, call }: Instruction): void {
   const { size } = node;
   const a = args[0];
   const b = args[1] ?? a;
@@ -120,6 +160,9 @@ function execute(m: Float64Array, { node, at, args }: Instruction): void {
       break;
     case "recurrence":
       recur(m, at, a, b, node);
+      break;
+    case "routine":
+      call!(m);
       break;
     case "custom":
       m.copyWithin(at, a, a + size);

@@ -4,6 +4,7 @@
  */
 import { type Layout, product, rowMajorStrides } from "./layout.ts";
 import type { Operation } from "./operations.ts";
+import type { Routine } from "./routines/routine.ts";
 
 /** How often a value changes. Work is done at the stage of its latest input, and no more often. */
 export const Stage = { constant: 0, parameter: 1, point: 2, direction: 3 } as const;
@@ -64,6 +65,8 @@ export interface Attributes {
   recurrence: Run;
   /** The value of `args[0]`, with a user's derivative with respect to the other `args`. */
   custom: CustomRule;
+  /** Whatever the routine computes from its `args`. */
+  routine: Routine;
 }
 
 export type Kind = keyof Attributes;
@@ -105,6 +108,7 @@ export function contraction(
 
 /** How many elements or terms a node goes through. */
 export function workOf(node: Node): number {
+  if (node.kind === "routine") return node.attr.work;
   if (node.kind === "contract") return 2 * product(node.attr[0].dims);
   if (node.kind !== "assemble" && node.kind !== "maximum" && node.kind !== "scatter") {
     return node.size;

@@ -1,16 +1,13 @@
 /** The elementwise primitives, and their values on plain numbers. A truth value is 0 or 1. */
 
-function erf(x: number): number {
-  if (Math.abs(x) >= 6) return Math.sign(x);
-  // erf x = 2/√π · exp(−x²) · Σ 2ᵏ x²ᵏ⁺¹ / (2k + 1)!!, whose terms share a sign.
-  let sum = x;
-  let term = x;
-  for (let k = 3; Math.abs(term) > 1e-17 * Math.abs(sum); k += 2) {
-    term *= 2 * x * x / k;
-    sum += term;
-  }
-  return Math.max(-1, Math.min(1, 2 / Math.sqrt(Math.PI) * Math.exp(-x * x) * sum));
-}
+import {
+  erf,
+  erfc,
+  inverseMillsRatio,
+  lgamma,
+  logNormalCdf,
+  polygamma,
+} from "./special_functions.ts";
 
 /** Rounds to the nearest integer. A tie goes to the even one, as in both tfjs and Wasm. */
 function round(x: number): number {
@@ -77,6 +74,11 @@ const TABLE = {
   acosh: Math.acosh,
   atanh: Math.atanh,
   erf,
+  erfc,
+  logNormalCdf,
+  inverseMillsRatio,
+  lgamma,
+  polygamma,
 } satisfies Record<string, Scalar>;
 
 export type Operation = keyof typeof TABLE;

@@ -61,6 +61,11 @@ const RULES: { [K in Kind]: Rule<K> } = {
     if (wants(terms)) give(terms, carried);
     if (wants(links)) give(links, t.map("weigh", t.view(carried, later), t.view(node, earlier)));
   },
+  routine(node, adjoint, { t, wants, give }) {
+    node.attr.reverse(t, node, adjoint, node.args.map(wants)).forEach((contribution, k) => {
+      if (contribution && wants(node.args[k])) give(node.args[k], contribution);
+    });
+  },
   custom({ args, attr }, adjoint, { t, wants, give }) {
     const copy = (node: Node, inputs: Node[]) => guardedCopy(t, node, inputs);
     substitute(attr.gradients, attr.seed, adjoint, copy).forEach((gradient, k) => {

@@ -46,6 +46,7 @@ const RULES: { [K in Kind]: Rule<K> } = {
     const fresh = t.add(t.add(ofTerms, abs(t, node)), t.assemble(node.size, [[carried, later]]));
     return t.recurrence(abs(t, node.args[0]), fresh, node.attr);
   },
+  routine: (t, node) => t.mul(node.attr.roundings, abs(t, node)),
   custom: (_t, _node, [error]) => error,
 };
 

@@ -64,6 +64,11 @@ const SLOPES: Record<Operation, Slope> = {
   acosh: (t, _k, _y, a) => t.map("rsqrt", t.map("neg", oneMinusSquare(t, a))),
   atanh: (t, _k, _y, a) => t.div(1, oneMinusSquare(t, a)),
   erf: (t, _k, _y, a) => t.mul(2 / Math.sqrt(Math.PI), t.map("exp", t.map("neg", square(t, a)))),
+  erfc: (t, _k, _y, a) => t.mul(-2 / Math.sqrt(Math.PI), t.map("exp", t.map("neg", square(t, a)))),
+  logNormalCdf: (t, _k, _y, a) => t.map("inverseMillsRatio", a),
+  inverseMillsRatio: (t, _, y, a) => t.map("neg", t.mul(y, t.add(a, y))),
+  lgamma: (t, _k, _y, a) => t.map("polygamma", a, 0),
+  polygamma: (t, k, _, a, b) => k === 0 ? t.map("polygamma", a, t.add(b, 1)) : 0,
 };
 
 /** Whether a slope of the node can be infinite or NaN at finite arguments, or selects a branch. */
@@ -84,7 +89,19 @@ export function needsGuard({ attr, args }: NodeOf<"map">): boolean {
 }
 
 const GUARDED: ReadonlySet<Operation> = new Set<Operation>(
-  ["weigh", "select", "min", "max", "asin", "acos", "acosh", "atanh", "atan2"],
+  [
+    "weigh",
+    "select",
+    "min",
+    "max",
+    "asin",
+    "acos",
+    "acosh",
+    "atanh",
+    "atan2",
+    "lgamma",
+    "polygamma",
+  ],
 );
 
 /**

@@ -34,6 +34,7 @@ import {
   timesOf,
 } from "./node.ts";
 import { type Operation, OPERATION_CODES, OPERATIONS } from "./operations.ts";
+import type { Routine } from "./routines/routine.ts";
 
 /** Constants up to this size are folded at once. Larger ones wait for the compiled setup stage. */
 const FOLDED_SIZE = 16;
@@ -51,6 +52,8 @@ export class Tape implements Builder {
   length = 0;
   /** The tfjs op being lowered. */
   origin = "";
+  /** The routines that nodes may share, by a name that says all that they do. */
+  readonly routines = new Map<string, Routine>();
   readonly #shared = new Interner<Node>(sameNode);
 
   input(size: number, stage: Stage): Node {
@@ -209,6 +212,10 @@ export class Tape implements Builder {
 
   custom(value: Node, inputs: readonly Node[], rule: CustomRule): Node {
     return this.#share("custom", rule, [value, ...inputs], value.size);
+  }
+
+  routine(size: number, routine: Routine, args: readonly Node[]): Node {
+    return this.#share("routine", routine, args, size);
   }
 
   /** The same primitive on other arguments. */

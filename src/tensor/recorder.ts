@@ -127,7 +127,8 @@ export class Recorder implements Listener {
     const node = cell.node!;
     if (node.stage === Stage.direction) {
       throw new ProblemError(
-        "A customGrad's gradFunc reads dy, which has no value yet. Combine dy with the slopes by tfjs ops, as in dy.mul(slopes).",
+        "A customGrad's gradFunc reads dy, or a scan's step reads its state, which has no value " +
+          "yet. Combine it by tfjs ops, as in dy.mul(slopes), and branch with tf.where.",
       );
     }
     const doubles = evaluate(node, this.inputs);

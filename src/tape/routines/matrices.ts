@@ -1,0 +1,178 @@
+/** Linear solves, Cholesky factors and determinants of n × n matrices, whose derivatives reuse the factor. */
+import { Factor } from "../../linalg/ldl/factor.ts";
+import { denseSupernodes } from "../../linalg/ldl/supernodes.ts";
+import { factoriseLu, solveLu } from "../../linalg/lu.ts";
+import { isFill, type Node } from "../node.ts";
+import type { Tape } from "../tape.ts";
+import type { Routine } from "./routine.ts";
+
+const orderOf = ({ size }: { size: number }) => Math.round(Math.sqrt(size));
+
+/** A matrix as it is, or transposed. */
+type Operand = Node | { readonly transposed: Node };
+
+/** The product of an n × k matrix and a k × m one. */
+function product(t: Tape, [n, k, m]: number[], a: Operand, b: Operand): Node {
+  const dims = [n, k, m];
+  const layout = (strides: number[]) => ({ dims, strides, offset: 0 });
+  const [left, ofLeft] = "transposed" in a ? [a.transposed, [1, n, 0]] : [a, [k, 1, 0]];
+  const [right, ofRight] = "transposed" in b ? [b.transposed, [0, 1, k]] : [b, [0, m, 1]];
+  if (isFill(left, 0) || isFill(right, 0)) return t.fill(0, n * m);
+  return t.contract(n * m, left, right, [layout(ofLeft), layout(ofRight), layout([m, 0, 1])]);
+}
+
+function squareProduct(t: Tape, n: number, ...factors: Operand[]): Node {
+  return factors.reduce((a, b) => product(t, [n, n, n], a, b)) as Node;
+}
+
+function transpose(t: Tape, A: Node): Node {
+  const n = orderOf(A);
+  return t.view(A, { dims: [n, n], strides: [1, n], offset: 0 });
+}
+
+/** The matrix whose entry (i, j) is `entry(i − j)`. */
+function banded(t: Tape, n: number, entry: (below: number) => number): Node {
+  return t.data(new Float64Array(n * n).map((_, k) => entry(Math.floor(k / n) - k % n)));
+}
+
+/** One routine of each kind and size, so that the tape can share equal nodes. */
+function shared(t: Tape, key: string, make: () => Routine): Routine {
+  if (!t.routines.has(key)) t.routines.set(key, make());
+  return t.routines.get(key)!;
+}
+
+/** A factor only saves work: whatever reads it also reads A, and has the rules for that. */
+function luOf(t: Tape, A: Node): Node {
+  const n = orderOf(A);
+  const routine = shared(t, `lu ${n}`, () => ({
+    work: n ** 3 / 3,
+    roundings: n,
+    bind: () => ([matrix], out) => factoriseLu(n, matrix, out),
+    forward: (t, node) => t.fill(0, node.size),
+    reverse: () => [],
+  }));
+  return t.routine(n * n + n, routine, [A]);
+}
+
+/** X = A⁻¹B, so that Ẋ = A⁻¹(Ḃ − ȦX). With `isTransposed`, Aᵀ takes the place of A. */
+export function solution(t: Tape, A: Node, B: Node, isTransposed = false): Node {
+  const n = orderOf(A);
+  const count = B.size / n;
+  const routine = shared(t, `solve ${n} ${count} ${isTransposed}`, () => ({
+    work: n * n * count,
+    roundings: 10 * n,
+    bind({ workspace }) {
+      const column = workspace.vector(n);
+      return ([, right, factor], out) => solveLu(factor, right, out, column, { isTransposed });
+    },
+    forward(t, X, [ofA, ofB]) {
+      const change = product(t, [n, n, count], isTransposed ? { transposed: ofA } : ofA, X);
+      return solution(t, X.args[0], t.sub(ofB, change), isTransposed);
+    },
+    reverse(t, X, adjoint, [wantsA]) {
+      const ofB = solution(t, X.args[0], adjoint, !isTransposed);
+      const [left, right] = isTransposed ? [X, ofB] : [ofB, X];
+      return [
+        wantsA ? product(t, [n, count, n], t.map("neg", left), { transposed: right }) : undefined,
+        ofB,
+      ];
+    },
+  }));
+  return t.routine(B.size, routine, [A, B, luOf(t, A)]);
+}
+
+/** X = A⁻¹, so that Ẋ = −XȦX, which runs on the compiler's blocked products. */
+function inverse(t: Tape, A: Node): Node {
+  const n = orderOf(A);
+  const routine = shared(t, `inverse ${n}`, () => ({
+    work: n ** 3,
+    roundings: 10 * n,
+    bind({ workspace }) {
+      const column = workspace.vector(n);
+      const identity = workspace.vector(n * n);
+      for (let i = 0; i < n; i++) identity.data[i * n + i] = 1;
+      return ([, factor], out) => solveLu(factor, identity, out, column, { isTransposed: false });
+    },
+    forward: (t, X, [ofA]) => t.map("neg", squareProduct(t, n, X, ofA, X)),
+    reverse: (
+      t,
+      X,
+      adjoint,
+    ) => [t.map("neg", squareProduct(t, n, { transposed: X }, adjoint, { transposed: X }))],
+  }));
+  return t.routine(n * n, routine, [A, luOf(t, A)]);
+}
+
+/** The L of LLᵀ = S for a symmetric S, so that L̇ = L Φ(L⁻¹ṠL⁻ᵀ), where Φ keeps the lower half (Murray, 2016). */
+function lowerFactor(t: Tape, S: Node): Node {
+  const n = orderOf(S);
+  const lowerHalf = (t: Tape, M: Node) =>
+    t.mul(banded(t, n, (below) => below > 0 ? 1 : below === 0 ? 0.5 : 0), M);
+  const routine = shared(t, `cholesky ${n}`, () => ({
+    work: n ** 3 / 6,
+    roundings: 10 * n,
+    bind({ workspace }) {
+      const factor = new Factor(workspace, denseSupernodes(n));
+      return ([matrix], out) => choleskyBy(factor, matrix.data, out.data);
+    },
+    forward(t, L, [ofS]) {
+      const M = inverse(t, L);
+      return squareProduct(t, n, L, lowerHalf(t, squareProduct(t, n, M, ofS, { transposed: M })));
+    },
+    reverse(t, L, adjoint) {
+      const M = inverse(t, L);
+      return [
+        squareProduct(
+          t,
+          n,
+          { transposed: M },
+          lowerHalf(t, squareProduct(t, n, { transposed: L }, adjoint)),
+          M,
+        ),
+      ];
+    },
+  }));
+  return t.routine(n * n, routine, [S]);
+}
+
+/** A matrix that is not positive definite gives NaN. */
+function choleskyBy(factor: Factor, S: Float64Array, L: Float64Array): void {
+  const { order: n, diagonals } = factor.shape;
+  const values = factor.values.data;
+  for (let j = 0; j < n; j++) {
+    for (let i = j; i < n; i++) values[diagonals[j] + i - j] = S[j * n + i];
+  }
+  L.fill(factor.factorise(0) ? 0 : NaN);
+  if (isNaN(L[0])) return;
+  for (let j = 0; j < n; j++) {
+    const root = L[j * n + j] = Math.sqrt(values[diagonals[j]]);
+    for (let i = j + 1; i < n; i++) L[i * n + j] = root * values[diagonals[j] + i - j];
+  }
+}
+
+const symmetricPart = (t: Tape, A: Node) => t.mul(0.5, t.add(A, transpose(t, A)));
+
+export function cholesky(t: Tape, A: Node): Node {
+  return lowerFactor(t, symmetricPart(t, A));
+}
+
+/** log det S = 2 Σ log Lᵢᵢ, whose gradient is S⁻¹. */
+export function logDeterminant(t: Tape, A: Node): Node {
+  const n = orderOf(A);
+  const S = symmetricPart(t, A);
+  const routine = shared(t, `logDet ${n}`, () => ({
+    work: n,
+    roundings: 100 * n,
+    bind: () => ([, L], out) => {
+      out.data[0] = 0;
+      for (let i = 0; i < n; i++) out.data[0] += 2 * Math.log(L.data[i * n + i]);
+    },
+    forward: (t, { args }, [ofS]) => t.sum(t.mul(inverse(t, args[0]), ofS)),
+    reverse: (
+      t,
+      { args },
+      adjoint,
+    ) => [t.mul(t.view(adjoint, { dims: [n * n], strides: [0], offset: 0 }), inverse(t, args[0]))],
+  }));
+  return t.routine(1, routine, [S, lowerFactor(t, S)]);
+}
