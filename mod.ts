@@ -22,6 +22,7 @@ export * as ops from "./src/tensor/ops/mod.ts";
 export {
   compile,
   type CompiledProblem,
+  leastSquares,
   maximize,
   minimize,
   minimizeAsync,
@@ -33,6 +34,6 @@ export { sets } from "./src/problem/sets.ts";
 export type { ConvexSet } from "./src/model/region.ts";
 export { BlackBoxError } from "./src/driver/black_box_error.ts";
 export { ProblemError } from "./src/problem_error.ts";
-export type { Problem, Variables } from "./src/problem/types.ts";
+export type { Fit, Problem, Variables } from "./src/problem/types.ts";
 export type { Options, SolveOptions } from "./src/options/types.ts";
 export type { Iteration, Result, Status } from "./src/result.ts";

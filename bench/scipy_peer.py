@@ -159,15 +159,20 @@ def error(case, result, value):
     return max([abs(result.fun - value) / (abs(value) if abs(value) > 1e-12 else 1), *misses])
 
 
-SMALL = hock_schittkowski()
-for line in sys.stdin:
-    asked = json.loads(line)
-    name = asked["name"]
-    case = SMALL.get(name) or {"torsion": torsion, "logistic": logistic, "chain": chain, "portfolio": portfolio}[name]()
-    for tolerance in 10.0 ** np.arange(-6, -17, -1):
-        seconds, result = timed(case, tolerance)
-        if error(case, result, asked["value"]) <= ACCURACY:
-            break
-    times = [timed(case, tolerance)[0] for _ in range(max(2, min(200, int(1 / seconds))))]
-    answer = {"method": case["method"], "seconds": statistics.median([seconds, *times]), "error": error(case, result, asked["value"])}
-    print(json.dumps(answer), flush=True)
+def main():
+    small = hock_schittkowski()
+    for line in sys.stdin:
+        asked = json.loads(line)
+        name = asked["name"]
+        case = small.get(name) or {"torsion": torsion, "logistic": logistic, "chain": chain, "portfolio": portfolio}[name]()
+        for tolerance in 10.0 ** np.arange(-6, -17, -1):
+            seconds, result = timed(case, tolerance)
+            if error(case, result, asked["value"]) <= ACCURACY:
+                break
+        times = [timed(case, tolerance)[0] for _ in range(max(2, min(200, int(1 / seconds))))]
+        answer = {"method": case["method"], "seconds": statistics.median([seconds, *times]), "error": error(case, result, asked["value"])}
+        print(json.dumps(answer), flush=True)
+
+
+if __name__ == "__main__":
+    main()

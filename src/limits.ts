@@ -29,3 +29,6 @@ export function checkBytes(bytes: number): void {
       "Look for a broadcast that is larger than you meant, or split the data.",
   );
 }
+
+/** The most variables of a covariance, which is dense. */
+export const MAX_COVARIANCE = 2000;

@@ -52,6 +52,26 @@ export interface Multipliers {
   readonly bounds: Float64Array;
 }
 
+/** How the solution moves with one parameter, on the flat forms of both. */
+export interface Sensitivity {
+  /** ∂xᵢ/∂pⱼ, with a row for each variable. */
+  readonly x: number[][];
+  /** ∂f/∂pⱼ, at the solution as it moves. */
+  readonly value: number[];
+}
+
+/** A point that one or more starts led to. */
+export interface Minimum<X extends Variables = Variables> {
+  /** The point, in the form of `x0`. */
+  readonly x: ValuesOf<X>;
+  /** The same point, flat. */
+  readonly vector: Float64Array;
+  /** The objective. */
+  readonly value: number;
+  /** How many starts ended here. */
+  readonly count: number;
+}
+
 /** The outcome of a solve. After an early exit it describes the best point found. */
 export interface Result<X extends Variables = Variables> {
   /** Why the solve ended. */
@@ -82,6 +102,16 @@ export interface Result<X extends Variables = Variables> {
   readonly seconds: number;
   /** What deserves a look, such as data that had lost digits. Usually empty. */
   readonly warnings: readonly string[];
+  /** For a fit: the residuals at `x`, flat. */
+  readonly residuals?: Float64Array;
+  /** With the `covariance` option: that of the flat x. If it does not exist, a warning says why. */
+  readonly covariance?: number[][];
+  /** The square roots of its diagonal, in the form of `x0`. */
+  readonly standardErrors?: ValuesOf<X>;
+  /** With the `sensitivities` option: those to each parameter, by its name. */
+  readonly sensitivities?: Readonly<Record<string, Sensitivity>>;
+  /** With the `starts` option: the distinct points at which a solve converged, best first. */
+  readonly minima?: readonly Minimum<X>[];
   /** The iterations, if the `history` option asked for them. */
   readonly history?: readonly Iteration<X>[];
 }

@@ -2,6 +2,7 @@ import chain, { LENGTH, LINKS } from "../examples/chain.ts";
 import { control } from "../examples/control.ts";
 import fit from "../examples/curve_fit.ts";
 import design from "../examples/design.ts";
+import epidemic, { sick } from "../examples/epidemic.ts";
 import filter, { errors, TERMS } from "../examples/filter.ts";
 import portfolio, { frontier } from "../examples/frontier.ts";
 import hs71 from "../examples/hs71.ts";
@@ -26,8 +27,9 @@ Deno.test("example: valley ends at the lowest point of the fence", () => {
 });
 
 Deno.test("example: curve_fit recovers the decay, with the background held at zero", () => {
-  const { multipliers } = solves(fit, [5, 0.7, 0], {}, 0.02);
-  assert(multipliers.bounds[2] < 0);
+  const { x, multipliers, standardErrors: errors } = solves(fit, [5, 0.7, 0], {}, 0.02);
+  assert(multipliers.bounds[2] < 0 && errors.background === 0);
+  assert(errors.rate < 0.01 && Math.abs(x.rate - 0.7) < 4 * errors.rate);
 });
 
 Deno.test("example: frontier rises in risk, and agrees with cold solves", () => {
@@ -100,6 +102,20 @@ Deno.test("example: filter's error alternates at its largest, as Chebyshev's the
     Math.abs(error) > 0.9999 * value
   );
   assert(peaks.filter((peak, k) => k === 0 || peak * peaks[k - 1] < 0).length >= TERMS + 1);
+});
+
+Deno.test("example: epidemic's residuals are those of a plain simulation", () => {
+  const { x: { infection, recovery }, residuals, standardErrors } = ends("converged", epidemic);
+  let [well, ill] = [762, 1];
+  const plain = sick.map((count) => {
+    for (let k = 0; k < 1e5; k++) {
+      const infections = infection * well * ill / 763 / 1e5;
+      [well, ill] = [well - infections, ill + infections - recovery * ill / 1e5];
+    }
+    return ill - count;
+  });
+  near(residuals, plain, 0.02);
+  assert(Math.abs(infection - 1.67) < 0.05 && standardErrors.infection < 0.05);
 });
 
 Deno.test("example: design matches the closed form", () => {

@@ -11,7 +11,7 @@ export const EXAMPLES: Readonly<Record<string, Example>> = {
     load: () => import("../../examples/valley.ts"),
   },
   curve_fit: {
-    about: "a curve fit with bounds",
+    about: "a curve fit with error bars",
     load: () => import("../../examples/curve_fit.ts"),
   },
   frontier: {
@@ -38,6 +38,7 @@ export const EXAMPLES: Readonly<Record<string, Example>> = {
   },
   lasso: { about: "a sparse regression", load: () => import("../../examples/lasso.ts") },
   filter: { about: "a minimax filter design", load: () => import("../../examples/filter.ts") },
+  epidemic: { about: "a fit through an ODE", load: () => import("../../examples/epidemic.ts") },
   design: {
     about: "a black-box beam design with linear constraints",
     load: () => import("../../examples/design.ts"),

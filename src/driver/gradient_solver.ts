@@ -1,18 +1,20 @@
 /** Runs a gradient-based method, from its start to its final check. */
+import { analyse, type Analysis } from "../analysis/analysis.ts";
 import { combine, copy } from "../linalg/vectors.ts";
 import type { Pausing } from "../pausing.ts";
 import type { Point } from "../model/point.ts";
 import type { Waiting } from "../model/simulation.ts";
-import type { SmoothModel, Steering } from "../model/smooth_model.ts";
+import { type BoxModel, hasBox, type SmoothModel, type Steering } from "../model/smooth_model.ts";
 import { evaluateStart } from "../model/start.ts";
 import { learnTypicalSizes } from "../model/typical_sizes.ts";
 import { kinksIn } from "../model/smoothed_functions.ts";
 import { explainBadStart } from "../problem/bad_start.ts";
 import type { RecordedProblem } from "../problem/recording.ts";
 import type { Status } from "../result.ts";
+import { hasDenseJacobian, levenbergMarquardt } from "../solvers/fit/levenberg_marquardt.ts";
 import { methodOfMultipliers } from "../solvers/kinks/method_of_multipliers.ts";
 import { isOnKink, untilKink } from "../solvers/kinks/nearness.ts";
-import type { FinalGoal, Iterations } from "../solvers/method.ts";
+import { capped, type FinalGoal, type Iterations } from "../solvers/method.ts";
 
 import { Hessian } from "../solvers/trust_region/hessian.ts";
 import { Stage } from "../tape/node.ts";
@@ -23,6 +25,7 @@ import { GradientCheck } from "../verdict/gradient_check.ts";
 import { Incumbent } from "../verdict/incumbent.ts";
 import type { Outcome, Snapshot, StallCause } from "../verdict/outcome.ts";
 import { switchAt } from "../verdict/stall.ts";
+import { wantedBy } from "./analysis_results.ts";
 import { type GradientSettings, smoothMethod } from "./smooth_methods.ts";
 import { SmoothedProblem } from "./smoothed_problem.ts";
 import type { Dimensions, Solver } from "./solver.ts";
@@ -33,6 +36,10 @@ const NEARLY_FEASIBLE = 100;
 /** A stall is blamed on the edge of a domain if one of this many last trials was beyond it. */
 const LAST_TRIALS = 30;
 
+/** Newton's method gets this many steps to improve on a fit, by more than this many times the rounding of f. */
+const SECOND_OPINION = 3;
+const ROUNDINGS = 16;
+
 export class GradientSolver implements Solver {
   readonly #point: Point;
   readonly #hessian: Hessian;
@@ -41,6 +48,9 @@ export class GradientSolver implements Solver {
   readonly #divergence: DivergenceTest;
   #wrongGradient: StallCause | undefined;
   #hasMetKink = false;
+  /** Whether the point is where Gauss–Newton steps converged. */
+  #isFitted = false;
+  #analysis: Analysis | undefined;
   /** The smoothed problem, if its solution is the true one's. */
   #certificate: SmoothedProblem | undefined;
   #undetermined: number[] | undefined;
@@ -98,7 +108,10 @@ export class GradientSolver implements Solver {
     if (!model.isTaped) return this.#verifiedMethod();
     const hasKinks = settings.method !== "gradient-descent" &&
       kinksIn(model.evaluator.functions).size > 0;
-    return hasKinks ? this.#methodWithKinks() : this.#method();
+    if (hasKinks) return this.#methodWithKinks();
+    return settings.method === "newton" && hasBox(model) && hasDenseJacobian(model)
+      ? this.#fit(model)
+      : this.#method();
   }
 
   /** A gradient that the tape did not make is tested where the method ends. */
@@ -111,6 +124,27 @@ export class GradientSolver implements Solver {
 
   #method(): Iterations {
     return smoothMethod(this.model, this.#hessian, this.#point, this.#goal(), this.settings);
+  }
+
+  /**
+   * Gauss–Newton steps go first, and then Newton's, which can leave a saddle and cope with large
+   * residuals. If those gain nothing the first answer stands, since the Hessian has only half its digits.
+   */
+  *#fit(model: BoxModel): Iterations {
+    const point = this.#point;
+    if ((yield* levenbergMarquardt(model, point, this.settings.tolerance)) !== "converged") {
+      return yield* this.#method();
+    }
+    const fitted = model.createPoint();
+    fitted.copyFrom(point);
+    const noise = this.settings.tolerance * fitted.value +
+      ROUNDINGS * model.roundingAt(fitted, "rounded");
+    const newton = this.#method();
+    const ending = yield* capped(newton, SECOND_OPINION);
+    if (point.value < fitted.value - noise) return ending === "capped" ? yield* newton : ending;
+    point.copyFrom(fitted);
+    this.#isFitted = true;
+    return "converged";
   }
 
   /** The method runs as if the problem were smooth, until it meets a kink. Then the kinks get multipliers. */
@@ -208,15 +242,33 @@ export class GradientSolver implements Solver {
 
   *settle(ending: Status): Pausing<Status> {
     const status = yield* this.#statusOf(ending);
-    if (status === "converged") this.#undetermined = yield* this.#findUndetermined();
+    if (status !== "converged") return status;
+    this.#undetermined = this.#isFitted ? [] : yield* this.#findUndetermined();
+    const wanted = wantedBy(this.settings, this.problem.functions);
+    if (!wanted.covariance && !wanted.sensitivities) return status;
+    const { unused } = this.problem.functions;
+    this.#analysis = this.#certificate
+      ? { obstacle: "kink" }
+      : yield* analyse(this.model, this.#hessian, this.#examined(), wanted, [
+        ...this.#undetermined,
+        ...unused,
+      ]);
+    const more = this.#analysis.undetermined?.filter((i) => !unused.includes(i)) ?? [];
+    this.#undetermined = [...new Set([...more, ...this.#undetermined])];
     return status;
+  }
+
+  #examined(): Point {
+    const point = this.#check.examine(this.#point);
+    this.model.sensitivities.measure(point);
+    return point;
   }
 
   /** Only the final check can say `converged`, whatever the method believes. */
   *#statusOf(ending: Status): Pausing<Status> {
     const point = this.#point;
     if (this.#wrongGradient) return "stalled";
-    if (this.#hasMetKink) return ending;
+    if (this.#hasMetKink || this.#isFitted) return ending;
     if (ending === "max-iterations" && this.model.isTaped && (yield* this.#check.reached(point))) {
       return "converged";
     }
@@ -244,6 +296,7 @@ export class GradientSolver implements Solver {
       tolerances: model.sizes.tolerances,
       multipliers: { rows: point.multipliers.data, bounds: normal.data },
       penalty: model.scaledPenalty,
+      analysis: this.#analysis,
     };
   }
 }

@@ -1,5 +1,5 @@
 /** The entry points that solve. */
-import type { Parameters, Problem, Variables } from "../problem/types.ts";
+import type { AnyProblem, Fit, Parameters, Variables } from "../problem/types.ts";
 import type { Options, SolveOptions } from "../options/types.ts";
 import { Interrupt, orInterrupt } from "../model/budget.ts";
 import { Evaluator } from "../model/evaluator.ts";
@@ -8,7 +8,8 @@ import type { Settings } from "../options/settings.ts";
 import { START_OPTIONS } from "../options/start.ts";
 import { checkProblem, type Sense } from "../problem/check.ts";
 import { type RecordedProblem, recordProblem } from "../problem/recording.ts";
-import { type Run, type RunOptions, solve } from "./solve.ts";
+import type { Run, RunOptions } from "./solve.ts";
+import { solveFromEachStart } from "./starts.ts";
 import { runAsync, runNow, runStepwise } from "./runners.ts";
 import { recordingBudget, recordOutline, unstartedResult } from "./unstarted.ts";
 import type { Iteration, Result } from "../result.ts";
@@ -32,7 +33,7 @@ import type { Iteration, Result } from "../result.ts";
  * ```
  */
 export function minimize<X extends Variables, P extends Parameters>(
-  problem: Problem<X, P>,
+  problem: AnyProblem<X, P>,
   options?: Options<NoInfer<X>>,
 ): Result<X> {
   return runNow(solveOnce(problem, "minimize", options).run) as Result<X>;
@@ -51,10 +52,33 @@ export function minimize<X extends Variables, P extends Parameters>(
  * ```
  */
 export function maximize<X extends Variables, P extends Parameters>(
-  problem: Problem<X, P>,
+  problem: AnyProblem<X, P>,
   options?: Options<NoInfer<X>>,
 ): Result<X> {
   return runNow(solveOnce(problem, "maximize", options).run) as Result<X>;
+}
+
+/**
+ * Minimises a sum of squares. The result has the `residuals`, and up to 200 variables their
+ * `covariance` and `standardErrors`.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert";
+ * import { leastSquares } from "@thalweg/optimize";
+ *
+ * const { x, standardErrors } = leastSquares({
+ *   x0: { offset: 0, slope: 0 },
+ *   residuals: ({ offset, slope }) => slope.mul([0, 1, 2, 3]).add(offset).sub([1, 3, 2, 5]),
+ * });
+ * assert(Math.abs(x.slope - 1.1) < 1e-9 && standardErrors!.slope > 0.5);
+ * ```
+ */
+export function leastSquares<X extends Variables, P extends Parameters>(
+  problem: Fit<X, P>,
+  options?: Options<NoInfer<X>>,
+): Result<X> {
+  return runNow(solveOnce(problem, "fit", options).run) as Result<X>;
 }
 
 /**
@@ -72,7 +96,7 @@ export function maximize<X extends Variables, P extends Parameters>(
  * ```
  */
 export async function minimizeAsync<X extends Variables, P extends Parameters>(
-  problem: Problem<X, P>,
+  problem: AnyProblem<X, P>,
   options?: Options<NoInfer<X>>,
 ): Promise<Result<X>> {
   const { run, settings, started } = solveOnce(problem, "minimize", options);
@@ -86,7 +110,7 @@ function solveOnce(given: unknown, sense: Sense, options: unknown) {
   const budget = recordingBudget(options, started);
   const recorded = orInterrupt(() => budget.prepare(() => recordProblem(checked)));
   const problem = recorded instanceof Interrupt ? recordOutline(checked) : recorded;
-  const settings = checkOptions(options, problem);
+  const settings = checkOptions(options, problem, ["warmStart"]);
   const run = recorded instanceof Interrupt
     ? endedRun(unstartedResult(problem, recorded.status, settings, budget))
     : onOwnHeap(problem, settings, { started });
@@ -101,7 +125,7 @@ function* endedRun(result: Result): Run {
 function* onOwnHeap(problem: RecordedProblem, settings: Settings, options: RunOptions): Run {
   const evaluator = new Evaluator(problem, { isBrief: true });
   try {
-    return yield* solve(problem, evaluator, settings, options);
+    return yield* solveFromEachStart(problem, evaluator, settings, options);
   } finally {
     evaluator.heap.release();
   }
@@ -140,7 +164,7 @@ export interface CompiledProblem<
  * ```
  */
 export function compile<X extends Variables, P extends Parameters>(
-  problem: Problem<X, P>,
+  problem: AnyProblem<X, P>,
 ): CompiledProblem<X, P> {
   const recorded = recordProblem(checkProblem(problem));
   /** The evaluators that no solve is using. Solves that overlap each get their own. */
@@ -149,7 +173,7 @@ export function compile<X extends Variables, P extends Parameters>(
   function* onIdleHeap(settings: Settings, options: RunOptions): Run {
     const evaluator = idle.pop() ?? new Evaluator(recorded);
     try {
-      return yield* solve(recorded, evaluator, settings, options);
+      return yield* solveFromEachStart(recorded, evaluator, settings, options);
     } finally {
       evaluator.workspace.release();
       idle.push(evaluator);

@@ -7,6 +7,7 @@ import { roundedWarnings, unusedWarnings } from "../problem/warnings.ts";
 import type { Iteration, Result } from "../result.ts";
 import { messageFor, warningsFor } from "../verdict/advice.ts";
 import type { Outcome, Snapshot } from "../verdict/outcome.ts";
+import { analysisFields, analysisWarnings, wantedBy } from "./analysis_results.ts";
 
 /** What a solve has done so far. */
 export interface Work {
@@ -45,6 +46,8 @@ export function resultOf(
 ): Result {
   const { status, vector, value, violation, optimality, multipliers, penalty } = outcome;
   const { equalities, firstMatrixRow, warnings, unused } = problem.functions;
+  const analysis = outcome.analysis ??
+    { obstacle: status === "converged" ? "no-gradient" : "unconverged" };
   const result: { -readonly [Field in keyof Result]: Result[Field] } = {
     status,
     success: status === "converged",
@@ -63,8 +66,10 @@ export function resultOf(
       ...roundedWarnings([...settings.roundedParameters, ...problem.roundedBounds]),
       ...unusedWarnings(unused, problem.form),
       ...warningsFor(outcome, problem),
+      ...analysisWarnings(analysis, wantedBy(settings, problem.functions)),
     ],
   };
+  if (outcome.analysis) Object.assign(result, analysisFields(analysis, problem));
   if (multipliers) {
     result.multipliers = {
       equalities: multipliers.rows.slice(0, equalities),

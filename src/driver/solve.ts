@@ -1,11 +1,16 @@
 /** The one loop behind every way to solve. It owns the limits and the callbacks. */
 import { Budget, Interrupt, orInterrupt } from "../model/budget.ts";
-import type { Evaluator } from "../model/evaluator.ts";
+import { Evaluator } from "../model/evaluator.ts";
+import { residualsAt } from "../model/residuals.ts";
 import { SampledModel } from "../model/sampled_model.ts";
 import { Failure, type Pause } from "../model/simulation.ts";
+import { SimulatedModel } from "../model/simulated_model.ts";
 import { SmoothModel } from "../model/smooth_model.ts";
 import type { Settings } from "../options/settings.ts";
-import type { RecordedProblem } from "../problem/recording.ts";
+import { checkOptions } from "../options/check.ts";
+import { START_OPTIONS } from "../options/start.ts";
+import { checkProblem } from "../problem/check.ts";
+import { type RecordedProblem, recordProblem } from "../problem/recording.ts";
 import type { Iteration, Result, Status } from "../result.ts";
 import type { Outcome } from "../verdict/outcome.ts";
 import { BlackBoxError } from "./black_box_error.ts";
@@ -13,6 +18,7 @@ import { GradientSolver } from "./gradient_solver.ts";
 import { iterationOf, resultOf, type Work } from "./results.ts";
 import { SearchSolver } from "./search_solver.ts";
 import type { Solver } from "./solver.ts";
+import { SurrogateSolver } from "./surrogate_solver.ts";
 import { printRow } from "./table.ts";
 import { unstartedResult } from "./unstarted.ts";
 
@@ -24,6 +30,8 @@ export interface RunOptions {
   readonly started: number;
   /** Whether to yield each iteration. */
   readonly isStepwise?: boolean;
+  /** How many iterations earlier starts have taken. */
+  readonly firstIteration?: number;
 }
 
 const FAILED = "The blackBox failed. This is the best point found: start again from it.";
@@ -34,14 +42,29 @@ export function* solve(
   settings: Settings,
   options: RunOptions,
 ): Run {
+  const result = yield* runMethod(problem, evaluator, settings, options);
+  if (!problem.residuals || isNaN(result.value)) return result;
+  // The result is owed its residuals whatever limit has ended the solve.
+  evaluator.budget = undefined;
+  return Object.assign(result, { residuals: residualsAt(evaluator, result.vector) });
+}
+
+function* runMethod(
+  problem: RecordedProblem,
+  evaluator: Evaluator,
+  settings: Settings,
+  options: RunOptions,
+): Run {
   const budget = new Budget(settings, options.started);
-  const work: Work = { budget, iterations: 0, history: settings.history ? [] : undefined };
+  const work: Work = {
+    budget,
+    iterations: options.firstIteration ?? 0,
+    history: settings.history ? [] : undefined,
+  };
   evaluator.budget = budget;
   const cut = orInterrupt(() => evaluator.setParameters(settings.parameters, settings.x0));
   if (cut instanceof Interrupt) return unstartedResult(problem, cut.status, settings, budget);
-  const solver: Solver = settings.method === "pattern-search"
-    ? new SearchSolver(problem, new SampledModel(evaluator, budget, settings), settings)
-    : new GradientSolver(problem, new SmoothModel(evaluator, budget, settings), settings);
+  const solver = solverFor(problem, evaluator, settings, budget);
   try {
     const ending = yield* iterate(problem, solver, settings, work, options);
     budget.lift();
@@ -65,6 +88,39 @@ export function* solve(
     const result = resultOf(problem, outcome, settings, work);
     throw new BlackBoxError(error.cause, { ...result, message: FAILED });
   }
+}
+
+function solverFor(
+  problem: RecordedProblem,
+  evaluator: Evaluator,
+  settings: Settings,
+  budget: Budget,
+): Solver {
+  if (problem.simulated) {
+    return new SurrogateSolver(
+      new SimulatedModel(evaluator, problem.simulated, budget),
+      settings,
+      compileSubproblem,
+    );
+  }
+  return settings.method === "pattern-search"
+    ? new SearchSolver(problem, new SampledModel(evaluator, budget, settings), settings)
+    : new GradientSolver(problem, new SmoothModel(evaluator, budget, settings), settings);
+}
+
+/** For a method whose steps are themselves small problems. */
+function compileSubproblem(given: object): (options: object) => Float64Array {
+  const problem = recordProblem(checkProblem(given));
+  const evaluator = new Evaluator(problem);
+  return (options) => {
+    const run = solve(problem, evaluator, checkOptions(options, problem, START_OPTIONS), {
+      started: performance.now(),
+    });
+    let step = run.next();
+    while (!step.done) step = run.next();
+    evaluator.workspace.release();
+    return step.value.vector;
+  };
 }
 
 /** Concluding may need a program that there is no time to compile. Salvaging needs fewer. */

@@ -28,6 +28,7 @@ export function recordOutline(problem: CheckedProblem): RecordedProblem {
   return recordProblem({
     ...problem,
     objective: problem.objective && unknown,
+    residuals: problem.residuals && unknown,
     equalities: problem.equalities && unknown,
     inequalities: problem.inequalities && unknown,
   });

@@ -16,6 +16,8 @@ export interface Functions {
   readonly parameters: Node;
   /** What to minimise. It is zero for a black box. */
   readonly objective: Node;
+  /** For a fit: the vector whose sum of squares is the objective. */
+  readonly residuals?: Node;
   readonly constraints: Node;
   readonly limits: Limits;
   /** The rows from this one on were given as a matrix, and so are linear whatever the tape shows. */

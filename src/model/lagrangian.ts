@@ -14,6 +14,14 @@ export function valueSignatures({ x, parameters, objective }: Functions) {
   };
 }
 
+/** The objective and the rows. */
+export function plainSignatures({ x, parameters, objective, constraints }: Functions) {
+  return {
+    parameter: { inputs: { parameters }, outputs: {} },
+    point: { inputs: { x }, outputs: { objective, constraints } },
+  };
+}
+
 /** The rounding error of f + yᵀc in units of ε, when x has the error `ofX` in the same units. */
 export function roundingSignatures({ tape: t, x, parameters, objective, constraints }: Functions) {
   const ofX = t.input(x.size, Stage.point);
@@ -81,6 +89,24 @@ export function curvatureSignatures(functions: Functions) {
     parameter: { inputs: { parameters }, outputs: {} },
     point: { inputs: { x, y }, outputs: {} },
     direction: { inputs: { v, D, w }, outputs: { product, Jv } },
+  };
+}
+
+/** How the Lagrangian, its gradient and the rows change when the parameters move along `change`. */
+export function parametricSignatures(functions: Functions) {
+  const { tape: t, x, parameters, objective, constraints } = functions;
+  const y = t.input(constraints.size, Stage.point);
+  const change = t.input(parameters.size, Stage.direction);
+  const [gradient, c, ofObjective] = pushForward(t, [
+    lagrangianGradient(functions, y),
+    constraints,
+    objective,
+  ], [[parameters, change]]);
+  const value = t.add(ofObjective, t.sum(t.map("weigh", y, c)));
+  return {
+    parameter: { inputs: { parameters }, outputs: {} },
+    point: { inputs: { x, y }, outputs: {} },
+    direction: { inputs: { change }, outputs: { gradient, c, value } },
   };
 }
 

@@ -13,6 +13,15 @@ export interface BlackBox {
   readonly gradient?: (x: Float64Array, out: Float64Array) => void;
 }
 
+/** Constraints on plain numbers. Make them with {@linkcode blackBox}. */
+export interface BlackBoxRows {
+  /** The rows at the flat x. NaN or Infinity rejects the point. */
+  readonly value: (x: Float64Array) => RowValues | Promise<RowValues>;
+}
+
+/** One row, or a list of them. */
+export type RowValues = number | ArrayLike<number>;
+
 /**
  * What a solver yields when it cannot go on at once: a promise that the driver awaits, and that
  * never rejects, or nothing, which lets the event loop run.

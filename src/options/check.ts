@@ -1,5 +1,6 @@
 /** Checks a solve's options against its method, and fills in the defaults. */
 import { describe, isRecord } from "../describe.ts";
+import { MAX_COVARIANCE } from "../limits.ts";
 import { refuse, suggest } from "../problem/complaints.ts";
 import { ProblemError } from "../problem_error.ts";
 import { chooseMethod, type Features, featuresOf, type MethodEntry, METHODS } from "./methods.ts";
@@ -61,7 +62,35 @@ export function checkOptions(
       `It must not exceed ${high}, ${describe(settings[high])}.`,
     );
   }
+  checkAnalyses(settings, problem);
   return Object.assign(settings, checkStart(options, problem)) as unknown as Settings;
+}
+
+function checkAnalyses(
+  { covariance, sensitivities }: Record<string, unknown>,
+  { form, parameters }: RecordedProblem,
+): void {
+  if (covariance && form.size > MAX_COVARIANCE) {
+    refuse(
+      "options.covariance",
+      covariance,
+      `A covariance may have ${MAX_COVARIANCE} variables, and this problem has ${form.size}. Leave it out.`,
+    );
+  }
+  if (sensitivities && parameters.length === 0) {
+    refuse(
+      "options.sensitivities",
+      sensitivities,
+      "The problem has no parameters. Pass the data that may change as parameters.",
+    );
+  }
+  if (sensitivities && parameters.length * form.size > MAX_COVARIANCE ** 2) {
+    refuse(
+      "options.sensitivities",
+      sensitivities,
+      `${form.size} variables by ${parameters.length} parameters are too many to hold. Make bulk data a constant.`,
+    );
+  }
 }
 
 function checkFit(method: Method, inner: unknown, features: Features): void {

@@ -36,11 +36,11 @@ export const METHODS: Readonly<Record<Method, MethodEntry>> = {
   },
 };
 
-export function featuresOf({ set, blackBox, functions }: RecordedProblem): Features {
+export function featuresOf({ set, blackBox, simulated, functions }: RecordedProblem): Features {
   return {
     constraints: functions.constraints.size > 0,
     set: set !== undefined,
-    noGradient: blackBox !== undefined && !blackBox.gradient,
+    noGradient: simulated !== undefined || blackBox !== undefined && !blackBox.gradient,
   };
 }
 

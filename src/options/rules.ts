@@ -71,6 +71,10 @@ export interface CommonSettings {
   history: boolean;
   signal: AbortSignal | undefined;
   concurrency: number;
+  covariance: boolean | undefined;
+  sensitivities: boolean;
+  starts: number;
+  seed: number;
 }
 
 export const COMMON: Rules<CommonSettings> = {
@@ -84,6 +88,10 @@ export const COMMON: Rules<CommonSettings> = {
   history: flag(false),
   signal: rule(undefined, "an AbortSignal", (value) => value instanceof AbortSignal),
   concurrency: count(1, 10_000),
+  covariance: rule(undefined, "true or false", (value) => typeof value === "boolean"),
+  sensitivities: flag(false),
+  starts: count(1, 100_000),
+  seed: number(0, "an integer", Number.isSafeInteger),
 };
 
 const LINE_SEARCH: Rules<LineSearchSettings> = {

@@ -14,7 +14,7 @@ export interface Start {
   readonly roundedParameters: readonly string[];
 }
 
-/** The options that choose the start. Only a compiled problem takes them. */
+/** The options that choose the start. Only a compiled problem takes all three. */
 export const START_OPTIONS: readonly string[] = ["x0", "parameters", "warmStart"];
 
 /** The key is the result's vector, so that a shallow copy of a result still finds its penalty. */
@@ -52,26 +52,44 @@ function roundedAmong(problem: RecordedProblem, given: unknown, flat: Float64Arr
   ];
 }
 
+/** A `Float64Array`, or what JSON makes of one: an array, or a record by index. There NaN is null. */
+function numbersIn(given: unknown, length: number): Float64Array | undefined {
+  if (typeof given !== "object" || given === null) return undefined;
+  const isList = given instanceof Float64Array || Array.isArray(given);
+  if ((isList ? given.length : Object.keys(given).length) !== length) return undefined;
+  const numbers = new Float64Array(length);
+  for (let i = 0; i < length; i++) {
+    const item = (given as unknown[])[i];
+    if (typeof item !== "number" && item !== null) return undefined;
+    numbers[i] = item ?? NaN;
+  }
+  return numbers;
+}
+
 function checkWarmStart(given: unknown, recording: Recording): WarmStart {
   const remedy = "Give an earlier result of this problem, or of one with the same sizes.";
+  if (typeof given === "string") {
+    refuse("options.warmStart", given, "Read a saved result with JSON.parse first.");
+  }
   if (!isRecord(given)) refuse("options.warmStart", given, remedy);
   const { vector, multipliers: earlier } = given as {
-    vector?: unknown;
+    vector: object;
     multipliers?: Record<string, unknown>;
   };
-  const fits = (list: unknown, length: number): list is Float64Array =>
-    list instanceof Float64Array && list.length === length && list.every(Number.isFinite);
-  if (!fits(vector, recording.x.size)) refuse("options.warmStart.vector", vector, remedy);
+  const x = numbersIn(vector, recording.x.size);
+  if (!x?.every(Number.isFinite)) refuse("options.warmStart.vector", vector, remedy);
 
   const { equalities, inequalities, constraints: { size } } = recording;
   const multipliers = new Float64Array(size);
   const lengths = { equalities, inequalities, linear: size - equalities - inequalities };
   let offset = 0;
   for (const [name, length] of earlier ? Object.entries(lengths) : []) {
-    const list = earlier![name];
-    if (!fits(list, length)) refuse(`options.warmStart.multipliers.${name}`, list, remedy);
-    multipliers.set(list, offset);
+    const list = numbersIn(earlier![name], length);
+    if (!list?.every(Number.isFinite)) {
+      refuse(`options.warmStart.multipliers.${name}`, earlier![name], remedy);
+    }
+    multipliers.set(list!, offset);
     offset += length;
   }
-  return { x: vector.slice(), multipliers, penalty: penalties.get(vector) };
+  return { x: x!, multipliers, penalty: penalties.get(vector) };
 }

@@ -29,6 +29,16 @@ export interface CommonOptions<X extends Variables = Variables> {
   signal?: AbortSignal;
   /** How many calls of an async black box pattern search keeps in flight. The default is 1. */
   concurrency?: number;
+  /** Adds `covariance` and `standardErrors` to the result. For a fit of up to 200 variables, the default is true. */
+  covariance?: boolean;
+  /** Adds `sensitivities` to the result. */
+  sensitivities?: boolean;
+  /** The number of local solves, from x0 and from points spread over the bounds. The default is 1. */
+  starts?: number;
+  /** Chooses those points. The default is 0. */
+  seed?: number;
+  /** An earlier result, even one read back from JSON, whose point and multipliers start this solve. */
+  warmStart?: Result<X>;
 }
 
 /** The augmented Lagrangian's own options. */
@@ -57,6 +67,4 @@ export type SolveOptions<X extends Variables = Variables, P extends Parameters =
     x0?: X | ValuesOf<X>;
     /** New values for some or all of the problem's parameters, for this solve. */
     parameters?: { readonly [Name in keyof P]?: Parameters[string] };
-    /** An earlier result, whose point, multipliers and penalty start this solve. */
-    warmStart?: Result<X>;
   };

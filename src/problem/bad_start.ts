@@ -32,14 +32,14 @@ export function explainBadStart(
       const cause = culprit(output, read);
       const subject = isSlope ? `The slope of ${name}` : name;
       const blame = isSlope ? undefined : blameData(cause, recording.data, read);
-      if (blame) return new ProblemError(`${subject} is ${bad} at x0, because ${blame}`);
+      if (blame) return new BadStart(`${subject} is ${bad} at x0, because ${blame}`);
       const { origin } = cause.node;
       const source = origin ? `, first produced by tf.${origin}` : "";
-      return new ProblemError(`${subject} is ${bad} at x0${source}. ${REMEDY}`);
+      return new BadStart(`${subject} is ${bad} at x0${source}. ${REMEDY}`);
     }
   }
   const subject = problem.blackBox ? "The blackBox objective, or its gradient," : "A slope";
-  return new ProblemError(`${subject} is not finite at x0. ${REMEDY}`);
+  return new BadStart(`${subject} is not finite at x0. ${REMEDY}`);
 }
 
 /** One element of a node. */
@@ -97,3 +97,6 @@ function blameData(cause: Element, data: readonly Value[], read: Read): string |
   return `the data of shape [${shape.join(", ")}] given to tf.${node.origin} has ${bad} at ` +
     `${position}. Drop or fill in that element, or mask it with tf.where.`;
 }
+
+/** A start at which a function is not finite. */
+export class BadStart extends ProblemError {}

@@ -1,5 +1,5 @@
 /** Objectives on plain numbers. */
-import type { BlackBox } from "../model/simulation.ts";
+import type { BlackBox, BlackBoxRows } from "../model/simulation.ts";
 import { refuse } from "./complaints.ts";
 
 /**
@@ -15,7 +15,13 @@ import { refuse } from "./complaints.ts";
  * assert(Math.abs(minimize({ x0: 0, objective }).x - 3) < 1e-6);
  * ```
  */
-export function blackBox(value: BlackBox["value"], gradient?: BlackBox["gradient"]): BlackBox {
+export function blackBox(value: BlackBox["value"], gradient?: BlackBox["gradient"]): BlackBox;
+/** `equalities` or `inequalities` from a simulation. At each point it is called right after the objective. */
+export function blackBox(value: BlackBoxRows["value"]): BlackBoxRows;
+export function blackBox(
+  value: BlackBoxRows["value"],
+  gradient?: BlackBox["gradient"],
+): BlackBoxRows {
   if (typeof value !== "function") {
     refuse("blackBox's value", value, "Give a function from a Float64Array to a number.");
   }

@@ -4,6 +4,7 @@ import { ProblemError } from "../problem_error.ts";
 import type { Limits } from "../model/limits.ts";
 import type { ConvexSet } from "../model/region.ts";
 import type { BlackBox } from "../model/simulation.ts";
+import type { SimulatedRows } from "../model/simulated_model.ts";
 import { blackBox } from "./black_box.ts";
 import { isRecord } from "../describe.ts";
 import { checkFields, checkLimits, refuse } from "./complaints.ts";
@@ -12,7 +13,7 @@ import { checkLinear, type Linear } from "./linear.ts";
 
 export type TensorFunction = (x: unknown, parameters: unknown) => unknown;
 
-export type Sense = "minimize" | "maximize";
+export type Sense = "minimize" | "maximize" | "fit";
 
 export interface CheckedProblem {
   /** 1 to minimise the user's objective, and −1 to maximise it. Solvers minimise sign · f. */
@@ -21,11 +22,14 @@ export interface CheckedProblem {
   readonly x0: Float64Array;
   readonly parameterForm: Form;
   readonly parameters: Float64Array;
-  /** Exactly one of `objective` and `blackBox` is present. */
+  /** At most one of `objective`, `residuals` and `blackBox` is present. */
   readonly objective?: TensorFunction;
+  readonly residuals?: TensorFunction;
   readonly blackBox?: BlackBox;
   readonly equalities?: TensorFunction;
   readonly inequalities?: TensorFunction;
+  /** The constraints that are black boxes, if any are. */
+  readonly simulated?: SimulatedRows;
   readonly bounds: Limits;
   readonly linear: Linear;
   readonly set?: ConvexSet;
@@ -37,6 +41,7 @@ export interface CheckedProblem {
 const FIELDS = [
   "x0",
   "objective",
+  "residuals",
   "equalities",
   "inequalities",
   "bounds",
@@ -57,14 +62,13 @@ export function checkProblem(problem: unknown, sense: Sense = "minimize"): Check
   const parameters = checkParameters(parameterForm, given);
   const { lower, upper, rounded } = checkBounds(problem.bounds, form);
   return {
-    sign: sense === "minimize" ? 1 : -1,
+    sign: sense === "maximize" ? -1 : 1,
     form,
     x0,
     parameterForm,
     parameters,
-    ...checkObjective(problem.objective),
-    equalities: checkFunction("equalities", problem.equalities),
-    inequalities: checkFunction("inequalities", problem.inequalities),
+    ...checkObjective(problem, sense),
+    ...checkConstraints(problem),
     bounds: { lower, upper },
     linear: checkLinear(problem.linear, form.size),
     set: checkSet(problem.set, problem.bounds),
@@ -81,13 +85,55 @@ export function checkParameters(form: Form, given: unknown, defaults?: Float64Ar
   return flat;
 }
 
-function checkObjective(objective: unknown): Pick<CheckedProblem, "objective" | "blackBox"> {
+function checkObjective(
+  problem: Record<string, unknown>,
+  sense: Sense,
+): Pick<CheckedProblem, "objective" | "residuals" | "blackBox"> {
+  const { objective, residuals, equalities, inequalities, linear } = problem;
+  if (residuals !== undefined || sense === "fit") {
+    if (objective !== undefined) {
+      refuse(
+        "objective",
+        objective,
+        "A fit has residuals in its place: their squares are summed for you.",
+      );
+    }
+    if (sense === "maximize") {
+      refuse("residuals", residuals, "A sum of squares is minimised: use leastSquares.");
+    }
+    return { residuals: checkFunction("residuals", residuals ?? null) };
+  }
+  // With constraints alone, any point that meets them is the answer.
+  if (!("objective" in problem) && (equalities ?? inequalities ?? linear) !== undefined) return {};
   if (typeof objective === "function") return { objective: objective as TensorFunction };
   if (!isRecord(objective) || !("value" in objective)) {
     refuse("objective", objective, "Give a function from tensors to a tensor, or a blackBox.");
   }
   const { value, gradient } = objective as unknown as BlackBox;
   return { blackBox: blackBox(value, gradient) };
+}
+
+function checkConstraints(
+  problem: Record<string, unknown>,
+): Pick<CheckedProblem, "equalities" | "inequalities" | "simulated"> {
+  const checked: {
+    equalities?: TensorFunction;
+    inequalities?: TensorFunction;
+    simulated?: SimulatedRows;
+  } = {};
+  for (const field of ["equalities", "inequalities"] as const) {
+    const given = problem[field];
+    if (!isRecord(given) || typeof given.value !== "function" || !("gradient" in given)) {
+      checked[field] = checkFunction(field, given);
+    } else if (given.gradient) {
+      refuse(
+        `${field}.gradient`,
+        given.gradient,
+        "Rows from a blackBox take no gradient: leave it out.",
+      );
+    } else checked.simulated = { ...checked.simulated, [field]: given };
+  }
+  return checked;
 }
 
 function checkFunction(field: string, value: unknown): TensorFunction | undefined {

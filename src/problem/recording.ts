@@ -12,7 +12,7 @@ import { type Block, type Form, positionIn } from "./form.ts";
 import { linearProduct } from "./linear.ts";
 import type { CheckedProblem } from "./check.ts";
 import { unreadElements } from "./unused.ts";
-import { emptyWarning, recorderWarnings } from "./warnings.ts";
+import { emptyWarning, recorderWarnings, squareResidualWarnings } from "./warnings.ts";
 
 /** The functions on the tape. Their rows are the equalities, the inequalities and the linear rows. */
 export interface Recording extends Functions {
@@ -58,7 +58,7 @@ function record(
   const recorder = new Recorder(tape, new Map([[x, point], [parameters, parameterValues]]));
   const tensors = (of: Form, flat: Node) =>
     of.build(({ shape, offset }, size) => recorder.tensor(tape.slice(flat, offset, size), shape));
-  function call(field: "objective" | "equalities" | "inequalities"): unknown {
+  function call(field: "objective" | "residuals" | "equalities" | "inequalities"): unknown {
     try {
       return problem[field]!(tensors(form, x), tensors(parameterForm, parameters));
     } catch (cause) {
@@ -77,9 +77,25 @@ function record(
     }
     return rows - first;
   }
+  const misfits: Value[] = [];
+  let residuals: Node | undefined;
+  function sumOfSquares(): Node {
+    for (const [name, value] of namedValues("residuals", call("residuals"))) {
+      misfits.push(realValue(recorder, name, value));
+    }
+    residuals = tape.concatenate(misfits.map(({ node }) => node));
+    if (residuals.size === 0) {
+      throw new ProblemError("residuals returned no values. A fit needs at least one.");
+    }
+    return tape.sum(tape.mul(residuals, residuals));
+  }
   const [value, equalities, inequalities] = recorder.record(() =>
     [
-      problem.objective ? scalarValue(recorder, call("objective")) : tape.fill(0),
+      problem.objective
+        ? scalarValue(recorder, call("objective"))
+        : problem.residuals
+        ? sumOfSquares()
+        : tape.fill(0),
       addRows("equalities"),
       addRows("inequalities"),
     ] as const
@@ -95,18 +111,21 @@ function record(
   upper.set(linear.upper, rows);
   const { latestRead } = recorder;
   const warnings = recorderWarnings(recorder);
+  if (!recorder.crossedResiduals) warnings.push(...squareResidualWarnings(misfits, recorder.data));
   if (problem.equalities && equalities === 0) warnings.push(emptyWarning("equalities"));
   if (problem.inequalities && inequalities === 0) warnings.push(emptyWarning("inequalities"));
   const objective = tape.mul(problem.sign, value);
   const constraints = tape.concatenate(pieces.map((piece) => piece.node));
   // A black box, a set, or a function that reads values may use variables that the tape does not.
-  const isAllOnTape = problem.objective && !problem.set && latestRead === Stage.constant;
+  const isAllOnTape = !problem.blackBox && !problem.simulated && !problem.set &&
+    latestRead === Stage.constant;
   const unread = isAllOnTape ? unreadElements([objective, constraints], x) : [];
   return {
     tape,
     x,
     parameters,
     objective,
+    residuals,
     constraints,
     limits: { lower, upper },
     firstMatrixRow: rows,
@@ -128,6 +147,9 @@ export function nameOfRow({ pieces }: Recording, row: number): string {
 
 /** Refuses a later recording whose constraints differ in number from those of the first. */
 function checkSameRows(first: Recording, later: Recording): Recording {
+  if (later.residuals?.size !== first.residuals?.size) {
+    throw new ProblemError("residuals must return the same number of values each time.");
+  }
   for (const field of ["equalities", "inequalities"] as const) {
     if (later[field] === first[field]) continue;
     throw new ProblemError(
@@ -167,7 +189,7 @@ function realValue(recorder: Recorder, name: string, value: unknown) {
 
 function remedyFor(name: string, value: unknown): string {
   const isBoolean = typeof value === "boolean" || isTensor(value) && value.dtype === "bool";
-  if (name !== "objective" && isBoolean) {
+  if (name !== "objective" && !name.startsWith("residuals") && isBoolean) {
     return "Return the numbers g(x) of g(x) <= 0, or h(x) of h(x) = 0, and not a comparison: " +
       "for a <= b, return a.sub(b).";
   }

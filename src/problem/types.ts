@@ -1,6 +1,6 @@
 /** A problem, as a user writes it. */
 import type { Tensor } from "../tensor/tensors.ts";
-import type { BlackBox } from "../model/simulation.ts";
+import type { BlackBox, BlackBoxRows } from "../model/simulation.ts";
 import type { ConvexSet } from "../model/region.ts";
 
 /** A number, or arrays of numbers nested to any depth. */
@@ -48,12 +48,11 @@ export interface LinearConstraints {
   readonly upper?: number | ArrayLike<number>;
 }
 
-/** What to minimise, from where, and subject to what. */
-export interface Problem<X extends Variables = Variables, P extends Parameters = Parameters> {
+/** Where to start, and what must hold. */
+export interface System<X extends Variables = Variables, P extends Parameters = Parameters> {
   /** The start, which also gives the variables their form. It is never changed. */
   readonly x0: X;
-  /** A tfjs expression with one element, or a {@linkcode blackBox}. */
-  readonly objective: ((x: TensorsOf<X>, parameters: TensorsOf<P>) => Tensor) | BlackBox;
+
   /** h(x) = 0. */
   readonly equalities?: (x: TensorsOf<X>, parameters: TensorsOf<P>) => Constraints;
   /** g(x) ≤ 0. */
@@ -66,4 +65,37 @@ export interface Problem<X extends Variables = Variables, P extends Parameters =
   readonly set?: ConvexSet;
   /** Data that the functions receive as tensors, and that `compile(...).solve` can replace. */
   readonly parameters?: P;
+}
+
+/** What to minimise, from where, and subject to what. */
+export interface Problem<X extends Variables = Variables, P extends Parameters = Parameters>
+  extends System<X, P> {
+  /** A tfjs expression with one element, or a {@linkcode blackBox}. */
+  readonly objective: ((x: TensorsOf<X>, parameters: TensorsOf<P>) => Tensor) | BlackBox;
+}
+
+/** A problem whose objective is a sum of squares. */
+export interface Fit<X extends Variables = Variables, P extends Parameters = Parameters>
+  extends System<X, P> {
+  /** What is to be small: a tensor, a list of tensors, or a record of named ones. */
+  readonly residuals: (x: TensorsOf<X>, parameters: TensorsOf<P>) => Constraints;
+}
+
+/** A {@linkcode Problem}, a {@linkcode Fit}, or constraints alone. Any of them may have rows from a simulation. */
+export interface AnyProblem<X extends Variables = Variables, P extends Parameters = Parameters>
+  extends Omit<System<X, P>, "x0" | "parameters" | "equalities" | "inequalities"> {
+  /** As in a {@linkcode Problem}. */
+  readonly x0: X;
+  /** As in a {@linkcode Problem}. */
+  readonly parameters?: P;
+  /** h(x) = 0. */
+  readonly equalities?: ((x: TensorsOf<X>, parameters: TensorsOf<P>) => Constraints) | BlackBoxRows;
+  /** g(x) ≤ 0. */
+  readonly inequalities?:
+    | ((x: TensorsOf<X>, parameters: TensorsOf<P>) => Constraints)
+    | BlackBoxRows;
+  /** As in a {@linkcode Problem}. */
+  readonly objective?: Problem<X, P>["objective"];
+  /** As in a {@linkcode Fit}. */
+  readonly residuals?: Fit<X, P>["residuals"];
 }

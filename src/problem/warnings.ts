@@ -1,6 +1,7 @@
 /** The warnings about a problem that may not say what its author meant. */
 import { Stage } from "../tape/node.ts";
 import type { Recorder } from "../tensor/recorder.ts";
+import type { Value } from "../tensor/value.ts";
 import type { Form } from "./form.ts";
 
 const READS_X =
@@ -30,6 +31,22 @@ export function recorderWarnings(recorder: Recorder): string[] {
     );
   }
   return warnings;
+}
+
+/** Residuals of the shape [n, n], from data of which none has that shape, are likely a column against a row. */
+export function squareResidualWarnings(
+  residuals: readonly Value[],
+  data: readonly Value[],
+): string[] {
+  const slipped = residuals.find(({ shape: [n, m, more] }) =>
+    n > 1 && n === m && more === undefined && data.some(({ node }) => node.size === n) &&
+    !data.some(({ node }) => node.size >= n * n)
+  );
+  if (!slipped) return [];
+  const [n] = slipped.shape;
+  return [
+    `The residuals have the shape [${n}, ${n}], as broadcasting [${n}, 1] against [${n}] gives. For ${n} residuals, flatten the column.`,
+  ];
 }
 
 export function emptyWarning(field: string): string {

@@ -15,8 +15,9 @@
  * @module
  */
 import type { Result } from "../result.ts";
-import type { Parameters, Problem, Variables } from "../problem/types.ts";
+import type { AnyProblem, Parameters, Variables } from "../problem/types.ts";
 import { convergenceSection } from "./convergence.ts";
+import { minimaSection, residualsSection } from "./fit.ts";
 import { page } from "./html.ts";
 import { landscapeSection } from "./landscape.ts";
 import { constraintsSection, variablesSection } from "./standing.ts";
@@ -33,7 +34,7 @@ export interface ReportOptions {
  * tfjs functions are evaluated again, with its own `parameters`, but a black box is never called.
  */
 export function renderReport<X extends Variables, P extends Parameters>(
-  problem: Problem<X, P>,
+  problem: AnyProblem<X, P>,
   result: Result<X>,
   { title = "Thalweg report" }: ReportOptions = {},
 ): string {
@@ -44,6 +45,8 @@ export function renderReport<X extends Variables, P extends Parameters>(
       landscapeSection(survey, solved),
       convergenceSection(solved),
       variablesSection(survey, solved),
+      residualsSection(solved),
+      minimaSection(solved),
       constraintsSection(survey, solved),
     ]);
   } finally {
@@ -54,7 +57,7 @@ export function renderReport<X extends Variables, P extends Parameters>(
 /** Writes {@linkcode renderReport}'s page to a file. */
 export async function writeReport<X extends Variables, P extends Parameters>(
   path: string | URL,
-  problem: Problem<X, P>,
+  problem: AnyProblem<X, P>,
   result: Result<X>,
   options?: ReportOptions,
 ): Promise<void> {

@@ -20,7 +20,13 @@ function touches(value: number, lower: number, upper: number): boolean {
 
 const cut = (count: number) => count > ROWS ? ` The table has the first ${ROWS} of ${count}.` : "";
 
-export function variablesSection(survey: Survey, { vector, multipliers }: Result): string {
+const errorOf = (variance: number) =>
+  Number.isFinite(variance) ? figure(Math.sqrt(variance), 3) : "unknown";
+
+export function variablesSection(
+  survey: Survey,
+  { vector, multipliers, covariance }: Result,
+): string {
   const { lower, upper } = survey.problem.bounds;
   const indices = [...vector.keys()];
   const shown = thinned(indices);
@@ -55,6 +61,7 @@ export function variablesSection(survey: Survey, { vector, multipliers }: Result
     survey.variableName(i),
     ...[lower[i], vector[i], upper[i]].map((value) => figure(value)),
     multipliers ? figure(multipliers.bounds[i]) : "",
+    ...covariance ? [errorOf(covariance[i][i])] : [],
   ]);
   const note = `Grey marks the bounds. In orange, at a bound: ${
     indices.filter(isHeld).length
@@ -63,7 +70,14 @@ export function variablesSection(survey: Survey, { vector, multipliers }: Result
     "Variables",
     note + cut(vector.length),
     picture,
-    table(["variable", "lower", "value", "upper", "multiplier"], rows),
+    table([
+      "variable",
+      "lower",
+      "value",
+      "upper",
+      "multiplier",
+      ...covariance ? ["standard error"] : [],
+    ], rows),
   );
 }
 

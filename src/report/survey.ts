@@ -2,18 +2,11 @@
 import { isList } from "../describe.ts";
 import type { Vector } from "../linalg/heap.ts";
 import { Evaluator } from "../model/evaluator.ts";
-import type { Functions } from "../model/formulation.ts";
+import { plainSignatures } from "../model/lagrangian.ts";
 import { checkProblem } from "../problem/check.ts";
 import { refuse } from "../problem/complaints.ts";
 import { type RecordedProblem, recordProblem } from "../problem/recording.ts";
 import type { Result } from "../result.ts";
-
-function surveySignatures({ x, parameters, objective, constraints }: Functions) {
-  return {
-    parameter: { inputs: { parameters }, outputs: {} },
-    point: { inputs: { x }, outputs: { objective, constraints } },
-  };
-}
 
 export class Survey {
   readonly problem: RecordedProblem;
@@ -40,7 +33,7 @@ export class Survey {
   at(point: ArrayLike<number>): { objective: number; constraints: number[] } {
     const { x, objective, constraints } = this.#operands;
     x.data.set(point);
-    this.#evaluator.program(surveySignatures, x).point(this.#operands);
+    this.#evaluator.program(plainSignatures, x).point(this.#operands);
     return { objective: objective.data[0], constraints: [...constraints.data] };
   }
 

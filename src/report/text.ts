@@ -7,13 +7,18 @@ import { elementsOf, isTensor } from "../tensor/tensors.ts";
 /** The most numbers of a list that are printed. */
 const SHOWN = 8;
 
-function list(numbers: Float64Array): string {
-  const shown = Array.from(numbers.subarray(0, SHOWN), (value) => Number(value.toPrecision(9)));
+/** `errorOf` gives the standard error of each number, if there are any. */
+function list(numbers: Float64Array, errorOf?: (k: number) => number): string {
+  const shown = Array.from(
+    numbers.subarray(0, SHOWN),
+    (value, k) =>
+      Number(value.toPrecision(9)) + (errorOf ? ` ± ${Number(errorOf(k).toPrecision(3))}` : ""),
+  );
   return shown.join(", ") + (numbers.length > SHOWN ? `, … (${numbers.length} in all)` : "");
 }
 
 export function resultText(result: Result, { colour }: { colour: boolean }): string {
-  const { evaluations, multipliers, vector } = result;
+  const { evaluations, multipliers, vector, covariance, minima } = result;
   const status = colour
     ? `\x1b[1;${result.success ? 32 : 33}m${result.status}\x1b[0m`
     : result.status;
@@ -22,12 +27,16 @@ export function resultText(result: Result, { colour }: { colour: boolean }): str
     ["value", String(Number(result.value.toPrecision(12)))],
     ...new Form("x", result.x).blocks.map(({ key, shape, offset }) => [
       key || "x",
-      list(vector.subarray(offset, offset + product(shape))),
+      list(
+        vector.subarray(offset, offset + product(shape)),
+        covariance && ((k) => Math.sqrt(covariance[offset + k][offset + k])),
+      ),
     ]),
     ["violation", result.violation.toExponential(2)],
     ["optimality", result.optimality.toExponential(2)],
     ...Object.entries(multipliers ?? {}).filter(([, values]) => values.some(Boolean))
       .map(([name, values], k) => [k ? "" : "multipliers", `${name}: ${list(values)}`]),
+    ...minima?.length ? [["minima", list(Float64Array.from(minima, ({ value }) => value))]] : [],
     [
       "work",
       `iterations ${result.iterations}, values ${evaluations.objective}, gradients ${evaluations.gradient}, ` +

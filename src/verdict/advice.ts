@@ -17,16 +17,18 @@ const brief = (value: number) => Number(value.toPrecision(3)).toString();
 /** The worst of the violated constraints, by name. */
 function violated(
   recording: Recording,
-  { constraints, tolerances }: Outcome,
+  { constraints, tolerances, simulated = [] }: Outcome,
   tolerance: number,
 ): string {
-  const rows: { row: number; by: number }[] = [];
+  const rows: { row?: number; name?: string; by: number }[] = simulated.filter(({ by }) =>
+    by > tolerance
+  );
   constraints.forEach((c, row) => {
     const by = Math.abs(excess(recording.limits, row, c));
     if (by > (tolerances?.[row] ?? tolerance)) rows.push({ row, by });
   });
   const named = rows.sort((a, b) => b.by - a.by).slice(0, NAMED)
-    .map(({ row, by }) => `${nameOfRow(recording, row)} by ${brief(by)}`);
+    .map(({ row, name, by }) => `${name ?? nameOfRow(recording, row!)} by ${brief(by)}`);
   return listed(named, rows.length);
 }
 

@@ -1,4 +1,5 @@
 /** What a solver ends with, before it is put in the user's forms. */
+import type { Analysis } from "../analysis/analysis.ts";
 import type { Status } from "../result.ts";
 
 /** A copy of an iterate. For `maximize`, its value is that of −f. */
@@ -27,11 +28,14 @@ export interface Outcome extends Snapshot {
   readonly status: Status;
   /** Valid only until the solve has ended. */
   readonly constraints: Float64Array;
+  /** How far each row from a simulation is beyond its limits. */
+  readonly simulated?: readonly { readonly name: string; readonly by: number }[];
   /** The violation within which each row holds. Without it, `feasibilityTolerance`. */
   readonly tolerances?: Float64Array;
   /** The variables that the objective does not determine at this point, the most free first. */
   readonly undetermined?: readonly number[];
   readonly cause?: StallCause;
+  readonly analysis?: Analysis;
   /** One for each row, and one for each variable. A method without derivatives has none. */
   readonly multipliers?: { readonly rows: Float64Array; readonly bounds: Float64Array };
   /** The augmented Lagrangian's last ρ, on the scaled problem. */

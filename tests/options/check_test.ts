@@ -15,7 +15,8 @@ const BAD_OPTIONS = [
   [{ step: 0.1 }, /set method to "gradient-descent"/],
   [{ method: "gradient-descent", step: -1 }, /^options\.step is -1/],
   [{ method: "spg", minShrink: 0.95 }, /must not exceed maxShrink/],
-  [{ warmStart: {} }, /compile/],
+  [{ parameters: {} }, /compile/],
+  [{ warmStart: {} }, /warmStart\.vector/],
 ];
 
 for (const [options, message] of BAD_OPTIONS) {

@@ -1,3 +1,5 @@
+import { resultText } from "../../src/report/text.ts";
+import fit from "../../examples/curve_fit.ts";
 import { parseHTML } from "linkedom";
 import valley from "../../examples/valley.ts";
 import { blackBox, minimize, sets } from "../../mod.ts";
@@ -13,6 +15,12 @@ function reportOf(problem, options = { history: true }, title = undefined) {
     [...document.querySelectorAll(selector)].map((element) => element.textContent);
   return { document, texts };
 }
+
+Deno.test("a fit shows its errors and its residuals", () => {
+  const result = minimize(fit);
+  assert.match(renderReport(fit, result), /standard error[^]*<h2>Residuals/);
+  assert.match(resultText(result, { colour: false }), /rate +0\.7\d+ ± 0\.00\d+/);
+});
 
 Deno.test("a report of two variables has every section, and loads nothing", () => {
   const { document, texts } = reportOf(valley);

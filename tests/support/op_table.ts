@@ -1,5 +1,5 @@
 /** One row for each supported op: a function of a 5 × 7 matrix x whose elements lie in (−1, 1). */
-import { tf } from "../../mod.ts";
+import { ops, tf } from "../../mod.ts";
 import { wave } from "./functions.ts";
 
 const data = (...shape) => tf.tensor(wave(shape.reduce((a, b) => a * b, 1), 2), shape);
@@ -140,6 +140,33 @@ export const OP_TABLE = {
   "losses.logLoss": (x) => tf.losses.logLoss(other(x).sigmoid(), x.sigmoid(), data(5, 7).abs()),
   "losses.cosineDistance": (x) => tf.losses.cosineDistance(other(x), x, 1),
   "losses.computeWeightedLoss": (x) => tf.losses.computeWeightedLoss(x.square(), data(5, 7)),
+  conv1d: (x) => tf.conv1d(x, x.slice([0, 0], [4, 7]).reshape([2, 7, 2]), 2, "same"),
+  conv2d: (x) =>
+    tf.conv2d(cube(x), cube(other(x)).slice([0, 0, 0], [4, 2, 3]).reshape([2, 2, 3, 2]), 1, "same"),
+  "conv2d with dilation": (x) =>
+    tf.conv2d(x.expandDims(2), data(2, 3, 1, 2), 1, "valid", "NHWC", 2),
+  "ops.lgamma": (x) => ops.lgamma(positive(x)),
+  "ops.erfc": (x) => ops.erfc(x.mul(2)),
+  "ops.logNormalCdf": (x) => ops.logNormalCdf(x.mul(3)),
+  "ops.diff": (x) => ops.diff(x.square(), 0),
+  "ops.cross": (x) => ops.cross(cube(x), row(x).slice(0, 3)),
+  "ops.interpolate": (x) => ops.interpolate(x, [-0.6, -0.1, 0.3, 0.7], row(x).slice(0, 4)),
+  "ops.interpolate by a spline": (x) =>
+    ops.interpolate(x, [-0.6, -0.1, 0.3, 0.7], row(x).slice(0, 4), { kind: "cubic" }),
+  "ops.solve": (x) => ops.solve(x.slice([0, 0], [5, 5]).add(tf.eye(5).reverse(0).mul(4)), other(x)),
+  "ops.cholesky": (x) => ops.cholesky(x.matMul(x, false, true).add(tf.eye(5))),
+  "ops.logDet": (x) => ops.logDet(x.matMul(x, false, true).add(tf.eye(5))),
+  "ops.scan": (x) =>
+    ops.scan((state, input) => state.mul(input).add(row(x)).sin(), row(other(x)), x),
+  "ops.scan nested and with a record": (x) =>
+    ops.scan(
+      ({ a, b }, input) => ({
+        a: ops.scan((s) => s.mul(b).cos(), a, 3).mean(0),
+        b: b.add(input.mul(a).mean()),
+      }),
+      { a: row(x), b: x.mean() },
+      x,
+    ).a,
   customGrad: (x) =>
     tf.customGrad((a, b, save) => {
       save([a, b]);

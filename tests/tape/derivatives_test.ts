@@ -36,9 +36,13 @@ for (const operation of Object.keys(OPERATIONS)) {
   Deno.test(`the first and second derivatives of ${operation}`, () => {
     const { t, x } = tapeWithInput(6);
     const args = [0, 2, 4].map((start) => t.slice(x, start, 2));
+    // The order of a polygamma is a whole number.
+    if (operation === "polygamma") args[1] = t.fill(1, 2);
     const y = t.map(operation, ...args.slice(0, OPERATIONS[operation].length || 2));
     const shift = operation === "acosh" ? 1 : 0;
-    const isPositiveOnly = ["acosh", "log", "pow", "sqrt", "rsqrt"].includes(operation);
+    const isPositiveOnly = ["acosh", "log", "pow", "sqrt", "rsqrt", "lgamma", "polygamma"].includes(
+      operation,
+    );
     const point = [0.7 + shift, isPositiveOnly ? 0.2 + shift : -0.2, 0.3, 0.9, -0.4, 0.6];
     checkBothModes({ t, x, y }, point);
     checkBothModes(withGradient({ t, x, y }), point);

@@ -92,6 +92,17 @@ export class Hessian {
     return parts.data.includes(1);
   }
 
+  /** Factorises the matrix for the variables that have a scale. False means that it is not definite, or does not fit. */
+  *factorise(scales: Vector): Pausing<boolean> {
+    yield* this.store();
+    return this.#solver instanceof MoreSorensen && (yield* this.#solver.factoriseOn(scales));
+  }
+
+  /** b ← H⁻¹b, after `factorise` with the same scales. */
+  applyInverse(scales: Vector, b: Vector): void {
+    (this.#solver as MoreSorensen).applyInverse(scales, b);
+  }
+
   /** Stores the matrix from now on, if it fits. */
   *store(): Pausing {
     if (this.isFactorised) return;

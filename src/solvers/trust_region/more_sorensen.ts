@@ -60,6 +60,18 @@ export class MoreSorensen implements SubproblemSolver {
     return kind;
   }
 
+  *factoriseOn(scales: Vector): Pausing<boolean> {
+    if (this.matrix.isStale) yield* this.matrix.assemble();
+    this.#restrict(scales);
+    return this.#factorise(0) || DAMPINGS.some((share) => this.#factorise(1e-100, share));
+  }
+
+  applyInverse(scales: Vector, b: Vector): void {
+    multiply(b, b, scales);
+    this.matrix.solve(b);
+    multiply(b, b, scales);
+  }
+
   /** Inverse iteration on H z = λ B z, for the threshold B, if H − B is not positive definite. */
   *flatDirection(
     { scales, floors, share }: Threshold,

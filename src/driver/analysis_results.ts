@@ -1,0 +1,64 @@
+/** Puts a covariance and sensitivities in the user's forms, or says why there are none. */
+import type { Analysis, Obstacle, Wanted } from "../analysis/analysis.ts";
+import type { Functions } from "../model/formulation.ts";
+import type { CommonSettings } from "../options/rules.ts";
+import type { RecordedProblem } from "../problem/recording.ts";
+import type { Result } from "../result.ts";
+import { product } from "../tape/layout.ts";
+
+/** A fit gets its covariance unasked up to this many variables, and this many entries of its Jacobian. */
+const UNASKED = { variables: 200, entries: 2e7 };
+
+const REASONS: Record<Obstacle, string> = {
+  "unconverged": "the solve did not converge",
+  "no-gradient": "pattern search has no derivatives",
+  "set": "a set shows no active constraints. Write it as bounds and constraints",
+  "kink": "the solution is on a kink, where there is no curvature",
+  "reads": "the functions read values, through which no derivative flows",
+  "singular":
+    "the Hessian is not positive definite within the active constraints, or is too large to factorise",
+  "no-freedom": "the fit has no more residuals than free variables, so nothing shows their spread",
+};
+
+export function wantedBy(
+  { covariance, sensitivities }: CommonSettings,
+  { x, residuals }: Functions,
+): Wanted {
+  const isSmallFit = residuals !== undefined && x.size <= UNASKED.variables &&
+    x.size * residuals.size <= UNASKED.entries;
+  return { covariance: covariance ?? isSmallFit, sensitivities };
+}
+
+export function analysisFields(
+  { covariance, responses }: Analysis,
+  { form, parameterForm, sign }: RecordedProblem,
+): Partial<Result> {
+  const fields: { -readonly [Field in keyof Result]?: Result[Field] } = {};
+  if (covariance) {
+    fields.covariance = covariance;
+    fields.standardErrors = form.restore(
+      Float64Array.from(covariance, (row, i) => Math.sqrt(row[i])),
+    ) as Result["x"];
+  }
+  if (responses) {
+    fields.sensitivities = Object.fromEntries(parameterForm.blocks.map(({ key, offset, shape }) => {
+      const own = responses.slice(offset, offset + product(shape));
+      const x = Array.from({ length: form.size }, (_, i) => own.map((response) => response.x[i]));
+      return [key, { x, value: own.map(({ value }) => sign * value + 0) }];
+    }));
+  }
+  return fields;
+}
+
+export function analysisWarnings(
+  { covariance, responses, obstacle }: Analysis,
+  wanted: Wanted,
+): string[] {
+  const missing = [
+    ...wanted.covariance && (!covariance || obstacle === "no-freedom") ? ["standard errors"] : [],
+    ...wanted.sensitivities && !responses ? ["sensitivities"] : [],
+  ];
+  return missing.length && obstacle
+    ? [`There are no ${missing.join(" or ")}: ${REASONS[obstacle]}.`]
+    : [];
+}
