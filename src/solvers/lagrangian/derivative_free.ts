@@ -136,7 +136,7 @@ function* solveSubproblem(
   search: PatternSearch,
   scales: Float64Array,
   lastStep: number,
-): Generator<Sample | Pause, Residuals, void> {
+): Generator<Sample | Pause, Residuals & { readonly movement: number }, void> {
   const from = search.incumbent.x;
   const ending = yield* capped(search.descend(lastStep), CAP);
   const { x } = search.incumbent;

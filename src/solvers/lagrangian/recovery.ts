@@ -31,16 +31,10 @@ export function* recover<P>(method: Recoverable<P>, ending: Ending): Iterations<
   let rho = FEASIBILITY_FIRST;
   for (let k = 0; k < ATTEMPTS; k++) {
     ending = yield* method.attempt(from, rho);
-    const best: Sample = method.best() ?? from;
-    if (ending === "infeasible") rho *= GROWTH;
-    else if (ending === "stalled" && hasMoved(from.x, best.x)) rho = FEASIBILITY_FIRST;
-    else return ending;
-    from = best;
+
+    if (ending !== "infeasible") return ending;
+    rho *= GROWTH;
+    from = method.best() ?? from;
   }
   return "stalled";
-}
-
-/** Far from where an attempt began, its ρ and scales may be too stiff to finish with. */
-function hasMoved(from: Float64Array, to: Float64Array): boolean {
-  return to.some((x, i) => Math.abs(x - from[i]) > 0.01 * Math.abs(from[i]));
 }

@@ -16,8 +16,7 @@ export interface Residuals {
   readonly infeasibility: number;
   readonly violation: number;
   readonly stationarity: number;
-  /** How far the subproblem moved x, relative to its size. */
-  readonly movement: number;
+
   /** Whether the point is feasible in the user's own units. */
   readonly isFeasible: boolean;
   /** Whether the inner solver came to an end of its own. */
@@ -27,7 +26,7 @@ export interface Residuals {
 export class OuterStagnationTest {
   /** The scaled violation with which the current subproblem began. */
   violation = Infinity;
-  #movement = Infinity;
+
   #leastError = Infinity;
   #stuck = 0;
   #idle = 0;
@@ -42,10 +41,8 @@ export class OuterStagnationTest {
     const isStuck = !now.isFeasible &&
       now.violation > Math.max(0.99 * this.violation, 100 * ROUNDING);
     const error = Math.max(now.infeasibility, now.stationarity);
-    // Towards a far constraint the violation barely falls at first, but x moves more each time.
-    const isSettling = now.movement <= Math.max(2 * this.#movement, ROUNDING);
-    this.#movement = now.movement;
-    this.#stuck = isStuck && isSettling ? this.#stuck + 1 : 0;
+
+    this.#stuck = isStuck ? this.#stuck + 1 : 0;
     this.#idle = error < 0.9 * this.#leastError ? 0 : this.#idle + 1;
     if (this.#idle === 0) this.#leastError = error;
     if (this.#stuck >= STUCK && rho * now.violation > OVERWHELMING) {

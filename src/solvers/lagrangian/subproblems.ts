@@ -145,15 +145,10 @@ export class Subproblems {
 
   residuals(point: Point, ending: Ending | "capped"): Residuals {
     const { model, penalty } = this;
-    const movement = this.#anchor.x.data.reduce(
-      (most, from, i) => Math.max(most, Math.abs(point.x.data[i] - from) / model.sizes.of(i, from)),
-      0,
-    );
     return {
       infeasibility: penalty.infeasibility(point),
       violation: penalty.violation(point),
       stationarity: penalty.stationarity(point),
-      movement,
       isFeasible: model.isFeasible(point),
       isSolved: ending !== "capped",
     };
