@@ -41,6 +41,18 @@ function shared(t: Tape, key: string, make: () => Routine): Routine {
   return t.routines.get(key)!;
 }
 
+/** A copy in memory. The compiler would otherwise compute a cheap operand again inside a product. */
+function stored(t: Tape, node: Node): Node {
+  const routine = shared(t, `copy ${node.size}`, () => ({
+    work: node.size,
+    roundings: 1,
+    bind: () => ([source], out) => out.data.set(source.data),
+    forward: (_t, _node, [tangent]) => tangent,
+    reverse: (_t, _node, adjoint) => [adjoint],
+  }));
+  return isFill(node, 0) ? node : t.routine(node.size, routine, [node]);
+}
+
 /** A factor only saves work: whatever reads it also reads A, and has the rules for that. */
 function luOf(t: Tape, A: Node): Node {
   const n = orderOf(A);
@@ -93,7 +105,7 @@ function inverse(t: Tape, A: Node): Node {
       for (let i = 0; i < n; i++) identity.data[i * n + i] = 1;
       return ([, factor], out) => solveLu(factor, identity, out, column, { isTransposed: false });
     },
-    forward: (t, X, [ofA]) => t.map("neg", squareProduct(t, n, X, ofA, X)),
+    forward: (t, X, [ofA]) => t.map("neg", squareProduct(t, n, X, stored(t, ofA), X)),
     reverse: (
       t,
       X,
