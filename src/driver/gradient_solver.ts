@@ -208,8 +208,7 @@ export class GradientSolver implements Solver {
     const { objective, unused } = this.problem.functions;
     // With no objective, any point that meets the constraints is the answer.
     if (objective.stage < Stage.point && !this.problem.blackBox) return [];
-    const free = yield* undeterminedVariables(model, hessian, point, unused);
-    return free.length > 0 ? free : this.#check.unsettled;
+    return yield* undeterminedVariables(model, hessian, point, unused);
   }
 
   #causeOfStall(): StallCause | undefined {
@@ -243,7 +242,11 @@ export class GradientSolver implements Solver {
   *settle(ending: Status): Pausing<Status> {
     const status = yield* this.#statusOf(ending);
     if (status !== "converged") return status;
-    this.#undetermined = this.#isFitted ? [] : yield* this.#findUndetermined();
+    const free = this.#isFitted ? [] : yield* this.#findUndetermined();
+    if (free.length > 0 && !this.#certificate && !this.#check.hasSmallSlopes(this.#point)) {
+      return "stalled";
+    }
+    this.#undetermined = free.length > 0 || this.#isFitted ? free : this.#check.unsettled;
     const wanted = wantedBy(this.settings, this.problem.functions);
     if (!wanted.covariance && !wanted.sensitivities) return status;
     const { unused } = this.problem.functions;

@@ -21,6 +21,9 @@ const ROUNDINGS = 16;
 /** A variable counts as at least this share of its typical size. */
 const SHRUNK = 1e-3;
 
+/** Newton's method squares the error, so this many more steps give any digits that are to be had. */
+const WAITS = 2;
+
 /** Whether the method can still improve the point. */
 type MethodState = keyof typeof ROUNDING;
 
@@ -42,6 +45,8 @@ export class FinalCheck {
   readonly #excess: Vector;
   /** After a failure, the test is not worth its cost until the residual is below this. */
   #retryBelow = Infinity;
+  /** How many points have failed only because their step was not short. */
+  #waits = 0;
   /** The evaluation of the last point that passed. */
   #passed = -1;
   /** Whether `point` is still the examined copy of that one. */
@@ -64,8 +69,9 @@ export class FinalCheck {
     if (!(model.region.optimality(point) <= limits.tolerance)) return false;
     const residual = this.#findResidual(point);
     if (model.m === 0 && residual > this.#retryBelow) return false;
+    const waits = this.#waits;
     if (yield* this.#holds(point, "moving")) return true;
-    this.#retryBelow = residual / 2;
+    this.#retryBelow = this.#waits > waits ? Infinity : residual / 2;
     return false;
   }
 
@@ -78,6 +84,14 @@ export class FinalCheck {
   /** The same test with more room for rounding, for a point that a method cannot improve. */
   *settled(point: Point): Pausing<boolean> {
     return point.evaluation === this.#passed || (yield* this.#holds(point, "stalled"));
+  }
+
+  /** Where the Hessian is singular a short step proves little, so the slopes must be small in the user's units too. */
+  hasSmallSlopes(candidate: Point): boolean {
+    const { region, sensitivities } = this.model;
+    const optimality = region.optimality(this.examine(candidate));
+    return optimality <=
+      Math.sqrt(this.limits.tolerance) * Math.max(1, maxAbs(sensitivities.plain.gradient));
   }
 
   /** A copy of a point in which complementarity holds: only a row at its limit has a multiplier. */
@@ -159,11 +173,16 @@ export class FinalCheck {
       isExcused &&= Math.abs(r[i]) * s[i] <= excusable;
     }
     // A small slope can still be far from the bottom of a flat valley. The Newton step tells.
-    const kind = isExcused
-      ? yield* this.#solve(this.#excess, tolerance, DAMPING)
-      : yield* this.#solve(this.#residual, tolerance, 0);
-    return kind === "interior" &&
-      model.sizes.relativeLength(this.#step.data, point.x.data) <= tolerance;
+    // The excess may have a part along a valley of minima, where the slopes themselves have none.
+    if (isExcused && (yield* this.#hasShortStep(this.#excess, DAMPING))) return true;
+    if (isExcused && this.hessian.isFactorised) return false;
+    return yield* this.#hasShortStep(this.#residual, 0);
+  }
+
+  *#hasShortStep(gradient: Vector, damping: number): Pausing<boolean> {
+    const { tolerance } = this.limits;
+    return (yield* this.#solve(gradient, tolerance, damping)) === "interior" &&
+      this.model.sizes.relativeLength(this.#step.data, this.point.x.data) <= tolerance;
   }
 
   /**
@@ -184,7 +203,8 @@ export class FinalCheck {
       Math.abs(d) / model.sizes.magnitudeOf(i, point.x.data[i])
     );
     const longest = shares.reduce((a, b) => Math.max(a, b));
-    if (state === "moving" && !this.#isStepShort()) return false;
+    // Along a valley of minima the step is rounding and never gets short, so the wait has an end.
+    if (state === "moving" && !this.#isStepShort() && this.#waits++ < WAITS) return false;
     const isSettled = gain <= tolerance ** 1.5 * Math.abs(point.objective) ||
       longest <= tolerance && gain <= (10 * tolerance) ** 2 * this.#fall ||
       gain <= ROUNDINGS * model.roundingAt(point, "rounded");

@@ -1,6 +1,6 @@
-import { tf } from "../../mod.ts";
-import { near, solves } from "../support/assert.ts";
-import { banana, distanceTo, of } from "../support/functions.ts";
+import { minimize, tf } from "../../mod.ts";
+import { assert, near, solves } from "../support/assert.ts";
+import { banana, distanceTo, of, wave } from "../support/functions.ts";
 
 const HARD = {
   "a huge gradient at x0": [{
@@ -148,3 +148,15 @@ for (const [name, [problem, want]] of Object.entries(HARD)) {
     near(x.map((value, i) => want[i] ? value / want[i] : 1), want.map(() => 1), 1e-6);
   });
 }
+
+Deno.test("a large valley of minima ends as soon as its floor is reached", () => {
+  const target = tf.tensor2d(wave(2400), [60, 40]);
+  const objective = ({ u, v }) =>
+    u.reshape([60, 4]).matMul(v.reshape([4, 40])).sub(target).square().sum().add(u.square().sum())
+      .add(v.square().sum());
+  const { success, iterations } = minimize(
+    { x0: { u: wave(240, 1), v: wave(160, 2) }, objective },
+    { maxIterations: 60 },
+  );
+  assert(success && iterations < 40, `${iterations} iterations`);
+});

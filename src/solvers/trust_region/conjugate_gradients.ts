@@ -50,7 +50,7 @@ export class ConjugateGradients implements SubproblemSolver {
   #preconditioned: Vector | undefined;
   #isPreconditioned = false;
   /** How many products the last subproblem took. */
-  #lastProducts = 0;
+  lastProducts = 0;
   #foundFlat = false;
   #leastCurvature = Infinity;
   #greatestCurvature = 0;
@@ -72,10 +72,10 @@ export class ConjugateGradients implements SubproblemSolver {
 
   *solve({ gradient, scales, radius, accuracy }: Subproblem, out: Vector): Pausing<StepKind> {
     multiply(this.#residual, gradient, scales);
-    if (this.#lastProducts > SLOW || this.#isPreconditioned) this.#estimateDiagonal(scales);
+    if (this.lastProducts > SLOW || this.#isPreconditioned) this.#estimateDiagonal(scales);
     const before = this.products;
     const kind = yield* this.#iterate(scales, radius, accuracy, this.limit, out);
-    this.#lastProducts = this.products - before;
+    this.lastProducts = this.products - before;
     multiply(out, out, scales);
     return kind;
   }

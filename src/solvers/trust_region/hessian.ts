@@ -17,6 +17,10 @@ const LITTLE_WORK = 1e7;
 const LARGEST_DENSE = 2000;
 /** Finding the sparsity costs about this many products, so conjugate gradients get as many first. */
 const ANALYSIS = 200;
+/** Beyond this many variables, a search that settles nothing is worth the analysis only after this many products. */
+const SEARCH = { variables: 500, products: 1000 };
+/** No factorisation beats a solve of this many products. */
+const EASY = 30;
 /** A factorisation that costs up to this many products is worth it for its exact steps. */
 const CHEAP = 100;
 
@@ -121,7 +125,7 @@ export class Hessian {
     problem: Subproblem,
     out: Vector,
   ): Pausing<StepKind> {
-    if (this.#plan || iterative.products < ANALYSIS) {
+    if (this.#plan || iterative.products < ANALYSIS || iterative.lastProducts <= EASY) {
       const kind = yield* iterative.solve(problem, out);
       if (kind !== "unfinished" || this.#plan?.form === "none") return kind;
     }
@@ -139,6 +143,10 @@ export class Hessian {
     const isFlat = yield* iterative.flatDirection(threshold, out);
     this.#searchedAt = this.model.hessian.evaluation;
     if (iterative.condition === "good") return isFlat;
+    if (
+      iterative.condition === "unknown" && this.model.n > SEARCH.variables &&
+      iterative.products < SEARCH.products
+    ) return isFlat;
     this.#plan ??= yield* this.#makePlan();
     if (iterative.condition === "bad" || this.#plan.cost <= iterative.products) yield* this.store();
     return isFlat;
