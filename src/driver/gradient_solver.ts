@@ -243,9 +243,9 @@ export class GradientSolver implements Solver {
     const status = yield* this.#statusOf(ending);
     if (status !== "converged") return status;
     const free = this.#isFitted ? [] : yield* this.#findUndetermined();
-    if (free.length > 0 && !this.#certificate && !this.#check.hasSmallSlopes(this.#point)) {
-      return "stalled";
-    }
+    if (
+      !this.#certificate && !this.#check.isCredible(this.#point, { isSingular: free.length > 0 })
+    ) return "stalled";
     this.#undetermined = free.length > 0 || this.#isFitted ? free : this.#check.unsettled;
     const wanted = wantedBy(this.settings, this.problem.functions);
     if (!wanted.covariance && !wanted.sensitivities) return status;

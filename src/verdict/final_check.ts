@@ -24,6 +24,9 @@ const SHRUNK = 1e-3;
 /** Newton's method squares the error, so this many more steps give any digits that are to be had. */
 const WAITS = 2;
 
+/** At this many times its size, an undetermined x has drifted. */
+const DRIFTED = 1e3;
+
 /** Whether the method can still improve the point. */
 type MethodState = keyof typeof ROUNDING;
 
@@ -86,12 +89,19 @@ export class FinalCheck {
     return point.evaluation === this.#passed || (yield* this.#holds(point, "stalled"));
   }
 
-  /** Where the Hessian is singular a short step proves little, so the slopes must be small in the user's units too. */
-  hasSmallSlopes(candidate: Point): boolean {
-    const { region, sensitivities } = this.model;
-    const optimality = region.optimality(this.examine(candidate));
-    return optimality <=
-      Math.sqrt(this.limits.tolerance) * Math.max(1, maxAbs(sensitivities.plain.gradient));
+  /**
+   * Rounding is a poor excuse where the solve has made it itself: by drifting along a direction that
+   * nothing determines, or by huge multipliers. There the point must hold in the user's units too.
+   */
+  isCredible(candidate: Point, { isSingular }: { isSingular: boolean }): boolean {
+    const { model: { region, sensitivities, sizes }, limits: { tolerance, feasibilityTolerance } } =
+      this;
+    const point = this.examine(candidate);
+    const hasDrifted = isSingular && sizes.distanceOut(point.x.data) > DRIFTED;
+    if (hasDrifted && point.violation > feasibilityTolerance) return false;
+    if (!isSingular && maxAbs(point.multipliers) === 0) return true;
+    return region.optimality(point) <=
+      Math.sqrt(tolerance) * Math.max(1, maxAbs(sensitivities.plain.gradient));
   }
 
   /** A copy of a point in which complementarity holds: only a row at its limit has a multiplier. */

@@ -2,6 +2,7 @@
 import { Factor } from "../../linalg/ldl/factor.ts";
 import { denseSupernodes } from "../../linalg/ldl/supernodes.ts";
 import { factoriseLu, solveLu } from "../../linalg/lu.ts";
+import { sameItems } from "../layout.ts";
 import { isFill, type Node } from "../node.ts";
 import type { Tape } from "../tape.ts";
 import type { Routine } from "./routine.ts";
@@ -41,6 +42,24 @@ function shared(t: Tape, key: string, make: () => Routine): Routine {
   return t.routines.get(key)!;
 }
 
+/**
+ * A gradient and the products with its Hessian are separate programs, which would each factorise the
+ * same matrix. So a routine whose result follows from its first argument remembers its last one.
+ */
+function remembering(bind: Routine["bind"]): Routine["bind"] {
+  let last: { matrix: Float64Array; result: Float64Array } | undefined;
+  return (machine) => {
+    const run = bind(machine);
+    return (args, out) => {
+      if (last && sameItems(last.matrix, args[0].data)) return out.data.set(last.result);
+      run(args, out);
+      last ??= { matrix: new Float64Array(args[0].length), result: new Float64Array(out.length) };
+      last.matrix.set(args[0].data);
+      last.result.set(out.data);
+    };
+  };
+}
+
 /** A copy in memory. The compiler would otherwise compute a cheap operand again inside a product. */
 function stored(t: Tape, node: Node): Node {
   const routine = shared(t, `copy ${node.size}`, () => ({
@@ -59,7 +78,7 @@ function luOf(t: Tape, A: Node): Node {
   const routine = shared(t, `lu ${n}`, () => ({
     work: n ** 3 / 3,
     roundings: n,
-    bind: () => ([matrix], out) => factoriseLu(n, matrix, out),
+    bind: remembering(() => ([matrix], out) => factoriseLu(n, matrix, out)),
     forward: (t, node) => t.fill(0, node.size),
     reverse: () => [],
   }));
@@ -99,12 +118,12 @@ function inverse(t: Tape, A: Node): Node {
   const routine = shared(t, `inverse ${n}`, () => ({
     work: n ** 3,
     roundings: 10 * n,
-    bind({ workspace }) {
+    bind: remembering(({ workspace }) => {
       const column = workspace.vector(n);
       const identity = workspace.vector(n * n);
       for (let i = 0; i < n; i++) identity.data[i * n + i] = 1;
       return ([, factor], out) => solveLu(factor, identity, out, column, { isTransposed: false });
-    },
+    }),
     forward: (t, X, [ofA]) => t.map("neg", squareProduct(t, n, X, stored(t, ofA), X)),
     reverse: (
       t,
