@@ -12,9 +12,6 @@ import type { NewtonSystem } from "./newton_system.ts";
 /** Even a bound whose gap and multiplier both vanish has them at 1e-10 here. */
 const LEAST_MU = 1e-20;
 
-/** The accuracy of the predictor, which is never taken as a step. */
-const ROUGH = 1e-4;
-
 export class Barrier {
   /** Whether each step chooses its own μ. */
   isFree = true;
@@ -44,7 +41,7 @@ export class Barrier {
     const { iterate, system, search: { direction, mismatch, filter } } = this;
     const { z, targets, primal: { gaps } } = iterate;
     targets.fill(0);
-    system.solve(iterate, mismatch, direction, ROUGH);
+    system.solve(iterate, mismatch, direction);
     const primal = direction.longestPrimal(iterate, 1);
     const dual = direction.longestDual(iterate, 1);
     const mean = iterate.meanProduct;

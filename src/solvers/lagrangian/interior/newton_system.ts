@@ -98,7 +98,7 @@ export class NewtonSystem {
   }
 
   /** The step that removes `mismatch` from c − s − r, and brings each gap · z to its target. */
-  solve(iterate: Iterate, mismatch: Float64Array, out: Direction, accuracy = ACCURACY): void {
+  solve(iterate: Iterate, mismatch: Float64Array, out: Direction): void {
     this.#pull.set(this.slopes);
     this.#addPullOfBounds(iterate);
     this.#fillRightSide(mismatch);
@@ -106,7 +106,7 @@ export class NewtonSystem {
       this.#exact,
       this.#rightSide,
       this.#solution,
-      accuracy,
+      ACCURACY,
     );
     out.u.set(this.#solution.data);
     this.#recoverSlacks(out);
