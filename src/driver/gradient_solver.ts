@@ -11,11 +11,9 @@ import { kinksIn } from "../model/smoothed_functions.ts";
 import { explainBadStart } from "../problem/bad_start.ts";
 import type { RecordedProblem } from "../problem/recording.ts";
 import type { Status } from "../result.ts";
-import { hasDenseJacobian, levenbergMarquardt } from "../solvers/fit/levenberg_marquardt.ts";
-import { methodOfMultipliers } from "../solvers/kinks/method_of_multipliers.ts";
-import { isOnKink, untilKink } from "../solvers/kinks/nearness.ts";
-import { capped, type FinalGoal, type Iterations } from "../solvers/method.ts";
-
+import { fit } from "../solvers/fit/fit.ts";
+import { hasDenseJacobian } from "../solvers/fit/levenberg_marquardt.ts";
+import type { FinalGoal, Iterations } from "../solvers/method.ts";
 import { Hessian } from "../solvers/trust_region/hessian.ts";
 import { Stage } from "../tape/node.ts";
 import { undeterminedVariables } from "../verdict/determination.ts";
@@ -26,8 +24,9 @@ import { Incumbent } from "../verdict/incumbent.ts";
 import type { Outcome, Snapshot, StallCause } from "../verdict/outcome.ts";
 import { switchAt } from "../verdict/stall.ts";
 import { wantedBy } from "./analysis_results.ts";
+import { KinkedSolve } from "./kinked_solve.ts";
 import { type GradientSettings, smoothMethod } from "./smooth_methods.ts";
-import { SmoothedProblem } from "./smoothed_problem.ts";
+import type { SmoothedProblem } from "./smoothed_problem.ts";
 import type { Dimensions, Solver } from "./solver.ts";
 
 /** A stalled iterate within this many tolerances of feasible says more than a far feasible point. */
@@ -36,10 +35,6 @@ const NEARLY_FEASIBLE = 100;
 /** A stall is blamed on the edge of a domain if one of this many last trials was beyond it. */
 const LAST_TRIALS = 30;
 
-/** Newton's method gets this many steps to improve on a fit, by more than this many times the rounding of f. */
-const SECOND_OPINION = 3;
-const ROUNDINGS = 16;
-
 export class GradientSolver implements Solver {
   readonly #point: Point;
   readonly #hessian: Hessian;
@@ -47,12 +42,11 @@ export class GradientSolver implements Solver {
   readonly #incumbent: Incumbent;
   readonly #divergence: DivergenceTest;
   #wrongGradient: StallCause | undefined;
-  #hasMetKink = false;
+  #kinked: KinkedSolve | undefined;
   /** Whether the point is where Gauss–Newton steps converged. */
   #isFitted = false;
   #analysis: Analysis | undefined;
-  /** The smoothed problem, if its solution is the true one's. */
-  #certificate: SmoothedProblem | undefined;
+
   #undetermined: number[] | undefined;
   /** The count of evaluations when something was last not finite. */
   #lastUndefined = -Infinity;
@@ -108,7 +102,10 @@ export class GradientSolver implements Solver {
     if (!model.isTaped) return this.#verifiedMethod();
     const hasKinks = settings.method !== "gradient-descent" &&
       kinksIn(model.evaluator.functions).size > 0;
-    if (hasKinks) return this.#methodWithKinks();
+    if (hasKinks) {
+      this.#kinked = new KinkedSolve(model, settings);
+      return this.#kinked.run(this.#method(), this.#point, this.#incumbent.point);
+    }
     return settings.method === "newton" && hasBox(model) && hasDenseJacobian(model)
       ? this.#fit(model)
       : this.#method();
@@ -126,50 +123,10 @@ export class GradientSolver implements Solver {
     return smoothMethod(this.model, this.#hessian, this.#point, this.#goal(), this.settings);
   }
 
-  /**
-   * Gauss–Newton steps go first, and then Newton's, which can leave a saddle and cope with large
-   * residuals. If those gain nothing the first answer stands, since the Hessian has only half its digits.
-   */
   *#fit(model: BoxModel): Iterations {
-    const point = this.#point;
-    if ((yield* levenbergMarquardt(model, point, this.settings.tolerance)) !== "converged") {
-      return yield* this.#method();
-    }
-    const fitted = model.createPoint();
-    fitted.copyFrom(point);
-    const noise = this.settings.tolerance * fitted.value +
-      ROUNDINGS * model.roundingAt(fitted, "rounded");
-    const newton = this.#method();
-    const ending = yield* capped(newton, SECOND_OPINION);
-    if (point.value < fitted.value - noise) return ending === "capped" ? yield* newton : ending;
-    point.copyFrom(fitted);
-    this.#isFitted = true;
-    return "converged";
-  }
-
-  /** The method runs as if the problem were smooth, until it meets a kink. Then the kinks get multipliers. */
-  *#methodWithKinks(): Iterations {
-    const { model, settings } = this;
-    const point = this.#point;
-    const start = point.x.data.slice();
-    const isWarm = settings.warmStart !== undefined && isOnKink(model, point);
-    const ending = isWarm ? "warm" : yield* untilKink(this.#method(), model, point);
-    if (ending !== "kink" && ending !== "warm" && ending !== "stationary") return ending;
-    this.#hasMetKink = true;
-    if (ending === "kink") {
-      const best = this.#incumbent.point;
-      const isGain = model.isFeasible(best) && best.objective <= model.firstObjective;
-      point.x.data.set(isGain ? best.x.data : start);
-    }
-    const smoothed = new SmoothedProblem(model, point, settings, ending !== "kink");
-    const last = yield* methodOfMultipliers(
-      smoothed,
-      ending === "kink" ? "far" : ending,
-      settings.tolerance,
-    );
-    if (last === "converged") this.#certificate = smoothed;
-    model.scaledPenalty = smoothed.model.scaledPenalty;
-    return last;
+    const ending = yield* fit(model, this.#point, this.settings.tolerance, this.#method());
+    this.#isFitted = ending === "fitted";
+    return ending === "fitted" ? "converged" : ending;
   }
 
   snapshot(point = this.#point): Snapshot {
@@ -243,35 +200,43 @@ export class GradientSolver implements Solver {
     const status = yield* this.#statusOf(ending);
     if (status !== "converged") return status;
     const free = this.#isFitted ? [] : yield* this.#findUndetermined();
-    if (
-      !this.#certificate && !this.#check.isCredible(this.#point, { isSingular: free.length > 0 })
-    ) return "stalled";
-    this.#undetermined = free.length > 0 || this.#isFitted ? free : this.#check.unsettled;
-    const wanted = wantedBy(this.settings, this.problem.functions);
-    if (!wanted.covariance && !wanted.sensitivities) return status;
-    const { unused } = this.problem.functions;
-    this.#analysis = this.#certificate
-      ? { obstacle: "kink" }
-      : yield* analyse(this.model, this.#hessian, this.#examined(), wanted, [
-        ...this.#undetermined,
-        ...unused,
-      ]);
-    const more = this.#analysis.undetermined?.filter((i) => !unused.includes(i)) ?? [];
-    this.#undetermined = [...new Set([...more, ...this.#undetermined])];
+    const isSingular = free.length > 0;
+    if (!this.#certificate && !this.#check.isCredible(this.#point, { isSingular })) {
+      return "stalled";
+    }
+    this.#undetermined = isSingular || this.#isFitted ? free : this.#check.unsettled;
+    yield* this.#analyse(this.#undetermined);
     return status;
   }
 
-  #examined(): Point {
+  /** A fit's Jacobian may show more variables to be undetermined than the Hessian did. */
+  *#analyse(undetermined: readonly number[]): Pausing {
+    const { model, problem: { functions } } = this;
+    const wanted = wantedBy(this.settings, functions);
+    if (!wanted.covariance && !wanted.sensitivities) return;
+    if (this.#certificate) {
+      this.#analysis = { obstacle: "kink" };
+      return;
+    }
     const point = this.#check.examine(this.#point);
-    this.model.sensitivities.measure(point);
-    return point;
+    model.sensitivities.measure(point);
+    this.#analysis = yield* analyse(model, this.#hessian, point, wanted, [
+      ...undetermined,
+      ...functions.unused,
+    ]);
+    const found = this.#analysis.undetermined?.filter((i) => !functions.unused.includes(i)) ?? [];
+    this.#undetermined = [...new Set([...found, ...undetermined])];
+  }
+
+  get #certificate(): SmoothedProblem | undefined {
+    return this.#kinked?.certificate;
   }
 
   /** Only the final check can say `converged`, whatever the method believes. */
   *#statusOf(ending: Status): Pausing<Status> {
     const point = this.#point;
     if (this.#wrongGradient) return "stalled";
-    if (this.#hasMetKink || this.#isFitted) return ending;
+    if (this.#kinked?.hasMetKink || this.#isFitted) return ending;
     if (ending === "max-iterations" && this.model.isTaped && (yield* this.#check.reached(point))) {
       return "converged";
     }

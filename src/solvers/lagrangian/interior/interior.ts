@@ -17,7 +17,6 @@ import { OuterIteration } from "./outer.ts";
 import { ScaledProblem } from "./scaled_problem.ts";
 import { scalesAt } from "./scales.ts";
 import { start } from "./start.ts";
-
 import { Watch } from "./watch.ts";
 
 /** The final check is tried once the scaled errors are below this. */
