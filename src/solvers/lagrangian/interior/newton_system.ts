@@ -113,6 +113,23 @@ export class NewtonSystem {
     this.#recoverBounds(iterate, out);
   }
 
+  /** Sets y to the multipliers that balance the gradient best. The iterate must have y = 0. */
+  estimateMultipliers({ y, z, rho }: Iterate): void {
+    const { problem, matrix: { ldl, derivatives } } = this;
+    const { n, m, sides: { elements, signs } } = problem;
+    const { diagonal, entries } = this.#stabilised;
+    const b = this.#rightSide.data;
+    entries.fill(0, 0, derivatives.structure.firstOfJacobian);
+    for (let i = 0; i < n + m; i++) {
+      diagonal[i] = i < n ? 1 : problem.isFixed(i) ? -1 / rho : -1;
+      b[i] = -this.slopes[i];
+    }
+    for (let k = 0; k < z.length; k++) b[elements[k]] += signs[k] * z[k];
+    if (isNaN(ldl.factorise(this.#stabilised))) return;
+    ldl.solve(this.#rightSide);
+    y.set(b.subarray(n));
+  }
+
   /** Adds Jᵀy to the slopes in x, and sets those in s. */
   #addPullOfRows(y: Float64Array): void {
     const { problem, problem: { n }, slopes } = this;
