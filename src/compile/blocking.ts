@@ -5,9 +5,10 @@ import {
   type Expression,
   type Expressions,
   type Loop,
-  type Store,
+  reindex,
 } from "./expression.ts";
 import { mergeStores } from "./fuse.ts";
+import { packColumns } from "./packing.ts";
 
 /**
  * Blocking copies a loop's body, and each copy needs registers. So only a body of at most this many
@@ -21,42 +22,59 @@ const LOOP_OVERHEAD = 12;
 
 /** Loops with the effect of `loop`, each to be vectorised along its last axis. */
 export function blockLoop(e: Expressions, loop: Loop): Loop[] {
-  if (loop.previous || loop.dims.length === 0) return [loop];
+  if (loop.previous || loop.isTiled || loop.dims.length === 0) return [loop];
   const body = bodyOf(loop.stores);
   const inner = innermostAxis(loop, body);
   const order = [...loop.dims.keys()].filter((k) => k !== inner).concat(inner);
-  let loops = [loop];
+  let loops: Loop[] = [{ ...loop, isProduct: isProduct(loop) }];
   if (inner !== loop.dims.length - 1) {
     const permute = (list: readonly number[]) => order.map((k) => list[k]);
     const stores = reindex(e, loop.stores, (a) => ({ ...a, strides: permute(a.strides) }));
-    loops = [{ ...loop, dims: permute(loop.dims), stores }];
+    loops = [{ ...loops[0], dims: permute(loop.dims), stores }];
   }
   // A repair starts from zeros, so it must stay one loop.
-  if (!loop.repairs && body.length <= SMALL_BODY && loop.stores.length <= 2) {
+  if (loop.repairs) return [{ ...loops[0], stores: mergeStores(e, loops[0].stores) }];
+  const { before, packed, after } = packColumns(e, loops[0]);
+  loops = [packed];
+  if (body.length <= SMALL_BODY && loop.stores.length <= 2) {
     blockedAxes(loops[0]).forEach((axis, k) => {
       loops = loops.flatMap((piece) => unrollAndJam(e, piece, axis, BLOCKS[k]));
     });
   }
-  return loops.map((piece) => ({ ...piece, stores: mergeStores(e, piece.stores) }));
+  const merged = loops.map((piece) => ({ ...piece, stores: mergeStores(e, piece.stores) }));
+  return [...before, ...merged, ...after];
+}
+
+function isProduct({ stores }: Loop): boolean {
+  return stores.every(({ combine, value }) =>
+    combine === "add" && value.op === "mul" && value.args.some(({ op }) => op === "load")
+  ) && bodyOf(stores).every(({ op }) => op === "load" || op === "mul");
 }
 
 /** The axis along which memory is cheapest to walk. */
-function innermostAxis({ dims, stores }: Loop, body: readonly Expression[]): number {
+function innermostAxis({ dims, stores, sweep }: Loop, body: readonly Expression[]): number {
   const costOf = (stride = 0) => stride === 0 ? 0 : stride === 1 ? 1 : Math.abs(stride) < 8 ? 2 : 6;
   const costs = dims.map((extent, k) => {
-    let cost = LOOP_OVERHEAD / extent;
-    for (const { access } of body) cost += costOf(access?.strides[k]);
-    for (const { target } of stores) cost += 1.5 * costOf(target.strides[k]);
+    let cost = sweep && k === 0 ? Infinity : LOOP_OVERHEAD / extent;
+    for (const { access, args: [displacement] } of body) {
+      if (access) cost += costOf(strideOf(access, displacement, k));
+    }
+    for (const { target, index } of stores) cost += 1.5 * costOf(strideOf(target, index, k));
     return cost;
   });
   return costs.lastIndexOf(Math.min(...costs));
 }
 
+/** A displacement that changes along an axis may jump anywhere. */
+function strideOf({ strides }: Access, displacement: Expression | undefined, axis: number): number {
+  return displacement && displacement.varies & 1 << axis ? Infinity : strides[axis];
+}
+
 /** The outer axes to block: first one that is summed over, since that saves stores. */
-function blockedAxes({ dims, stores }: Loop): number[] {
+function blockedAxes({ dims, stores, sweep }: Loop): number[] {
   if (stores.every((store) => store.combine === "set")) return [];
   const isSummed = (k: number) => Number(stores[0].target.strides[k] === 0);
-  const outer = [...dims.keys()].slice(0, -1).reverse();
+  const outer = [...dims.keys()].slice(sweep ? 1 : 0, -1).reverse();
   return outer.sort((a, b) => isSummed(b) - isSummed(a)).slice(0, BLOCKS.length);
 }
 
@@ -77,24 +95,4 @@ function unrollAndJam(e: Expressions, loop: Loop, axis: number, factor: number):
   const blocked = { ...loop, dims: loop.dims.with(axis, blocks), stores };
   if (rest === 0) return [blocked];
   return [blocked, { ...loop, dims: loop.dims.with(axis, rest), stores: from(blocks * factor, 1) }];
-}
-
-function reindex(e: Expressions, stores: readonly Store[], move: (a: Access) => Access): Store[] {
-  const copies = new Map<Expression, Expression>();
-  const copyOf = (expression: Expression) => copies.get(expression) ?? expression;
-  for (const expression of bodyOf(stores)) {
-    const moved = expression.op === "load" && move(expression.access!);
-    copies.set(
-      expression,
-      moved
-        ? e.load(moved.buffer, moved.strides, moved.offset)
-        : e.rebuild(expression, expression.args.map(copyOf)),
-    );
-  }
-  return stores.map(({ target, index, combine, value }) => ({
-    target: move(target),
-    index: index && copyOf(index),
-    combine,
-    value: copyOf(value),
-  }));
 }

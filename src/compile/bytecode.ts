@@ -3,7 +3,7 @@
  * in a twentieth of the time, so a small solve is over before the compiler would have finished.
  */
 import { checkpoint } from "../checkpoint.ts";
-import { indexAt, type Layout, product } from "../tape/layout.ts";
+import { indexAt, indexInRows, type Layout, product } from "../tape/layout.ts";
 import { neighbours, type Node, Stage, timesOf, workOf } from "../tape/node.ts";
 import { type Operation, OPERATION_CODES, OPERATIONS } from "../tape/operations.ts";
 
@@ -122,8 +122,11 @@ export class Bytecode {
       case "view":
         for (let i = 0; i < size; i++) out[i] = a[indexAt(node.attr, i)];
         return out;
-      case "gather":
-        return b.map((index) => a[this.#registers[index]]);
+      case "gather": {
+        const rows = b.map((index) => this.#registers[index]);
+        for (let i = 0; i < size; i++) out[i] = a[indexInRows(rows, node.attr, i)];
+        return out;
+      }
       case "custom":
         return a;
       default:
@@ -146,7 +149,8 @@ export class Bytecode {
     } else if (node.kind === "maximum") {
       place(a, node.attr);
     } else if (node.kind === "scatter") {
-      a.forEach((term, i) => put(this.#registers[b[i]], term));
+      const rows = b.map((index) => this.#registers[index]);
+      a.forEach((term, i) => put(indexInRows(rows, node.attr, i), term));
     } else if (node.kind === "contract") {
       const [ofA, ofB, ofResult] = node.attr;
       const terms = product(ofA.dims);

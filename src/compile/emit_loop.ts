@@ -2,13 +2,11 @@
 import { checkpoint } from "../checkpoint.ts";
 import { sameItems } from "../tape/layout.ts";
 import { type Address, Code, type Local } from "../wasm/code.ts";
-import { F64, F64X2, I32, I64X2, Type, V128 } from "../wasm/opcodes.ts";
-import { Cursors } from "./cursors.ts";
+import { F64X2, I32, I64X2, Type, V128 } from "../wasm/opcodes.ts";
 import {
   type Access,
   bodyOf,
   type Buffer,
-  type Combine,
   type Expression,
   type Loop,
   operandsOf,
@@ -16,7 +14,8 @@ import {
 } from "./expression.ts";
 import { Lanes } from "./lanes.ts";
 import { indexedAddress, type Linker } from "./linker.ts";
-import { ROUNDER, VECTOR_MATH } from "./vector_math.ts";
+import { isStored, Memory, type Place, type Width } from "./memory.ts";
+import { VECTOR_MATH } from "./vector_math.ts";
 
 export interface LoopOptions {
   /** Whether the formulas of `VECTOR_MATH` are written out in the loop, and not called. */
@@ -27,17 +26,19 @@ export function emitLoop(linker: Linker, loop: Loop, options: LoopOptions): Code
   return new LoopEmitter(linker, loop, options).code;
 }
 
-/** How many lanes hold steps of their own. With one, the second lane repeats the first. */
-type Width = 1 | 2;
-
 const isComparison = ({ op }: Expression) => op === "less" || op === "lessEqual" || op === "equal";
 const isZero = ({ op, value }: Expression) => op === "constant" && Object.is(value, 0);
 const innerStride = (access: Access) => access.strides.at(-1)!;
+const sourceOf = ({ access, args }: Expression): Place => ({
+  access: access!,
+  displacement: args[0],
+});
+const targetOf = ({ target, index }: Store): Place => ({ access: target, displacement: index });
 
 class LoopEmitter {
-  readonly code = new Code();
+  readonly code: Code;
   readonly #lanes: Lanes;
-  readonly #cursors: Cursors;
+  readonly #memory: Memory;
   readonly #values = new Map<Expression, Local>();
   /** The expressions that change along the inner axis. */
   readonly #perStep: Expression[];
@@ -53,32 +54,35 @@ class LoopEmitter {
   readonly #handed = new Map<Store, { store: Store; carry: Local }>();
   /** The stores that write to memory at every step. */
   readonly #written: Store[];
+  /** The loads and the stores that take their neighbouring column along. */
+  readonly #readWith: Map<Expression, Expression>;
+  readonly #writtenWith: Map<Store, Store>;
 
   constructor(
     private readonly linker: Linker,
     private readonly loop: Loop,
     private readonly options: LoopOptions,
   ) {
-    const { code } = this;
-    const { stores, dims } = loop;
+    const { stores, dims, sweep } = loop;
+    const code = new Code(sweep ? [Type.i32] : []);
     const body = bodyOf(stores);
     const inner = 1 << (dims.length - 1);
+    const computed = withoutStoredDisplacements(body, stores);
+    this.code = code;
     this.#lanes = new Lanes(code, linker);
-    this.#perStep = body.filter((expression) => expression.varies & inner);
-    this.#perRow = body.filter((expression) => !(expression.varies & inner));
-    for (const { access } of body) if (access) linker.address(code, access.buffer);
-    this.#cursors = new Cursors(code, linker, [
-      ...body.filter(({ op }) => op === "load").map(({ access }) => access!),
-      ...stores.map((store) => store.target),
-    ]);
+    this.#memory = new Memory(code, linker, this.#values, loop, body);
+    this.#perStep = computed.filter((expression) => expression.varies & inner);
+    this.#perRow = computed.filter((expression) => !(expression.varies & inner));
     for (const operand of [...body.flatMap(({ args }) => args), ...stores.flatMap(operandsOf)]) {
       if (operand.varies !== 0 || this.#values.has(operand)) continue;
       code.load(V128.loadSplat, linker.scalar(code, operand));
       this.#values.set(operand, code.keep(Type.v128));
     }
     this.#written = this.#classifyStores();
+    this.#readWith = this.#memory.neighbours(this.#perStep.filter((e) => e.access), sourceOf);
+    this.#writtenWith = this.#memory.neighbours(this.#written, targetOf);
     if (loop.repairs) this.#repair(loop.repairs);
-    else this.#nest([]);
+    else this.#nest(sweep ? [0] : []);
   }
 
   /** Runs the loop, from zeros, only if the buffer holds a NaN. */
@@ -109,8 +113,8 @@ class LoopEmitter {
       const { target, combine, index } = store;
       const pairs = combine === "add" && !index && innerStride(target) === 1;
       const before = pairs &&
-        written.find(({ target: other }) =>
-          other.buffer === target.buffer && other.offset === target.offset - 1 &&
+        written.find(({ target: other, index }) =>
+          !index && other.buffer === target.buffer && other.offset === target.offset - 1 &&
           sameItems(other.strides, target.strides)
         );
       if (before) {
@@ -134,7 +138,7 @@ class LoopEmitter {
     const { code } = this;
     const v = this.#lanes;
     const length = this.loop.dims.at(-1)!;
-    this.#cursors.rewind(counters);
+    this.#memory.cursors.rewind(counters);
     this.#evaluate(this.#perRow, 1);
     for (const [{ combine }, total] of this.#totals) {
       code.get(v.of(combine === "add" ? 0 : -Infinity)).set(total);
@@ -143,16 +147,14 @@ class LoopEmitter {
 
     if (this.loop.previous && counters.length === 1) return this.#scan(this.loop.previous, length);
     if (length > 1) code.repeat(length >> 1, () => this.#pair());
-    for (const [{ target }, { carry }] of this.#handed) {
-      this.#writeLane(this.#cursors.at(target), "add", carry, 1);
+    for (const [store, { carry }] of this.#handed) {
+      this.#memory.writeLane(this.#memory.address(targetOf(store), 0), "add", carry, 1);
     }
     for (const [{ combine }, total] of this.#totals) {
       code.get(v.op(F64X2[combine as "add"], total, code.shuffle(total, total, 1, 0))).set(total);
     }
     if (length % 2) this.#lastStep();
-    for (const [{ target, combine }, total] of this.#totals) {
-      this.#writeLane(this.#cursors.at(target), combine, total, 0);
-    }
+    for (const [store, total] of this.#totals) this.#write(store, total, 1);
   }
 
   /** A recurrence along the inner axis goes a step at a time, with its last value in a register. */
@@ -165,25 +167,35 @@ class LoopEmitter {
       this.#evaluate(rest, 1);
       this.#write(store, this.#values.get(store.value)!, 1);
       code.get(this.#values.get(store.value)!).set(this.#values.get(previous)!);
-      this.#cursors.advance(1);
+      this.#memory.cursors.advance(1);
     });
   }
 
   #pair(): void {
-    const { code } = this;
     this.#evaluate(this.#perStep, 2);
     this.#addToTotals();
-    for (const store of this.#written) {
-      let value = this.#values.get(store.value)!;
-      const handed = this.#handed.get(store);
-      if (handed) {
-        const next = this.#values.get(handed.store.value)!;
-        value = this.#lanes.add(value, code.shuffle(handed.carry, next, 1, 2));
-        code.get(next).set(handed.carry);
-      }
-      this.#write(store, value, 2);
+    const seconds = new Set(this.#writtenWith.values());
+    for (const store of this.#written) if (!seconds.has(store)) this.#writePair(store);
+    this.#memory.cursors.advance(2);
+  }
+
+  #writePair(store: Store): void {
+    const { code } = this;
+    const { combine, isFirst } = store;
+    const handed = this.#handed.get(store);
+    const neighbour = this.#writtenWith.get(store);
+    const terms = neighbour ? [store.value, neighbour.value] : [store.value];
+    const subtracts = combine === "add" && !isFirst && !handed &&
+      terms.every(({ op, varies }) => op === "neg" && varies);
+    const how = isFirst ? "set" : subtracts ? "sub" : combine;
+    const values = terms.map((term) => this.#values.get(subtracts ? term.args[0] : term)!);
+    if (neighbour) return this.#memory.writeNeighbours(targetOf(store), how, values[0], values[1]);
+    if (handed) {
+      const next = this.#values.get(handed.store.value)!;
+      values[0] = this.#lanes.add(values[0], code.shuffle(handed.carry, next, 1, 2));
+      code.get(next).set(handed.carry);
     }
-    this.#cursors.advance(2);
+    this.#memory.write(targetOf(store), how, values[0], 2);
   }
 
   #lastStep(): void {
@@ -196,30 +208,46 @@ class LoopEmitter {
 
   #addToTotals(): void {
     for (const [{ combine, value }, total] of this.#totals) {
-      this.code.get(total).get(this.#values.get(value)!).emit(F64X2[combine as "add"]).set(total);
+      const sum = this.#plusProduct(total, value) ??
+        this.#lanes.op(F64X2[combine as "add"], total, this.#values.get(value)!);
+      this.code.get(sum).set(total);
     }
   }
 
+  /** sum + term, if the term is a product that may be fused. The engine drops the unused one. */
+  #plusProduct(sum: Local, { op, args, varies }: Expression): Local | undefined {
+    if (!this.loop.isProduct || op !== "mul" || !varies) return undefined;
+    return this.#lanes.mulAdd(this.#values.get(args[0])!, this.#values.get(args[1])!, sum);
+  }
+
   #evaluate(expressions: readonly Expression[], width: Width): void {
+    const pairs = new Map<Expression, Expression[]>();
+    for (const pair of width === 2 ? this.#readWith : []) {
+      pairs.set(pair[0], pair).set(pair[1], pair);
+    }
     for (const expression of expressions) {
       checkpoint();
-      this.#values.set(expression, this.#value(expression, width));
+      const pair = pairs.get(expression);
+      if (!pair) {
+        this.#values.set(expression, this.#value(expression, width));
+      } else if (expression.id === Math.min(pair[0].id, pair[1].id)) {
+        const both = this.#memory.readNeighbours(sourceOf(pair[0]));
+        pair.forEach((load, k) => this.#values.set(load, both[k]));
+      }
     }
   }
 
   #value(expression: Expression, width: Width): Local {
     const v = this.#lanes;
-    const { op, access } = expression;
+    const { op } = expression;
     const args = expression.args.map((arg) => this.#values.get(arg)!);
     switch (op) {
       case "constant":
       case "load":
-        if (width === 1 || innerStride(access!) !== 1) {
-          return this.#readLanes(this.#walk(access!, width));
-        }
-        return this.code.load(V128.load, this.#cursors.at(access!)).keep(Type.v128);
       case "lookup":
-        return this.#readLanes(this.#elements(access!.buffer, args[0], width));
+        return this.#memory.read(sourceOf(expression), width);
+      case "add":
+        return this.#plusProduct(args[0], expression.args[1]) ?? v.add(args[0], args[1]);
       case "select": {
         const mask = this.#mask(expression.args[0]);
         const [, then, otherwise] = expression.args;
@@ -257,45 +285,13 @@ class LoopEmitter {
     );
   }
 
-  /** The address of each lane of an access. */
-  #walk(access: Access, width: Width): Address[] {
-    return [0, 1].slice(0, width).map((lane) => this.#cursors.at(access, lane));
+  #write(store: Store, value: Local, width: Width): void {
+    this.#memory.write(targetOf(store), store.combine, value, width);
   }
+}
 
-  /** The address of the element that each lane of `indices` names. */
-  #elements(buffer: Buffer, indices: Local, width: Width): Address[] {
-    const { code } = this;
-    const bits = this.#lanes.add(indices, this.#lanes.of(ROUNDER));
-    const start = this.linker.address(code, buffer);
-    return [0, 1].slice(0, width)
-      .map((lane) => indexedAddress(code.get(bits).emit(V128.extractI32, 2 * lane), start));
-  }
-
-  #readLanes([first, second]: Address[]): Local {
-    const { code } = this;
-    if (!second) return code.load(V128.loadSplat, first).keep(Type.v128);
-    return code.base(second).load(V128.loadLow, first).access(V128.loadLane, second.offset, 1)
-      .keep(Type.v128);
-  }
-
-  #write({ target, index, combine }: Store, value: Local, width: Width): void {
-    const { code } = this;
-    if (!index && width === 2 && innerStride(target) === 1) {
-      const address = this.#cursors.at(target);
-      code.base(address).get(value);
-      if (combine !== "set") code.load(V128.load, address).emit(F64X2[combine]);
-      code.access(V128.store, address.offset);
-      return;
-    }
-    const addresses = index
-      ? this.#elements(target.buffer, this.#values.get(index)!, width)
-      : this.#walk(target, width);
-    addresses.forEach((address, lane) => this.#writeLane(address, combine, value, lane));
-  }
-
-  #writeLane(address: Address, combine: Combine, value: Local, lane: number): void {
-    this.code.base(address).lane(value, lane);
-    if (combine !== "set") this.code.load(F64.load, address).emit(F64[combine]);
-    this.code.access(F64.store, address.offset);
-  }
+function withoutStoredDisplacements(body: Expression[], stores: readonly Store[]): Expression[] {
+  const displacements = new Set(stores.map(({ index }) => index));
+  for (const { op, args } of body) if (op === "lookup") displacements.add(args[0]);
+  return body.filter((expression) => !(displacements.has(expression) && isStored(expression)));
 }

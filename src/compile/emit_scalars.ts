@@ -1,9 +1,9 @@
 /** Emits straight-line code on doubles. */
 import { checkpoint } from "../checkpoint.ts";
 import { Code, type Local } from "../wasm/code.ts";
-import { Control, F64, F64X2, I32, Type } from "../wasm/opcodes.ts";
-import type { Buffer, Expression, Store } from "./expression.ts";
-import { indexedAddress, type Linker } from "./linker.ts";
+import { Control, F64, F64X2, Type, V128 } from "../wasm/opcodes.ts";
+import type { Access, Buffer, Expression, Store } from "./expression.ts";
+import { displacedAddress, indexedAddress, type Linker } from "./linker.ts";
 import type { Task } from "./schedule.ts";
 import { VECTOR_MATH } from "./vector_math.ts";
 
@@ -21,16 +21,16 @@ export function emitScalars(linker: Linker, tasks: readonly Task[]): Code {
     else code.load(F64.load, linker.scalar(code, expression));
   }
 
-  function indexed(buffer: Buffer, index: Expression) {
-    const start = linker.address(code, buffer);
-    push(index);
-    return indexedAddress(code.emit(I32.fromF64), start);
+  function displaced({ buffer, offset }: Access, displacement: Expression) {
+    const start = linker.address(code, buffer, offset);
+    push(displacement);
+    return displacedAddress(code.emit(F64X2.splat).emit(V128.extractI32, 0), start);
   }
 
   function compute({ op, args, access }: Expression): void {
     if (op === "constant" || op === "load") return;
     if (op === "lookup") {
-      code.load(F64.load, indexed(access!.buffer, args[0]));
+      code.load(F64.load, displaced(access!, args[0]));
       return;
     }
     if (op === "select") {
@@ -50,17 +50,18 @@ export function emitScalars(linker: Linker, tasks: readonly Task[]): Code {
     if (op === "less" || op === "lessEqual" || op === "equal") code.emit(F64.fromI32);
   }
 
-  function store({ target: { buffer, offset }, index, combine, value }: Store): void {
-    const address = index ? indexed(buffer, index) : linker.address(code, buffer, offset);
+  function store({ target, index, combine, value }: Store): void {
+    const { buffer, offset } = target;
+    const address = index ? displaced(target, index) : linker.address(code, buffer, offset);
     code.base(address);
     push(value);
     if (combine !== "set") code.load(F64.load, address).emit(F64[combine]);
     code.access(F64.store, address.offset);
   }
 
-  function clear(buffer: Buffer): void {
-    const start = linker.address(code, buffer);
-    const { size, initial } = buffer;
+  function clear(buffer: Buffer, from: number, size: number): void {
+    const start = linker.address(code, buffer, from);
+    const { initial } = buffer;
     if (initial === 0 && size >= SHORT_BUFFER) return code.zeroBytes(start, 8 * size);
     const value = code.double(initial!).keep(Type.f64);
     code.repeat(size, (i) => code.store(F64.store, indexedAddress(code.get(i), start), value));
@@ -69,7 +70,7 @@ export function emitScalars(linker: Linker, tasks: readonly Task[]): Code {
   for (const task of tasks) {
     checkpoint();
     if (task.kind === "clear") {
-      clear(task.buffer);
+      clear(task.buffer, task.from, task.to - task.from);
     } else if (task.kind === "store") {
       store(task.store);
     } else {

@@ -41,11 +41,11 @@ export interface Access {
 
 /** The operations that are written in terms of others, so that they can share their parts. */
 type Composite = "weigh" | "rsqrt" | "sigmoid" | "softplus";
-export type Primitive = Exclude<Operation, Composite>;
+export type Primitive = Exclude<Operation, Composite | "detach">;
 
 export interface Expression {
   readonly id: number;
-  /** A `lookup` reads the element of its buffer that its argument names. */
+  /** A `lookup` is a load that its argument, a displacement, moves to another row. */
   readonly op: Primitive | "constant" | "load" | "lookup";
   readonly args: readonly Expression[];
   readonly value: number;
@@ -62,10 +62,12 @@ export type Combine = "set" | "add" | "max";
 /** For each value of the counters: target ← combine(target, value). */
 export interface Store {
   readonly target: Access;
-  /** When present, it names the element of the target's buffer. */
+  /** A displacement that moves the target to another row. */
   readonly index?: Expression;
   readonly combine: Combine;
   readonly value: Expression;
+  /** For an `add` that is the first to reach its elements: it need not read their zeros. */
+  readonly isFirst?: boolean;
 }
 
 /** Stores that share one nest of loops. With no `dims`, they run once. */
@@ -79,7 +81,24 @@ export interface Loop {
   readonly previous: Expression | undefined;
   /** A buffer that earlier loops have filled. This loop fills it anew if it holds a NaN. */
   readonly repairs?: Buffer;
+  /** Whether its one store is a product of two matrices, which is computed a tile at a time. */
+  readonly isTiled?: boolean;
+  /** Whether it only sums products of loads, so that each product may be fused with its sum. */
+  readonly isProduct?: boolean;
+  /** When present, axis 0 counts blocks of rows, which the loops of the sweep take in turn. */
+  readonly sweep?: Sweep;
 }
+
+/** Loops that each finish with one block of rows before any of them starts on the next. */
+export interface Sweep {
+  readonly blocks: number;
+}
+
+/**
+ * Adding this rounds a double to an integer, and leaves that integer in its low bits. A
+ * _displacement_ is a number of bytes plus this, so that its low word can be added to an address.
+ */
+export const ROUNDER = 1.5 * 2 ** 52;
 
 export function operandsOf({ value, index }: Store): Expression[] {
   return index ? [value, index] : [value];
@@ -133,18 +152,31 @@ export class Expressions {
     return this.#make(hash, "load", [], 0, { buffer, strides, offset });
   }
 
-  lookup(buffer: Buffer, index: Expression): Expression {
-    if (index.op === "constant") return this.load(buffer, [], index.value);
-    const access = { buffer, strides: [], offset: 0 };
-    return this.#make(mix(buffer.id, index.id), "lookup", [index], 0, access);
+  lookup({ buffer, strides, offset }: Access, displacement: Expression): Expression {
+    if (displacement.op === "constant") {
+      return this.load(buffer, strides, offset + (displacement.value - ROUNDER) / 8);
+    }
+    if (strides.every((stride) => stride === 0)) strides = [];
+    const hash = strides.reduce(mix, mix(mix(buffer.id, offset), displacement.id));
+    return this.#make(hash, "lookup", [displacement], 0, { buffer, strides, offset });
+  }
+
+  /** The displacement of row `row`, among rows of `width` elements. */
+  displacement(row: Expression, width: number): Expression {
+    if (row.op === "constant") return this.constant(8 * width * row.value + ROUNDER);
+    const bytes = this.apply("mul", this.constant(8 * width), row);
+    return this.apply("add", bytes, this.constant(ROUNDER));
   }
 
   apply(op: Operation, ...args: Expression[]): Expression {
     if (op === "weigh" || op === "rsqrt" || op === "sigmoid" || op === "softplus") {
       return this.#expand(op, args[0], args[1]);
     }
+    if (op === "detach") return args[0];
     if (op === "abs" && args[0].op === "neg") return this.apply(op, args[0].args[0]);
     if (op === "add" && args[1].op === "neg") return this.apply("sub", args[0], args[1].args[0]);
+    if (op === "add" && args[0].op === "neg") return this.apply("sub", args[1], args[0].args[0]);
+    if (op === "neg" && args[0].op === "neg") return args[0].args[0];
     if (op === "mul" && args[0].op === "constant" && args[0].value === 1) return args[1];
     let hash = OPERATION_CODES[op];
     for (const arg of args) hash = mix(hash, arg.id);
@@ -165,7 +197,7 @@ export class Expressions {
   rebuild(expression: Expression, args: Expression[]): Expression {
     const { op, access } = expression;
     if (op === "constant" || op === "load") return expression;
-    return op === "lookup" ? this.lookup(access!.buffer, args[0]) : this.apply(op, ...args);
+    return op === "lookup" ? this.lookup(access!, args[0]) : this.apply(op, ...args);
   }
 
   #nextId(): number {
@@ -218,4 +250,27 @@ export class Expressions {
 
 function sameAccess(a: Access, b: Access): boolean {
   return a.buffer === b.buffer && a.offset === b.offset && sameItems(a.strides, b.strides);
+}
+
+/** The same stores, with every access that moves replaced by what `move` makes of it. */
+export function reindex(
+  e: Expressions,
+  stores: readonly Store[],
+  move: (access: Access) => Access,
+): Store[] {
+  const copies = new Map<Expression, Expression>();
+  const copyOf = (expression: Expression) => copies.get(expression) ?? expression;
+  for (const expression of bodyOf(stores)) {
+    const args = expression.args.map(copyOf);
+    const moved = expression.access?.strides.length ? move(expression.access) : undefined;
+    if (!moved) copies.set(expression, e.rebuild(expression, args));
+    else if (expression.op === "lookup") copies.set(expression, e.lookup(moved, args[0]));
+    else copies.set(expression, e.load(moved.buffer, moved.strides, moved.offset));
+  }
+  return stores.map(({ target, index, combine, value }) => ({
+    target: move(target),
+    index: index && copyOf(index),
+    combine,
+    value: copyOf(value),
+  }));
 }

@@ -18,8 +18,8 @@ const MAX_BODY = 600;
 const WORTH_SAVING = 12;
 
 /** Whether a loop can share neither its stores nor its values with another. */
-function standsAlone({ previous, repairs, dims }: Loop): boolean {
-  return previous !== undefined || repairs !== undefined || dims.length === 0;
+function standsAlone({ previous, repairs, isTiled = false, dims }: Loop): boolean {
+  return previous !== undefined || repairs !== undefined || isTiled || dims.length === 0;
 }
 
 /** The fused loops, in an order in which they can run. */

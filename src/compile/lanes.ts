@@ -1,6 +1,7 @@
 /** Arithmetic on pairs of doubles, as the body of a loop emits it. */
 import type { Operation } from "../tape/operations.ts";
 import type { Address, Code, Local } from "../wasm/code.ts";
+import { multiplyAdd } from "../wasm/multiply_add.ts";
 import { F64X2, I32, I64X2, Type, V128 } from "../wasm/opcodes.ts";
 
 /** What the arithmetic needs of the module around it. */
@@ -38,6 +39,11 @@ export class Lanes {
     return this.op(F64X2.mul, a, b);
   }
 
+  /** a · b + c, with one rounding or two. */
+  mulAdd(a: Local, b: Local, c: Local): Local {
+    return multiplyAdd(this.code, a, b, c).keep(Type.v128);
+  }
+
   div(a: Local, b: Local): Local {
     return this.op(F64X2.div, a, b);
   }
@@ -57,7 +63,7 @@ export class Lanes {
     for (let power = x; terms.length > 1; power = this.mul(power, power)) {
       terms = terms.flatMap((term, k, all) => {
         if (k % 2) return [];
-        return k + 1 < all.length ? this.add(term, this.mul(all[k + 1], power)) : term;
+        return k + 1 < all.length ? this.mulAdd(all[k + 1], power, term) : term;
       });
     }
     return terms[0];

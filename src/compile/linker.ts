@@ -15,6 +15,7 @@ export class Linker {
   /** The formulas of `VECTOR_MATH` that are called, each as a function of one vector. */
   readonly formulas = new Map<Operation, Code>();
   readonly #workspace: number;
+  readonly #scratch = new Map<number, number>();
   readonly #pointers = new Map<Code, Map<number, Local>>();
 
   /** `table` is the address of the pointers to the caller's vectors. */
@@ -38,6 +39,12 @@ export class Linker {
       known.set(buffer.slot, code.load(I32.load, entry).keep(Type.i32));
     }
     return { base: known.get(buffer.slot), offset: 8 * element };
+  }
+
+  /** The address of room for `length` doubles, which a function may use until it returns. */
+  scratch(length: number): number {
+    if (!this.#scratch.has(length)) this.#scratch.set(length, this.heap.reserve(length));
+    return this.#scratch.get(length)!;
   }
 
   /** Where a scalar is stored for other functions to read, or undefined if no other reads it. */
@@ -83,7 +90,11 @@ export class Linker {
 
 /** The address of the element whose index is the i32 on the stack. */
 export function indexedAddress(code: Code, start: Address): Address {
-  code.integer(3).emit(I32.shiftLeft);
+  return displacedAddress(code.integer(3).emit(I32.shiftLeft), start);
+}
+
+/** The address that lies as many bytes further on as the i32 on the stack says. */
+export function displacedAddress(code: Code, start: Address): Address {
   if (start.base !== undefined) code.get(start.base).emit(I32.add);
   return { base: code.keep(Type.i32), offset: start.offset };
 }

@@ -1,13 +1,6 @@
 /** Turns a tape into stores: views become index arithmetic, and fused nodes become expressions. */
 import { compose, contiguous, indexAt, type Layout, product, sameLayout } from "../tape/layout.ts";
-import {
-  ancestors,
-  neighbours,
-  type Node,
-  type NodeOf,
-  type Stage,
-  timesOf,
-} from "../tape/node.ts";
+import { ancestors, neighbours, type Node, type NodeOf, Stage, timesOf } from "../tape/node.ts";
 import {
   type Buffer,
   type Combine,
@@ -18,8 +11,23 @@ import {
   type Store,
 } from "./expression.ts";
 import { SCALAR_SIZE } from "./demand.ts";
-import { commonDims, type Plan, planNodes, shortTerms } from "./plan.ts";
-import { isWrittenOut, MAX_UNROLLING, mirrored, shortAxes, tiles } from "./store_shapes.ts";
+import {
+  commonDims,
+  LARGEST_CACHE,
+  type Plan,
+  planNodes,
+  shortTerms,
+  withColumns,
+} from "./plan.ts";
+import {
+  isWrittenOut,
+  MAX_UNROLLING,
+  mirrored,
+  partsCover,
+  rowsAndColumns,
+  shortAxes,
+} from "./store_shapes.ts";
+import { isWorthTiling, isWrittenOnce } from "./tiling.ts";
 
 /** A node that is tied to one of the caller's vectors. */
 export interface Port {
@@ -39,6 +47,8 @@ export function lower(e: Expressions, inputs: readonly Port[], outputs: readonly
  */
 type Source = (at: (layout: Layout) => Layout) => Pick<Store, "value" | "index">;
 
+type Indexing = NodeOf<"gather"> | NodeOf<"scatter">;
+
 class Lowering {
   readonly loops: Loop[] = [];
   readonly #e: Expressions;
@@ -46,6 +56,7 @@ class Lowering {
   readonly #buffers = new Map<Node, Buffer>();
   readonly #scalars = new Map<Node, Expression[]>();
   readonly #fused = new Map<Node, [Layout, Expression][]>();
+  readonly #displacements = new Map<string, Buffer>();
   /** The outputs that can be computed straight into the caller's vector. */
   readonly #inPlace = new Map<Node, Port>();
 
@@ -116,14 +127,36 @@ class Lowering {
         return mapped(e, node, node.args.map((arg) => this.#read(arg, index)));
       case "custom":
         return this.#read(a, index);
-      case "gather":
-        return e.lookup(this.#bufferOf(a), this.#read(b, index));
+      case "gather": {
+        const [row, column] = rowsAndColumns(node).map((layout) => compose(layout, index));
+        if (!row || !column) return undefined;
+        const { strides, offset } = column;
+        const displacement = this.#displacement(node, row);
+        return e.lookup({ buffer: this.#bufferOf(a), strides, offset }, displacement);
+      }
     }
     const views = node.kind === "view" ? [node.attr] : shortTerms(node)!;
     const indices = views.map((view) => compose(view, index));
     if (indices.includes(undefined)) return undefined;
     return indices.map((term) => this.#read(a, term!))
       .reduce((total, term) => e.apply(node.kind === "maximum" ? "max" : "add", total, term));
+  }
+
+  /** The displacement of the row that `index` names. Those that x cannot change are stored. */
+  #displacement({ args: [, rows], attr: width, stage }: Indexing, index: Layout): Expression {
+    const e = this.#e;
+    const compute = (at: Layout) => e.displacement(this.#read(rows, at), width);
+    const isFixed = rows.stage <= Stage.parameter && stage > Stage.parameter;
+    if (!isFixed || rows.size > LARGEST_CACHE || !index.strides.some(Boolean)) {
+      return compute(index);
+    }
+    const key = `${rows.id}:${width}`;
+    if (!this.#displacements.has(key)) {
+      const buffer = e.buffer(rows.size, 0);
+      this.#copy(buffer, rows.stage, rows, this.#dimsOf(rows), compute);
+      this.#displacements.set(key, buffer);
+    }
+    return e.load(this.#displacements.get(key)!, index.strides, index.offset);
   }
 
   #scalarsOf(node: Node): Expression[] {
@@ -180,7 +213,7 @@ class Lowering {
 
   /** Adds the stores that fill a node's buffer. */
   #produce(node: Node, buffer: Buffer): void {
-    const { stage, args: [a, b] } = node;
+    const { stage, args: [a] } = node;
     const scalars = this.#scalars.get(node);
     if (scalars) {
       return scalars.forEach((value, offset) =>
@@ -190,7 +223,7 @@ class Lowering {
     if (node.size > SCALAR_SIZE && shortTerms(node)) return this.#produceFused(node, buffer);
     switch (node.kind) {
       case "assemble": {
-        const combine = tiles(node) ? "set" : "add";
+        const combine = partsCover(node) ? "set" : "add";
         return node.args.forEach((arg, k) =>
           this.#place(buffer, stage, combine, arg, node.attr[k])
         );
@@ -199,14 +232,8 @@ class Lowering {
         return this.#place(buffer, stage, "max", a, node.attr);
       case "contract":
         return this.#contract(node, buffer);
-      case "scatter": {
-        const all = contiguous(commonDims(this.#dimsOf(a), this.#dimsOf(b)));
-        const anywhere = { ...all, strides: all.dims.map(() => 0) };
-        return this.#store(buffer, stage, "add", anywhere, (at) => ({
-          value: this.#read(a, at(all)),
-          index: this.#read(b, at(all)),
-        }));
-      }
+      case "scatter":
+        return this.#scatter(node, buffer);
       case "recurrence":
         return this.#recur(node, buffer);
       default:
@@ -236,6 +263,43 @@ class Lowering {
     this.#store(buffer, stage, combine, compose(layout, all)!, source);
   }
 
+  #scatter(node: NodeOf<"scatter">, buffer: Buffer): void {
+    const { stage, args: [values, rows], attr: width } = node;
+    const all = contiguous(
+      commonDims(withColumns(this.#dimsOf(rows), width), this.#dimsOf(values)),
+    );
+    const [row, column] = rowsAndColumns(node).map((layout) => compose(layout, all)!);
+    this.#store(buffer, stage, "add", column, (at) => ({
+      value: this.#read(values, at(all)),
+      index: this.#displacement(node, at(row)),
+    }));
+  }
+
+  /** Adds the loop of a product of two matrices, if both can be read from memory. */
+  #multiplyInTiles(node: NodeOf<"contract">, buffer: Buffer): boolean {
+    const e = this.#e;
+    if (!isWorthTiling(node.attr)) return false;
+    const factors = node.args.map((arg, k) => {
+      const { strides, offset } = node.attr[k];
+      const read = this.#read(arg, node.attr[k]);
+      // A view that reverses or broadcasts would change the part that an axis plays.
+      const walks = (stride: number, k: number) =>
+        Math.sign(read.access!.strides[k]) === Math.sign(stride);
+      if (read.op === "load" && strides.every(walks)) return read;
+      return arg.size > LARGEST_CACHE ? undefined : e.load(this.#bufferOf(arg), strides, offset);
+    });
+    if (!factors[0] || !factors[1]) return false;
+    const value = e.apply("mul", factors[0], factors[1]);
+    const { dims, strides, offset } = node.attr[2];
+    const combine = isWrittenOnce(node.attr[2], node.size) ? "set" : "add";
+    if (combine === "add") buffer.initial = 0;
+    const time = Math.max(startOf(node.stage), value.time);
+    const stores: Store[] = [{ target: { buffer, strides, offset }, combine, value }];
+    this.loops.push({ dims, stores, time, previous: undefined, isTiled: true });
+    buffer.ready = time + 1;
+    return true;
+  }
+
   /**
    * `weigh` differs from `mul` only where that gives NaN. So a guarded product is first computed as
    * a plain one, at full speed, and again with `weigh` only if the result holds a NaN.
@@ -246,12 +310,13 @@ class Lowering {
       this.#store(buffer, stage, "add", ofResult, (at) => ({
         value: this.#e.apply(times, this.#read(a, at(ofA)), this.#read(b, at(ofB))),
       }));
-    accumulate("mul");
+    if (!this.#multiplyInTiles(node, buffer)) accumulate("mul");
     if (!node.attr.guarded) return;
-    // The first pass has stored whatever the factors need, so the second adds only its own loops.
     const first = this.loops.length;
     accumulate("weigh");
-    const copies = this.loops.splice(first);
+    const added = this.loops.splice(first);
+    const copies = added.filter(({ stores }) => stores[0].target.buffer === buffer);
+    this.loops.push(...added.filter((loop) => !copies.includes(loop)));
     const stores = copies.flatMap((copy) => copy.stores);
     this.loops.push({ ...copies[0], stores, time: buffer.ready, repairs: buffer });
     buffer.ready++;

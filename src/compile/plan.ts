@@ -46,6 +46,11 @@ export function commonDims(a: readonly number[], b: readonly number[]): readonly
   return refine({ dims: a, strides: rowMajorStrides(a), offset: 0 }, b).dims;
 }
 
+/** The axes of rows that are counted by `dims`, and are each `width` elements long. */
+export function withColumns(dims: readonly number[], width: number): readonly number[] {
+  return width === 1 ? dims : [...dims, width];
+}
+
 /** For a reduction over a few terms: a view of its argument for each term. */
 export function shortTerms(node: Node): Layout[] | undefined {
   const single = node.kind === "assemble" && node.args.length === 1;
@@ -90,8 +95,12 @@ function fuse(node: Node, planOf: (node: Node) => Plan): Plan | undefined {
       return over(node.args, costOf(node.attr));
     case "custom":
       return over([node.args[0]], 0);
-    case "gather":
-      return over([node.args[1]], CHEAP);
+    case "gather": {
+      const rows = inner(node.args[1]);
+      const dims = rows === SCALARS ? [node.args[1].size] : rows.dims;
+      const cost = rows.cost + CHEAP;
+      return { form: "fused", dims: withColumns(dims, node.attr), cost, depth: rows.depth + 1 };
+    }
     case "view":
       return through(node.attr, 1);
     default: {
@@ -108,7 +117,9 @@ function isWorthStoring(node: Node, { cost, depth }: Plan, demand: Demand): bool
   if (node.size > LARGEST_CACHE || demand.latestStage <= Math.max(node.stage, Stage.parameter)) {
     return false;
   }
-  return cost > (node.stage === Stage.point ? CHEAP_PER_PRODUCT : 0);
+  if (node.stage === Stage.point) return cost > CHEAP_PER_PRODUCT;
+  // One instruction on one operand is less than the memory for a second copy of the data is worth.
+  return cost > (node.kind === "map" && node.args.length === 1 ? 1 : 0);
 }
 
 /** Plans `nodes`, which are in tape order. */

@@ -16,7 +16,7 @@ import {
 const TASKS_PER_FUNCTION = 400;
 
 export type Task =
-  | { readonly kind: "clear"; readonly buffer: Buffer }
+  | { readonly kind: "clear"; readonly buffer: Buffer; readonly from: number; readonly to: number }
   | { readonly kind: "scalar"; readonly expression: Expression }
   | { readonly kind: "store"; readonly store: Store };
 
@@ -57,21 +57,50 @@ export function schedule(loops: readonly Loop[]): Schedule {
   }
 
   let next = 0;
-  for (const loop of loops) {
+  for (const [at, loop] of loops.entries()) {
     const stage = stageAt(loop.time);
     for (; next < scalars.length && scalars[next].time <= loop.time; next++) {
       const expression = scalars[next];
       add(stageAt(Math.max(expression.time, startOf(0))), { kind: "scalar", expression });
     }
-    for (const { target: { buffer } } of loop.stores) {
+    // Nothing may come between the loops of a sweep, so the first clears for them all.
+    const stores = loop.sweep ? sweepFrom(loops, at).flatMap(({ stores }) => stores) : loop.stores;
+    for (const { target: { buffer } } of stores) {
       if (buffer.initial === undefined || cleared.has(buffer)) continue;
       cleared.add(buffer);
-      add(stage, { kind: "clear", buffer });
+      const first = firstAdditionOf(loop, buffer);
+      const from = first?.target.offset ?? buffer.size;
+      const to = first ? from + loop.dims[0] - loop.dims[0] % 2 : buffer.size;
+      if (first) loop.stores[loop.stores.indexOf(first)] = { ...first, isFirst: true };
+      if (from > 0) add(stage, { kind: "clear", buffer, from: 0, to: from });
+      if (to < buffer.size) add(stage, { kind: "clear", buffer, from: to, to: buffer.size });
     }
     if (loop.dims.length === 0) add(stage, { kind: "store", store: loop.stores[0] });
     else routines.push({ stage, loop });
   }
   return { routines, ...allocate(routines) };
+}
+
+/**
+ * The store whose pairs of elements need no clearing, in the loop that first adds to a buffer. It
+ * must run along the buffer alone, or with only the neighbour that is handed to it.
+ */
+function firstAdditionOf({ dims, stores }: Loop, buffer: Buffer): Store | undefined {
+  if (dims.length !== 1) return undefined;
+  const own = stores.filter(({ target }) => target.buffer === buffer)
+    .sort((a, b) => a.target.offset - b.target.offset);
+  const fits = own.length <= 2 &&
+    own.every(({ target, index, combine }, k) =>
+      combine === "add" && !index && target.strides[0] === 1 &&
+      target.offset === own[0].target.offset + k
+    );
+  return fits ? own[0] : undefined;
+}
+
+function sweepFrom(loops: readonly Loop[], first: number): Loop[] {
+  let end = first;
+  while (loops[end]?.sweep === loops[first].sweep) end++;
+  return loops.slice(first, end);
 }
 
 /** The expressions that a routine evaluates or reads, and the buffers that it writes. */
@@ -98,10 +127,13 @@ function allocate(routines: readonly Routine[]): Omit<Schedule, "routines"> {
   const homes = new Map<Expression, number>();
   const cells = new Map<Expression, number>();
   let workspace = 0;
+  // The loops of a sweep take turns, so they share one moment.
+  let moment = 0;
   routines.forEach((routine, at) => {
+    if (!routine.loop?.sweep || routine.loop.sweep !== routines[moment].loop?.sweep) moment = at;
     const touch = (buffer: Buffer) => {
       if (buffer.slot !== undefined || buffer.data) return;
-      spans.set(buffer, { first: spans.get(buffer)?.first ?? at, last: at });
+      spans.set(buffer, { first: spans.get(buffer)?.first ?? moment, last: moment });
     };
     const { reads, writes } = usesOf(routine);
     writes.forEach(touch);

@@ -1,5 +1,5 @@
 /** The shape that a node's stores take: unrolled, written out, reversed, or laid end to end. */
-import { type Layout, product, repeats, rowMajorStrides, sameLayout } from "../tape/layout.ts";
+import { contiguous, type Layout, product, repeats, sameLayout } from "../tape/layout.ts";
 import type { Node, NodeOf } from "../tape/node.ts";
 import { SCALAR_SIZE, SHORT_AXIS } from "./demand.ts";
 
@@ -32,16 +32,31 @@ export function isWrittenOut(node: Node): boolean {
   return node.args.every((arg) => arg.size <= SCALAR_SIZE);
 }
 
-/** Whether the parts are runs laid end to end, so that the buffer needs no clearing. */
-export function tiles(node: NodeOf<"assemble">): boolean {
+/** For each element that a gather picks or a scatter places: its row, and its place in that row. */
+export function rowsAndColumns({ args, attr: width }: NodeOf<"gather" | "scatter">): Layout[] {
+  if (width === 1) {
+    return [1, 0].map((stride) => ({ dims: [args[1].size], strides: [stride], offset: 0 }));
+  }
+  return [[1, 0], [0, 1]].map((strides) => ({ dims: [args[1].size, width], strides, offset: 0 }));
+}
+
+/** Whether the parts write each element once, so that the buffer needs no clearing. */
+export function partsCover(node: NodeOf<"assemble">): boolean {
+  return areEndToEnd(node) || areColumns(node);
+}
+
+function areEndToEnd(node: NodeOf<"assemble">): boolean {
   let end = 0;
   return node.attr.every((layout, k) => {
-    const run = sameLayout(layout, {
-      ...layout,
-      strides: rowMajorStrides(layout.dims),
-      offset: end,
-    });
+    const run = sameLayout(layout, contiguous(layout.dims, end));
     end += node.args[k].size;
     return run && repeats(layout) === 1;
   }) && end === node.size;
+}
+
+function areColumns({ size, attr: layouts }: NodeOf<"assemble">): boolean {
+  const width = layouts.length;
+  const isColumn = ({ dims, strides, offset }: Layout) =>
+    dims.length === 1 && dims[0] * width === size && strides[0] === width && offset < width;
+  return layouts.every(isColumn) && new Set(layouts.map(({ offset }) => offset)).size === width;
 }

@@ -5,10 +5,8 @@
 import type { Operation } from "../tape/operations.ts";
 import type { Local } from "../wasm/code.ts";
 import { F64X2, I64X2, V128 } from "../wasm/opcodes.ts";
+import { ROUNDER } from "./expression.ts";
 import type { Lanes } from "./lanes.ts";
-
-/** Adding this rounds a double to an integer, and leaves that integer in its low bits. */
-export const ROUNDER = 1.5 * 2 ** 52;
 
 /**
  * ln 2 as a sum of two pieces. The first has few bits, so its product with a small integer is
@@ -24,7 +22,7 @@ const series = (length: number, term: (k: number) => number) =>
 
 /** eʳ − 1 = r + r² Σ rᵏ / (k + 2)! */
 function expm1Series(v: Lanes, r: Local, terms: number): Local {
-  return v.add(r, v.mul(v.mul(r, r), v.polynomial(r, series(terms, (k) => 1 / factorial(k + 2)))));
+  return v.mulAdd(v.mul(r, r), v.polynomial(r, series(terms, (k) => 1 / factorial(k + 2))), r);
 }
 
 /**
@@ -36,13 +34,14 @@ function exp(v: Lanes, argument: Local): Local {
   // The low bits of `bits` hold k plus twice the exponent bias of 1023. Each half of that number is
   // then the biased exponent of one factor.
   const rounder = v.of(ROUNDER + 2 * 1023);
-  const bits = v.add(v.mul(x, v.of(Math.LOG2E)), rounder);
+  const bits = v.mulAdd(x, v.of(Math.LOG2E), rounder);
   const k = v.sub(bits, rounder);
-  const r = v.sub(v.sub(x, v.mul(k, v.of(LN2[0]))), v.mul(k, v.of(LN2[1])));
+  const r = v.mulAdd(k, v.of(-LN2[1]), v.mulAdd(k, v.of(-LN2[0]), x));
   const half = v.shift(I64X2.shiftRight, bits, 1);
   const rest = v.op(I64X2.sub, bits, half);
   const power = (exponent: Local) => v.shift(I64X2.shiftLeft, exponent, 52);
-  return v.mul(v.mul(v.add(v.of(1), expm1Series(v, r, 12)), power(half)), power(rest));
+  const first = power(half);
+  return v.mul(v.mulAdd(expm1Series(v, r, 12), first, first), power(rest));
 }
 
 function expm1(v: Lanes, x: Local): Local {
@@ -72,8 +71,8 @@ function logOfNormal(v: Lanes, u: Local, correction?: Local): Local {
   const tail = v.mul(z, v.polynomial(z, series(10, (j) => 2 / (2 * j + 3))));
   let low = v.mul(k, v.of(LN2[1]));
   if (correction !== undefined) low = v.add(low, correction);
-  const small = v.sub(v.add(v.mul(s, v.add(halfSquare, tail)), low), halfSquare);
-  return v.add(v.add(small, f), v.mul(k, v.of(LN2[0])));
+  const small = v.sub(v.mulAdd(s, v.add(halfSquare, tail), low), halfSquare);
+  return v.mulAdd(k, v.of(LN2[0]), v.add(small, f));
 }
 
 function isNormal(v: Lanes, u: Local): Local {
@@ -108,8 +107,8 @@ function quadrant(v: Lanes, x: Local): Local[] {
   const z = v.mul(r, r);
 
   const alternating = (from: number) => series(8, (j) => -((-1) ** j) / factorial(2 * j + from));
-  const sin = v.add(r, v.mul(v.mul(r, z), v.polynomial(z, alternating(3))));
-  const cos = v.add(v.of(1), v.mul(z, v.polynomial(z, alternating(2))));
+  const sin = v.mulAdd(v.mul(r, z), v.polynomial(z, alternating(3)), r);
+  const cos = v.mulAdd(z, v.polynomial(z, alternating(2)), v.of(1));
   const size = v.op(F64X2.abs, x);
   const resolved = v.op(F64X2.lessEqual, v.mul(size, v.of(2 ** -40)), v.op(F64X2.abs, r));
   return [bits, sin, cos, v.op(V128.and, v.op(F64X2.less, size, v.of(2 ** 20)), resolved)];

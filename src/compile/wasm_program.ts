@@ -8,12 +8,14 @@ import { encodeModule } from "../wasm/module.ts";
 import { blockLoop } from "./blocking.ts";
 import { emitLoop } from "./emit_loop.ts";
 import { emitScalars } from "./emit_scalars.ts";
+import { emitTiles } from "./emit_tiles.ts";
 import { bodyOf, Expressions, type Loop } from "./expression.ts";
 import { fuseLoops } from "./fuse.ts";
 import { Linker } from "./linker.ts";
 import { lower, type Port } from "./lower.ts";
-import { schedule } from "./schedule.ts";
+import { type Routine, schedule } from "./schedule.ts";
 import type { Executable, Ports } from "./signature.ts";
+import { formSweeps } from "./sweeps.ts";
 import { VECTOR_MATH } from "./vector_math.ts";
 
 /**
@@ -37,27 +39,26 @@ export function compileProgram(heap: Heap, signatures: readonly Ports[]): Execut
   });
 
   const e = new Expressions();
-  const loops = fuseLoops(e, lower(e, inputs, outputs)).flatMap((loop) => blockLoop(e, loop));
+  const fused = fuseLoops(e, lower(e, inputs, outputs));
+  const loops = formSweeps(e, fused).flatMap((loop) => blockLoop(e, loop));
   const plan = schedule(loops);
   const inlining = inliningLoops(loops);
   const table = heap.reserve(nextSlot());
   const linker = new Linker(heap, plan, table);
-  const functions = plan.routines.map(({ loop, tasks }) =>
-    loop ? emitLoop(linker, loop, { inlines: inlining.has(loop) }) : emitScalars(linker, tasks)
-  );
+  const functions = plan.routines.map(({ loop, tasks }) => {
+    if (!loop) return emitScalars(linker, tasks);
+    if (loop.isTiled) return emitTiles(linker, loop);
+    return emitLoop(linker, loop, { inlines: inlining.has(loop) });
+  });
   const entries: Record<string, number> = {};
   firstSlots.forEach((_, stage) => {
-    const entry = new Code();
-    plan.routines.forEach((routine, k) => {
-      if (routine.stage === stage) entry.call(functions[k]);
-    });
-    entries[stage] = functions.push(entry) - 1;
+    entries[stage] = functions.push(emitEntry(plan.routines, functions, stage)) - 1;
   });
 
   const host: WebAssembly.ModuleImports = { memory: heap.memory! };
   for (const { name } of linker.imports) host[name] = OPERATIONS[name as Operation];
   functions.push(...linker.formulas.values());
-  const exports = instantiate(encodeModule(linker.imports, functions, entries), host);
+  const exports = instantiate(encodeModule(linker.imports, functions, entries, heap.used), host);
   if (!exports) return undefined;
   const stages = firstSlots.map((_, stage) => exports[stage] as () => void);
   return {
@@ -68,6 +69,24 @@ export function compileProgram(heap: Heap, signatures: readonly Ports[]): Execut
       stages[stage]();
     },
   };
+}
+
+/** Calls the functions of a stage's routines in order. */
+function emitEntry(routines: readonly Routine[], functions: readonly Code[], stage: number): Code {
+  const entry = new Code();
+  let k = 0;
+  while (k < routines.length) {
+    const sweep = routines[k].loop?.sweep;
+    if (sweep && routines[k].stage === stage) {
+      entry.repeat(sweep.blocks, (block) => {
+        for (; routines[k]?.loop?.sweep === sweep; k++) entry.get(block).call(functions[k]);
+      });
+    } else {
+      if (routines[k].stage === stage) entry.call(functions[k]);
+      k++;
+    }
+  }
+  return entry;
 }
 
 /** The loops that get their own copies of the formulas. Those with the most steps come first. */

@@ -1,8 +1,7 @@
 /** Autodiff without a solver. */
 import type { Functions } from "../model/formulation.ts";
 import type { Vector } from "../linalg/heap.ts";
-import { sameItems } from "../tape/layout.ts";
-
+import { areEqual } from "../linalg/loops.ts";
 import { gradientOf } from "../tape/reverse.ts";
 import type { Tensor } from "../tensor/tensors.ts";
 import { isList } from "../describe.ts";
@@ -86,7 +85,7 @@ export function differentiate<X extends Variables>(
       return objective.data[0];
     },
     hessianVector(x, v, out) {
-      if (!curvature || !sameItems(checked("x", x), curvature.x.data)) {
+      if (!curvature || !areEqual(checked("x", x), curvature.x.data)) {
         const at = curvature?.x ?? evaluator.heap.vector(n);
         at.data.set(checked("x", x));
         curvature = { program: evaluator.program(curvatureSignatures, at), x: at };

@@ -1,8 +1,8 @@
 /** The memory that compiled code and the solvers share, so that an iteration copies nothing. */
 import { checkBytes, MAX_BYTES } from "../limits.ts";
+import { PAGE } from "../wasm/module.ts";
 import { type Kernels, kernelsFor, supportsWasm } from "./kernels.ts";
 
-const PAGE = 2 ** 16;
 /**
  * Released heaps are kept for reuse, since each Wasm memory takes gigabytes of address space. One
  * that has used more than this many bytes is not kept, so that its memory is freed.
@@ -45,6 +45,11 @@ export class Heap {
     this.memory = wasm ? tryMemory() : undefined;
     this.kernels = this.memory && kernelsFor(this.memory);
     if (this.memory) this.#rebind();
+  }
+
+  /** The bytes that have been reserved. */
+  get used(): number {
+    return this.#end;
   }
 
   /** Frees everything in the heap. Its vectors and programs must not be used again. */

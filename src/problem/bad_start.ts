@@ -1,7 +1,7 @@
 /** Explains a start at which something is not finite. */
 import { ProblemError } from "../problem_error.ts";
 import { evaluate, interpret } from "../tape/interpreter.ts";
-import { indexAt } from "../tape/layout.ts";
+import { indexAt, indexInRows } from "../tape/layout.ts";
 import { type Node, Stage } from "../tape/node.ts";
 import { gradientOf } from "../tape/reverse.ts";
 import type { Value } from "../tensor/value.ts";
@@ -58,7 +58,9 @@ function firstBad(node: Node, read: Read): Element {
 function sourcesOf({ node, index }: Element, read: Read): Element[] {
   const { args } = node;
   if (node.kind === "view") return [{ node: args[0], index: indexAt(node.attr, index) }];
-  if (node.kind === "gather") return [{ node: args[0], index: read(args[1])[index] }];
+  if (node.kind === "gather") {
+    return [{ node: args[0], index: indexInRows(read(args[1]), node.attr, index) }];
+  }
   if (node.kind !== "map") return args.map((arg) => firstBad(arg, read));
   const taken = node.attr === "select" ? [args[read(args[0])[index] ? 1 : 2]] : args;
   return taken.map((arg) => ({ node: arg, index }));

@@ -1,6 +1,7 @@
 /** Finds the variables on which no function depends. */
 import type { Layout } from "../tape/layout.ts";
 import { ancestors, type Node } from "../tape/node.ts";
+import { readsOf } from "../tape/reads.ts";
 
 /** Marks the indices that a layout visits, from `axis` inwards. */
 function mark(used: Uint8Array, layout: Layout, axis: number, start: number): void {
@@ -21,12 +22,13 @@ function mark(used: Uint8Array, layout: Layout, axis: number, start: number): vo
 export function unreadElements(outputs: readonly Node[], x: Node): number[] {
   if (outputs.includes(x)) return [];
   const layouts: Layout[] = [];
-  const lists: Float64Array[] = [];
+  const lists: Int32Array[] = [];
   for (const node of ancestors(outputs)) {
     if (!node.args.includes(x)) continue;
     if (node.kind === "view") layouts.push(node.attr);
-    else if (node.kind === "gather" && node.args[1].kind === "data") lists.push(node.args[1].attr);
-    else return [];
+    else if (node.kind === "gather" && node.args[1].kind === "data") {
+      lists.push(readsOf(node, 0)!.from!);
+    } else return [];
   }
   const used = new Uint8Array(x.size);
   for (const layout of layouts) mark(used, layout, 0, layout.offset);

@@ -74,10 +74,12 @@ function simplifyProduct(t: Builder, a: Node, b: Node): Node | undefined {
   if (a.attr === -1) return t.map("neg", b);
   if (isMap(b, "neg")) return t.mul(-a.attr, b.args[0]);
   // Scaling by a power of two is exact, so it can move to the other constant.
-  if (isMap(b, "mul") && b.args[0].kind === "fill") {
+  if ((isMap(b, "mul") || isMap(b, "div")) && b.args[0].kind === "fill") {
     const factor = b.args[0].attr;
     const exact = isPowerOfTwo(factor) || isPowerOfTwo(a.attr);
-    if (exact && Number.isFinite(a.attr * factor)) return t.mul(a.attr * factor, b.args[1]);
+    if (exact && Number.isFinite(a.attr * factor)) {
+      return t.map(b.attr as Operation, a.attr * factor, b.args[1]);
+    }
   }
 }
 

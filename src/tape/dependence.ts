@@ -1,6 +1,6 @@
 /** Finds the nodes that depend on given inputs, and copies them onto other inputs. */
 import { ancestors, type Node } from "./node.ts";
-import { STEPWISE } from "./operations.ts";
+import { WITHOUT_SLOPE } from "./operations.ts";
 
 /** The nodes through which a derivative flows from `sources` to `outputs`, in tape order. */
 export function activeNodes(outputs: readonly Node[], sources: readonly Node[]): Set<Node> {
@@ -9,7 +9,7 @@ export function activeNodes(outputs: readonly Node[], sources: readonly Node[]):
   const isActive = (node: Node) => active.has(node);
   const given = new Set(sources);
   for (const node of ancestors(outputs, first)) {
-    if (node.kind === "map" && STEPWISE.has(node.attr)) continue;
+    if (node.kind === "map" && WITHOUT_SLOPE.has(node.attr)) continue;
     if (node.args.some(isActive) || given.has(node)) active.add(node);
   }
   return active;

@@ -38,8 +38,8 @@ const RULES: { [K in Kind]: Rule<K> } = {
       moves(ofB) ? t.contract(size, a, ofB, attr) : still(t, node),
     );
   },
-  gather: (t, node, [tangent]) => t.gather(tangent, node.args[1]),
-  scatter: (t, node, [tangent]) => t.scatter(node.size, tangent, node.args[1]),
+  gather: (t, node, [tangent]) => t.gather(tangent, node.args[1], node.attr),
+  scatter: (t, node, [tangent]) => t.scatter(node.size, tangent, node.args[1], node.attr),
   recurrence(t, node, [ofLinks, ofTerms]) {
     const [earlier, later] = neighbours(node.attr);
     const pushed = t.assemble(node.size, [[t.map("weigh", ofLinks, t.view(node, earlier)), later]]);

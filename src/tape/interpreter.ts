@@ -5,7 +5,7 @@
 import { checkBytes } from "../limits.ts";
 import { Heap } from "../linalg/heap.ts";
 import { Workspace } from "../linalg/workspace.ts";
-import { indexAt, product } from "./layout.ts";
+import { indexAt, indexInRows, product } from "./layout.ts";
 import { ancestors, type Node, type NodeOf, type Stage, timesOf } from "./node.ts";
 import { OPERATIONS } from "./operations.ts";
 import type { RunningSubprogram, Subprogram } from "./routines/routine.ts";
@@ -151,13 +151,18 @@ function execute(m: Float64Array, { node, at, args, call }: Instruction): void {
       m.fill(0, at, at + size);
       contract(m, at, a, b, node);
       break;
-    case "gather":
-      for (let i = 0; i < size; i++) m[at + i] = m[a + m[b + i]];
+    case "gather": {
+      const rows = m.subarray(b);
+      for (let i = 0; i < size; i++) m[at + i] = m[a + indexInRows(rows, node.attr, i)];
       break;
-    case "scatter":
+    }
+    case "scatter": {
+      const rows = m.subarray(b);
+      const count = node.args[0].size;
       m.fill(0, at, at + size);
-      for (let i = 0; i < node.args[0].size; i++) m[at + m[b + i]] += m[a + i];
+      for (let i = 0; i < count; i++) m[at + indexInRows(rows, node.attr, i)] += m[a + i];
       break;
+    }
     case "recurrence":
       recur(m, at, a, b, node);
       break;

@@ -75,6 +75,11 @@ export function indexAt({ dims, strides, offset }: Layout, position: number): nu
   return offset;
 }
 
+/** The index of element i of some `rows`, each of `width` elements, when they are laid end to end. */
+export function indexInRows(rows: ArrayLike<number>, width: number, i: number): number {
+  return width === 1 ? rows[i] : rows[Math.floor(i / width)] * width + i % width;
+}
+
 /** Whether a layout is made of whole numbers, and visits only indices from 0 to `size` − 1. */
 export function staysWithin({ dims, strides, offset }: Layout, size: number): boolean {
   let low = offset;

@@ -57,10 +57,10 @@ export interface Attributes {
   maximum: Layout;
   /** out[layouts[2](i)] += a[layouts[0](i)] · b[layouts[1](i)]: every matrix product. */
   contract: readonly [Layout, Layout, Layout] & Guardable;
-  /** out[i] = a[b[i]] */
-  gather: undefined;
-  /** out[b[i]] += a[i] */
-  scatter: undefined;
+  /** Row i of out = row b[i] of a, for rows of this many elements. */
+  gather: number;
+  /** Row b[i] of out += row i of a, for rows of this many elements. */
+  scatter: number;
   /** out[k] = a[k − 1] · out[k − 1] + b[k] along a run: cumulative sums and products. */
   recurrence: Run;
   /** The value of `args[0]`, with a user's derivative with respect to the other `args`. */

@@ -40,6 +40,8 @@ const TABLE = {
    */
   weigh: (a, b) => a === 0 || b === 0 ? 0 : a * b,
   select: (condition, a, b) => condition !== 0 ? a : b,
+  /** Its argument, as a constant. It is for a shift that cancels, and so has no slope. */
+  detach: (a) => a,
   less: (a, b) => a < b ? 1 : 0,
   lessEqual: (a, b) => a <= b ? 1 : 0,
   equal: (a, b) => a === b ? 1 : 0,
@@ -90,13 +92,16 @@ export const OPERATION_CODES = Object.fromEntries(
   Object.keys(TABLE).map((name, code) => [name, code]),
 ) as Readonly<Record<Operation, number>>;
 
-/** The operations whose results are piecewise constant, so that no derivative passes them. */
+/** The operations whose results are piecewise constant. */
 export const STEPWISE: ReadonlySet<Operation> = new Set<Operation>(
   ["less", "lessEqual", "equal", "floor", "ceil", "trunc", "round"],
 );
 
+/** The operations that no derivative passes. */
+export const WITHOUT_SLOPE: ReadonlySet<Operation> = new Set<Operation>([...STEPWISE, "detach"]);
+
 const SINGLE_INSTRUCTIONS: ReadonlySet<Operation> = new Set<Operation>(
-  [...STEPWISE, "add", "sub", "mul", "neg", "weigh", "select", "min", "max", "abs"],
+  [...WITHOUT_SLOPE, "add", "sub", "mul", "neg", "weigh", "select", "min", "max", "abs"],
 );
 
 /** The rough time of an operation, in additions. */

@@ -1,6 +1,6 @@
 /** Which elements of its arguments each element of a node reads. */
 import { evaluate } from "./interpreter.ts";
-import { type Layout, product } from "./layout.ts";
+import { indexInRows, type Layout, product } from "./layout.ts";
 import { type Node, Stage } from "./node.ts";
 
 /** Element `to[i]` of a node reads element `from[i]` of an argument. An absent list is 0, 1, 2, …. */
@@ -43,7 +43,9 @@ export function readsOf(node: Node, k: number): Reads | undefined {
     case "gather":
     case "scatter": {
       if (node.args[1].stage > Stage.constant) return undefined;
-      const indices = new Int32Array(evaluate(node.args[1]));
+      const rows = evaluate(node.args[1]);
+      const indices = new Int32Array(rows.length * node.attr);
+      for (let i = 0; i < indices.length; i++) indices[i] = indexInRows(rows, node.attr, i);
       return node.kind === "gather" ? { from: indices } : { to: indices };
     }
     default:

@@ -43,11 +43,11 @@ const RULES: { [K in Kind]: Rule<K> } = {
     if (wants(a)) give(a, t.contract(a.size, adjoint, b, contraction([ofResult, ofB, ofA], sweep)));
     if (wants(b)) give(b, t.contract(b.size, a, adjoint, contraction([ofA, ofResult, ofB], sweep)));
   },
-  gather({ args: [source, indices] }, adjoint, { t, wants, give }) {
-    if (wants(source)) give(source, t.scatter(source.size, adjoint, indices));
+  gather({ args: [source, indices], attr: width }, adjoint, { t, wants, give }) {
+    if (wants(source)) give(source, t.scatter(source.size, adjoint, indices, width));
   },
-  scatter({ args: [values, indices] }, adjoint, { t, wants, give }) {
-    if (wants(values)) give(values, t.gather(adjoint, indices));
+  scatter({ args: [values, indices], attr: width }, adjoint, { t, wants, give }) {
+    if (wants(values)) give(values, t.gather(adjoint, indices, width));
   },
   recurrence(node, adjoint, { t, guarded, wants, give }) {
     const [links, terms] = node.args;

@@ -37,9 +37,9 @@ const RULES: { [K in Kind]: Rule<K> } = {
     const fromB = () => t.contract(size, abs(t, a), asTerm(t, b, ofB, attr[2]), attr);
     return isFill(ofA, 0) ? fromB() : isFill(ofB, 0) ? fromA() : t.add(fromA(), fromB());
   },
-  gather: (t, node, [error]) => t.gather(error, node.args[1]),
-  scatter: (t, { size, args: [terms, indices] }, [error]) =>
-    t.scatter(size, t.add(error, abs(t, terms)), indices),
+  gather: (t, node, [error]) => t.gather(error, node.args[1], node.attr),
+  scatter: (t, { size, args: [terms, indices], attr: width }, [error]) =>
+    t.scatter(size, t.add(error, abs(t, terms)), indices, width),
   recurrence(t, node, [ofLinks, ofTerms]) {
     const [earlier, later] = neighbours(node.attr);
     const carried = t.map("weigh", ofLinks, abs(t, t.view(node, earlier)));

@@ -27,6 +27,7 @@ const SLOPES: Record<Operation, Slope> = {
   div: (t, k, y, _, b) => k === 0 ? t.div(1, b) : t.map("neg", t.mul(y, t.div(1, b))),
   neg: () => -1,
   select: (t, k, _, condition) => k === 0 ? 0 : t.select(condition, 2 - k, k - 1),
+  detach: flat,
   less: flat,
   lessEqual: flat,
   equal: flat,

@@ -185,23 +185,26 @@ export class Tape implements Builder {
     return this.#share("contract", layouts, [a, b], size);
   }
 
-  /** Every index must be an integer within `source`. */
-  gather(source: Node, indices: Node): Node {
-    this.#checkIndices(indices, source.size);
-    if (indices.size === 0) return this.fill(0, 0);
-    if (source.kind === "fill") return this.fill(source.attr, indices.size);
+  /** Picks rows of `width` elements. Every index must be that of a row of `source`. */
+  gather(source: Node, indices: Node, width = 1): Node {
+    const size = indices.size * width;
+    if (size === 0) return this.fill(0, 0);
+    this.#checkIndices(indices, Math.floor(source.size / width));
+    if (source.kind === "fill") return this.fill(source.attr, size);
     if (indices.kind === "fill") {
-      return this.view(source, { dims: [indices.size], strides: [0], offset: indices.attr });
+      const offset = indices.attr * width;
+      return this.view(source, { dims: [indices.size, width], strides: [0, 1], offset });
     }
-    return this.#share("gather", undefined, [source, indices], indices.size);
+    return this.#share("gather", width, [source, indices], size);
   }
 
-  /** Every index must be an integer below `size`. */
-  scatter(size: number, values: Node, indices: Node): Node {
-    this.#checkIndices(indices, size);
-    this.#checkSize(values, indices.size);
-    if (values.size === 0 || isFill(values, 0)) return this.fill(0, size);
-    return this.#share("scatter", undefined, [values, indices], size);
+  /** Adds rows of `width` elements into zeros. Every index must be that of a row of the result. */
+  scatter(size: number, values: Node, indices: Node, width = 1): Node {
+    this.#checkSize(values, indices.size * width);
+    if (values.size === 0) return this.fill(0, size);
+    this.#checkIndices(indices, Math.floor(size / width));
+    if (isFill(values, 0)) return this.fill(0, size);
+    return this.#share("scatter", width, [values, indices], size);
   }
 
   /** `links` holds the factor between each pair of neighbours: [outer, length − 1, inner]. */

@@ -12,11 +12,20 @@ export interface Import {
 const PREAMBLE = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const Section = { type: 1, import: 2, function: 3, export: 7, code: 10 } as const;
 
-/** Functions are numbered with the imports first. `exports` holds indices into `functions`. */
+/** The bytes in a page of memory. */
+export const PAGE = 2 ** 16;
+
+/**
+ * Functions are numbered with the imports first. `exports` holds indices into `functions`.
+ *
+ * The memory must have at least `bytes`. Deno checks every address in code, not by guard pages, and
+ * it leaves out the checks, or half of each, for offsets that the module declares to exist.
+ */
 export function encodeModule(
   imports: readonly Import[],
   functions: readonly Code[],
   exports: Readonly<Record<string, number>>,
+  bytes = PAGE,
 ): Uint8Array<ArrayBuffer> {
   const signatures = new Map<string, number>();
   const types = new Bytes();
@@ -29,7 +38,8 @@ export function encodeModule(
     return signatures.get(key)!;
   }
 
-  const imported = new Bytes().ascii("host").ascii("memory").byte(2).byte(0).byte(0);
+  const imported = new Bytes().ascii("host").ascii("memory").byte(2).byte(0)
+    .unsigned(Math.ceil(bytes / PAGE));
   for (const { name, arity } of imports) {
     imported.ascii("host").ascii(name).byte(0)
       .unsigned(typeOf(new Array(arity).fill(Type.f64), Type.f64));

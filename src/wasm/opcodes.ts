@@ -1,4 +1,4 @@
-/** The instructions that the library emits, from the WebAssembly 2.0 binary format. */
+/** The instructions that the library emits, from the WebAssembly 3.0 binary format. */
 
 export const Type = { i32: 0x7f, f64: 0x7c, v128: 0x7b } as const;
 export type Type = typeof Type[keyof typeof Type];
@@ -24,7 +24,6 @@ export const I32 = {
   mul: 0x6c,
   and: 0x71,
   shiftLeft: 0x74,
-  fromF64: 0xaa,
 } as const;
 
 export const F64 = {
@@ -103,4 +102,6 @@ export const F64X2 = {
   pickMin: SIMD | 0xf6,
   /** a < b ? b : a */
   pickMax: SIMD | 0xf7,
+  /** a · b + c, from relaxed SIMD. The processor decides whether the product is rounded. */
+  relaxedMultiplyAdd: SIMD | 0x107,
 } as const;

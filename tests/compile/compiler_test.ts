@@ -133,6 +133,73 @@ Deno.test("Wasm and bytecode agree with the interpreter on random graphs", () =>
   );
 });
 
+/** Compares the compiled derivatives of a function with the interpreter's. */
+function agrees(objective, size) {
+  const { functions } = recordProblem(checkProblem({ x0: wave(size), objective }));
+  const heap = Heap.acquire();
+  for (const signatures of [phrSignatures(functions), curvatureSignatures(functions)]) {
+    const want = outputsOf(interpretProgram(signatures), heap, signatures);
+    near(outputsOf(createProgram(heap, signatures), heap, signatures), want, 1e-9);
+  }
+  heap.release();
+}
+
+const data = (...shape) => tf.tensor(wave(shape.reduce((a, b) => a * b), 1), shape);
+const sides = fc.constantFrom(1, 2, 3, 5, 8, 9, 10, 11, 23);
+
+Deno.test("products in tiles are right for any sides, transposes and batches", () =>
+  forAll(
+    fc.tuple(
+      sides,
+      fc.oneof(sides, fc.constant(259)),
+      sides,
+      fc.boolean(),
+      fc.boolean(),
+      fc.nat(1),
+    ),
+    ([m, k, n, flipsA, flipsB, extra]) => {
+      const batch = 1 + extra;
+      agrees((x) => {
+        const A = x.slice(0, batch * m * k).reshape([batch, ...flipsA ? [k, m] : [m, k]]);
+        const B = x.slice(batch * m * k).cos().reshape(flipsB ? [n, k] : [k, n]);
+        return tf.matMul(A, B, flipsA, flipsB).sin().sum();
+      }, batch * m * k + k * n);
+    },
+  ));
+
+/** Functions of a large matrix, whose loops can take its rows in blocks, or must not. */
+const SWEEPS = {
+  "a loss for each row": (A, w) => A.dot(w).softplus().sum(),
+  "a loss with a guard": (A, w) => A.dot(w).abs().sqrt().sum(),
+  "a loss that needs every row first": (A, w) => A.dot(w).logSumExp(),
+  "a loss of neighbouring rows": (A, w) => A.dot(w).cumsum().sin().sum(),
+  "a loss of reversed rows": (A, w) => A.dot(w).reverse().mul(A.dot(w).exp()).sum(),
+  "three outputs": (A, w) => A.matMul(w.expandDims(1).mul([[1, -2, 3]])).logSumExp(1).sum(),
+};
+
+for (const [name, loss] of Object.entries(SWEEPS)) {
+  Deno.test(`a sweep over a large matrix is right: ${name}`, () => {
+    for (const [m, n] of [[2401, 57], [49, 2700]]) agrees((w) => loss(data(m, n).div(n), w), n);
+  });
+}
+
+Deno.test("rows of any width are gathered, scattered and paired", () => {
+  for (const width of [1, 2, 3, 4, 5, 12]) {
+    const from = Array.from({ length: 41 }, (_, i) => i * i % 19);
+    const points = (x) => x.reshape([19, width]);
+    const lengths = (gaps) => gaps.square().sum(-1).add(1).sqrt().sum();
+    agrees(
+      (x) => lengths(points(x).gather(from).sub(points(x).gather(from.toReversed()))),
+      19 * width,
+    );
+    agrees((x) => lengths(points(x).expandDims(0).sub(points(x).sin().expandDims(1))), 19 * width);
+    agrees(
+      (x) => tf.unstack(points(x), 1).reduce((a, b) => a.sin().mul(b)).exp().sum(),
+      19 * width,
+    );
+  }
+});
+
 Deno.test("a maximum finds its winners when loops and scalar code both read it", () => {
   const x = wave(9);
   const rows = (x) => tf.concat([x, x.cos()]).reshape([6, 3]).tanh().exp();

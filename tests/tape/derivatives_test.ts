@@ -32,7 +32,7 @@ function withGradient({ t, x, y }) {
   return { t, x, y: gradientOf(t, t.sum(t.map("sin", y)), x) };
 }
 
-for (const operation of Object.keys(OPERATIONS)) {
+for (const operation of Object.keys(OPERATIONS).filter((name) => name !== "detach")) {
   Deno.test(`the first and second derivatives of ${operation}`, () => {
     const { t, x } = tapeWithInput(6);
     const args = [0, 2, 4].map((start) => t.slice(x, start, 2));

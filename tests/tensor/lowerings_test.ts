@@ -122,7 +122,7 @@ Deno.test("indexing a tensor too large to store is refused", () => {
   const all = () => tf.range(0, n, 1, "int32");
   const ops = [
     (m) => m.gather(all(), 1),
-    (m) => m.expandDims(0).gather([0]),
+    (m) => m.reshape([2, -1]).gather([1, 0]),
     (m) => tf.scatterND(all().expandDims(1), m, [n, n]),
     (m) => tf.tensorScatterUpdate(m, [[0, 0]], [1]),
     (m) => tf.unsortedSegmentSum(m, all(), n),

@@ -1,5 +1,6 @@
 /** The inner loop of the factorisation, in Wasm SIMD: C ← C − A Wᵀ, for a C that is scattered. */
 import { Code, type Local } from "../../wasm/code.ts";
+import { multiplyAdd } from "../../wasm/multiply_add.ts";
 import { Control, F64, F64X2, I32, Type, V128 } from "../../wasm/opcodes.ts";
 
 /** The side of the tile of C that is kept in registers: eight pairs, of the sixteen that x86 has. */
@@ -42,7 +43,7 @@ export function updateKernel(): Code {
       const factor = code.load(V128.loadSplat, { base: packed, offset: 8 * j }).keep(Type.v128);
       pairs.forEach((pair, half) => {
         const sum = sums[2 * j + half];
-        code.get(sum).get(pair).get(factor).emit(F64X2.mul).emit(F64X2.add).set(sum);
+        multiplyAdd(code, pair, factor, sum).set(sum);
       });
     }
     code.get(column).get(stride).emit(I32.add).set(column);

@@ -1,6 +1,6 @@
 /** Finds the nodes at which a function of x has a kink. */
 import { ancestors, isFill, type Node, Stage } from "../node.ts";
-import { STEPWISE } from "../operations.ts";
+import { WITHOUT_SLOPE } from "../operations.ts";
 import type { Tape } from "../tape.ts";
 import { type Squares, squaresOf } from "./norms.ts";
 
@@ -21,7 +21,7 @@ export function kinksOf(outputs: readonly Node[]): Map<Node, Kink> {
   const reached = new Set(outputs);
   for (const node of nodes.reverse()) {
     if (!reached.has(node) || node.stage < Stage.point) continue;
-    if (node.kind === "map" && STEPWISE.has(node.attr)) continue;
+    if (node.kind === "map" && WITHOUT_SLOPE.has(node.attr)) continue;
     node.args.forEach((arg, k) => isSwitch(node, k) || reached.add(arg));
     const kink = shifts.has(node) ? undefined : kinkAt(node);
     if (kink) kinks.set(node, kink);

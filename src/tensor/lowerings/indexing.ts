@@ -2,7 +2,7 @@
 import { checkBytes } from "../../limits.ts";
 import { areIndices } from "../../tape/indices.ts";
 import { evaluate } from "../../tape/interpreter.ts";
-import { product, rowMajorStrides } from "../../tape/layout.ts";
+import { indexInRows, product, rowMajorStrides } from "../../tape/layout.ts";
 import { type Node, Stage } from "../../tape/node.ts";
 import type { Tape } from "../../tape/tape.ts";
 import { sequence } from "../creators.ts";
@@ -41,19 +41,17 @@ function widen(t: Tape, node: Node, width: number): Node {
   return t.view(node, { dims: [node.size, width], strides: [1, 0], offset: 0 });
 }
 
-/** The flat indices of the elements of the given rows, each `width` wide. */
-function elementsOfRows(t: Tape, { safe, poison }: Checked, width: number): Checked {
-  const columns = t.view(counting(t, width), {
-    dims: [safe.size, width],
-    strides: [0, 1],
-    offset: 0,
-  });
-  const starts = widen(t, t.mul(safe, width), width);
-  return { safe: t.add(starts, columns), poison: widen(t, poison, width) };
+/** Checked indices of rows that are each `width` elements long. */
+interface Rows extends Checked {
+  readonly width: number;
 }
 
-/** The flat indices of the slices of `shape` that the coordinates along the last axis name. */
-function elementsAt(t: Tape, indices: Value, shape: number[]): Checked {
+function pick(t: Tape, source: Node, { safe, poison, width }: Rows): Node {
+  return t.mul(t.gather(source, safe, width), widen(t, poison, width));
+}
+
+/** The slices of `shape` that the coordinates along the last axis name. */
+function rowsAt(t: Tape, indices: Value, shape: number[]): Rows {
   const depth = indices.shape.at(-1) ?? 1;
   const count = product(indices.shape.slice(0, -1));
   if (depth > shape.length) throw new Error(`Error in ${t.origin}: too many coordinates.`);
@@ -65,7 +63,7 @@ function elementsAt(t: Tape, indices: Value, shape: number[]): Checked {
     safe = t.add(safe, t.mul(checked.safe, stride));
     poison = t.mul(poison, checked.poison);
   });
-  return elementsOfRows(t, { safe, poison }, product(shape.slice(depth)));
+  return { safe, poison, width: product(shape.slice(depth)) };
 }
 
 /** For the scatters, tfjs reads a vector of indices as one coordinate each. */
@@ -83,8 +81,11 @@ function overwrite(t: Tape, base: Value, indices: Value, updates: Value): Value 
   // The sources, the elements that they pick from and the result are all stored.
   checkBytes(3 * 8 * size);
   const sources = sequence(size, (i) => i);
-  const targets = evaluate(elementsAt(t, asCoordinates(indices), base.shape).safe);
-  for (let k = 0; k < targets.length; k++) sources[targets[k]] = size + k % updates.node.size;
+  const { safe, width } = rowsAt(t, asCoordinates(indices), base.shape);
+  const rows = evaluate(safe);
+  for (let k = 0; k < rows.length * width; k++) {
+    sources[indexInRows(rows, width, k)] = size + k % updates.node.size;
+  }
   return { ...base, node: t.gather(t.concatenate([base.node, updates.node]), t.data(sources)) };
 }
 
@@ -95,11 +96,11 @@ function segments(reduction: "sum" | "mean") {
     if (segmentIds.node.stage > Stage.constant) return undefined;
     const count = (evaluate(segmentIds.node).at(-1) ?? -1) + 1;
     const width = product(data.shape.slice(1));
-    const from = elementsOfRows(t, check(t, indices.node, data.shape[0]), width);
-    const to = elementsOfRows(t, check(t, segmentIds.node, count), width).safe;
-    const total = (terms: Node) => t.scatter(count * width, terms, to);
-    let node = total(t.mul(t.gather(data.node, from.safe), from.poison));
-    if (reduction === "mean") node = t.div(node, t.map("max", total(t.fill(1, to.size)), 1));
+    const picked = pick(t, data.node, { ...check(t, indices.node, data.shape[0]), width });
+    const to = check(t, segmentIds.node, count).safe;
+    const total = (terms: Node) => t.scatter(count * width, terms, to, width);
+    let node = total(picked);
+    if (reduction === "mean") node = t.div(node, t.map("max", total(t.fill(1, picked.size)), 1));
     return { ...data, node: heldAs(t, node, data.dtype), shape: data.shape.with(0, count) };
   };
 }
@@ -123,23 +124,19 @@ export const INDEXING = {
     const firstRows = widen(t, t.mul(counting(t, dims[0] * outer), length), dims[2]);
     const checked = check(t, indices.node, length);
     const after = x.shape.slice(axis + 1);
-    const rows = { safe: t.add(firstRows, spread(checked.safe)), poison: spread(checked.poison) };
-    const { safe, poison } = elementsOfRows(t, rows, product(after));
-    const shape = [...x.shape.slice(0, axis), ...picked, ...after];
-    return { ...x, node: t.mul(t.gather(x.node, safe), poison), shape };
+    const safe = t.add(firstRows, spread(checked.safe));
+    const node = pick(t, x.node, { safe, poison: spread(checked.poison), width: product(after) });
+    return { ...x, node, shape: [...x.shape.slice(0, axis), ...picked, ...after] };
   },
   GatherNd(t, { params, indices }: Named<"params" | "indices">) {
-    const { safe, poison } = elementsAt(t, indices, params.shape);
+    const node = pick(t, params.node, rowsAt(t, indices, params.shape));
     const shape = [...indices.shape.slice(0, -1), ...params.shape.slice(indices.shape.at(-1))];
-    return { ...params, node: t.mul(t.gather(params.node, safe), poison), shape };
+    return { ...params, node, shape };
   },
   ScatterNd(t, { indices, updates }: Named<"indices" | "updates">, { shape }: { shape: number[] }) {
-    const { safe, poison } = elementsAt(t, asCoordinates(indices), shape);
-    return {
-      ...updates,
-      node: t.scatter(product(shape), t.mul(updates.node, poison), safe),
-      shape,
-    };
+    const { safe, poison, width } = rowsAt(t, asCoordinates(indices), shape);
+    const terms = t.mul(updates.node, widen(t, poison, width));
+    return { ...updates, node: t.scatter(product(shape), terms, safe, width), shape };
   },
   TensorScatterUpdate: (t, { tensor, indices, updates }: Named<"tensor" | "indices" | "updates">) =>
     overwrite(t, tensor, indices, updates),
@@ -164,16 +161,12 @@ export const INDEXING = {
     if (segmentIds.shape.length !== 1 || segmentIds.shape[0] !== x.shape[0]) return undefined;
     // tfjs leaves out the rows whose segment does not exist.
     const valid = inRange(t, segmentIds.node, numSegments);
-    const rows = elementsOfRows(
-      t,
-      { safe: t.select(valid, t.map("trunc", segmentIds.node), 0), poison: valid },
-      width,
-    );
-    const terms = t.select(rows.poison, x.node, 0);
+    const rows = t.select(valid, t.map("trunc", segmentIds.node), 0);
+    const terms = t.select(widen(t, valid, width), x.node, 0);
     const shape = [numSegments, ...rest];
     return {
       dtype: "float32",
-      node: numSegments ? t.scatter(product(shape), terms, rows.safe) : t.fill(0, 0),
+      node: numSegments ? t.scatter(product(shape), terms, rows, width) : t.fill(0, 0),
       shape,
     };
   },

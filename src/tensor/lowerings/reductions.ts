@@ -46,6 +46,10 @@ const sum: Reducer = (t, x, { size, layout }) => t.assemble(size, [[x, layout]])
 const max: Reducer = (t, x, { size, layout }) => t.maximum(size, x, layout);
 const min: Reducer = (t, x, fold) => t.map("neg", max(t, t.map("neg", x), fold));
 
+/** These ops take a maximum off only to keep their exponentials in range. */
+const SHIFTING_OPS = new Set(["logSumExp", "logSoftmax", "softmaxCrossEntropy"]);
+const shift: Reducer = (t, x, fold) => t.map("detach", max(t, x, fold));
+
 const prod: Reducer = (t, x, { layout, axes }) => {
   let shape = [...layout.dims];
   for (const axis of axes) {
@@ -129,7 +133,7 @@ export const REDUCTIONS = {
   Any: reduction((t, x, fold) => t.map("less", 0, sum(t, x, fold))),
   ArgMax: reduction(position(max, Infinity), "int32"),
   ArgMin: reduction(position(min, -Infinity), "int32"),
-  Max: reduction(max),
+  Max: reduction((t, x, fold) => (SHIFTING_OPS.has(t.origin) ? shift : max)(t, x, fold)),
   Mean: reduction((t, x, fold) => t.div(sum(t, x, fold), x.size / fold.size), "float32"),
   Min: reduction(min),
   Prod: reduction(prod),
@@ -139,7 +143,7 @@ export const REDUCTIONS = {
   Softmax(t, { logits }: { logits: Value }, { dim }: { dim: number }) {
     const fold = foldOf(logits.shape, [dim]);
     const spread = (node: Node) => t.view(node, fold.layout);
-    const powers = t.map("exp", t.sub(logits.node, spread(max(t, logits.node, fold))));
+    const powers = t.map("exp", t.sub(logits.node, spread(shift(t, logits.node, fold))));
     return { ...logits, node: t.mul(powers, spread(t.div(1, sum(t, powers, fold)))) };
   },
 } satisfies Lowerings;
