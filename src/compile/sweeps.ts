@@ -19,13 +19,15 @@ import {
 const LARGE = 2 ** 17;
 /** About this many of them make a block. */
 const BLOCK = 2 ** 14;
-/** The rows of a block are a multiple of this, so that blocking it further leaves none over. */
-const GRAIN = 24;
+/** The rows of a block are a multiple of this, so that a product with a vector leaves none over. */
+const GRAIN = 4;
+/** The fewest rows that are worth a sweep. */
+const FEWEST_ROWS = 48;
 
 /** The same work, with the loops of each sweep side by side. `loops` are in the order of their times. */
 export function formSweeps(e: Expressions, loops: readonly Loop[]): Loop[] {
   const candidates = loops.filter(({ dims, previous, repairs }) =>
-    dims[0] >= 2 * GRAIN && !previous && !repairs
+    dims[0] >= FEWEST_ROWS && !previous && !repairs
   );
   const taken = new Set<Loop>();
   const sweeps = new Map<Loop, Loop[]>();
@@ -111,10 +113,19 @@ function membersOf(loops: readonly Loop[], matrix: Access, writers: Map<Buffer, 
   return members.slice(0, count);
 }
 
+/** A length within a factor of two of the `ideal`. One that divides the rows saves a second set of loops. */
+function blockLength(rows: number, ideal: number): number {
+  const longest = GRAIN * Math.ceil(2 * ideal / GRAIN);
+  for (let length = longest; length >= ideal / 2 && length > 0; length -= GRAIN) {
+    if (rows % length === 0) return length;
+  }
+  return GRAIN * Math.ceil(ideal / GRAIN);
+}
+
 /** The members over whole blocks, and then over the rows that are left. */
 function inBlocks(e: Expressions, members: readonly Loop[], matrix: Access): Loop[] {
   const [{ time, dims: [rows] }] = members;
-  const length = GRAIN * Math.max(1, Math.round(BLOCK / matrix.strides[0] / GRAIN));
+  const length = blockLength(rows, BLOCK / matrix.strides[0]);
   // One row is no matrix, so a block less is taken where only that would be left.
   const sweep = { blocks: Math.floor(rows / length) - Number(rows % length === 1) };
   const done = sweep.blocks * length;

@@ -8,14 +8,17 @@ import { type BoxModel, hasBox, type SmoothModel, type Steering } from "../model
 import { evaluateStart } from "../model/start.ts";
 import { learnTypicalSizes } from "../model/typical_sizes.ts";
 import { kinksIn } from "../model/smoothed_functions.ts";
+import type { Settings } from "../options/settings.ts";
 import { explainBadStart } from "../problem/bad_start.ts";
 import type { RecordedProblem } from "../problem/recording.ts";
 import type { Status } from "../result.ts";
 import { fit } from "../solvers/fit/fit.ts";
 import { hasDenseJacobian } from "../solvers/fit/levenberg_marquardt.ts";
 import type { FinalGoal, Iterations } from "../solvers/method.ts";
+import { hasDearProducts, quasiNewton } from "../solvers/quasi_newton/quasi_newton.ts";
 import { Hessian } from "../solvers/trust_region/hessian.ts";
 import { Stage } from "../tape/node.ts";
+import { ConvexCertificate } from "../verdict/convex_certificate.ts";
 import { undeterminedVariables } from "../verdict/determination.ts";
 import { DivergenceTest } from "../verdict/divergence.ts";
 import { FinalCheck } from "../verdict/final_check.ts";
@@ -35,6 +38,9 @@ const NEARLY_FEASIBLE = 100;
 /** A stall is blamed on the edge of a domain if one of this many last trials was beyond it. */
 const LAST_TRIALS = 30;
 
+/** A convex certificate rests on bounds and not estimates, so it may need a slope this far below the tolerance. */
+const CONVEX_MARGIN = 1e-3;
+
 export class GradientSolver implements Solver {
   readonly #point: Point;
   readonly #hessian: Hessian;
@@ -43,8 +49,11 @@ export class GradientSolver implements Solver {
   readonly #divergence: DivergenceTest;
   #wrongGradient: StallCause | undefined;
   #kinked: KinkedSolve | undefined;
-  /** Whether the point is where Gauss–Newton steps converged. */
-  #isFitted = false;
+  /** Whether a test that needs no Hessian has passed: that of a fit, or that of a convex function. */
+  #isProven = false;
+  #convex: ConvexCertificate | undefined;
+  /** Learns the sizes of the variables at the start. Running it again does nothing. */
+  #sizing: Pausing | undefined;
   #analysis: Analysis | undefined;
 
   #undetermined: number[] | undefined;
@@ -94,7 +103,14 @@ export class GradientSolver implements Solver {
     if (isNaN(this.#point.value)) {
       throw explainBadStart(this.problem, start.data.slice(), parameters);
     }
-    yield* learnTypicalSizes(model, this.#point);
+    if (this.#startsWithQuasiNewton(model)) {
+      this.#convex = ConvexCertificate.of(model, this.settings.tolerance);
+    }
+    // A convex function has no other basin to stray into, so its sizes can wait until they are needed.
+    const first = this.#convex ? model.createPoint() : this.#point;
+    first.copyFrom(this.#point);
+    this.#sizing = learnTypicalSizes(model, first);
+    if (!this.#convex) yield* this.#sizing;
   }
 
   iterate(): Iterations {
@@ -106,9 +122,28 @@ export class GradientSolver implements Solver {
       this.#kinked = new KinkedSolve(model, settings);
       return this.#kinked.run(this.#method(), this.#point, this.#incumbent.point);
     }
+    if (this.#startsWithQuasiNewton(model)) return this.#quasiNewtonFirst(model);
     return settings.method === "newton" && hasBox(model) && hasDenseJacobian(model)
       ? this.#fit(model)
       : this.#method();
+  }
+
+  #startsWithQuasiNewton(model: SmoothModel): model is BoxModel {
+    return this.settings.method === "newton" && hasBox(model) && hasDearProducts(model) &&
+      !hasDenseJacobian(model) && kinksIn(model.evaluator.functions).size === 0;
+  }
+
+  *#quasiNewtonFirst(model: BoxModel): Iterations {
+    const isDone = (point: Point) => {
+      this.#divergence.check(point);
+      return this.#convex?.holds(point) ?? false;
+    };
+    const settings = { ...this.settings as Settings<"newton"> };
+    if (this.#convex) settings.tolerance *= CONVEX_MARGIN;
+    this.#isProven = (yield* quasiNewton(model, this.#point, isDone, settings)) === "converged";
+    if (this.#isProven) return "converged";
+    yield* this.#sizing!;
+    return yield* this.#method();
   }
 
   /** A gradient that the tape did not make is tested where the method ends. */
@@ -125,7 +160,7 @@ export class GradientSolver implements Solver {
 
   *#fit(model: BoxModel): Iterations {
     const ending = yield* fit(model, this.#point, this.settings.tolerance, this.#method());
-    this.#isFitted = ending === "fitted";
+    this.#isProven = ending === "fitted";
     return ending === "fitted" ? "converged" : ending;
   }
 
@@ -199,12 +234,12 @@ export class GradientSolver implements Solver {
   *settle(ending: Status): Pausing<Status> {
     const status = yield* this.#statusOf(ending);
     if (status !== "converged") return status;
-    const free = this.#isFitted ? [] : yield* this.#findUndetermined();
+    const free = this.#isProven ? [] : yield* this.#findUndetermined();
     const isSingular = free.length > 0;
     if (!this.#certificate && !this.#check.isCredible(this.#point, { isSingular })) {
       return "stalled";
     }
-    this.#undetermined = isSingular || this.#isFitted ? free : this.#check.unsettled;
+    this.#undetermined = isSingular || this.#isProven ? free : this.#check.unsettled;
     yield* this.#analyse(this.#undetermined);
     return status;
   }
@@ -218,6 +253,7 @@ export class GradientSolver implements Solver {
       this.#analysis = { obstacle: "kink" };
       return;
     }
+    yield* this.#sizing!;
     const point = this.#check.examine(this.#point);
     model.sensitivities.measure(point);
     this.#analysis = yield* analyse(model, this.#hessian, point, wanted, [
@@ -236,7 +272,7 @@ export class GradientSolver implements Solver {
   *#statusOf(ending: Status): Pausing<Status> {
     const point = this.#point;
     if (this.#wrongGradient) return "stalled";
-    if (this.#kinked?.hasMetKink || this.#isFitted) return ending;
+    if (this.#kinked?.hasMetKink || this.#isProven) return ending;
     if (ending === "max-iterations" && this.model.isTaped && (yield* this.#check.reached(point))) {
       return "converged";
     }

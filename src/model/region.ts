@@ -28,10 +28,13 @@ const REACH = 1e-15;
 export class Box implements Region {
   readonly lower: Vector;
   readonly upper: Vector;
+  /** Whether no bound is finite, so that nothing blocks any variable. */
+  readonly isOpen: boolean;
 
   constructor(workspace: Workspace, { lower, upper }: Limits) {
     this.lower = workspace.vector(lower);
     this.upper = workspace.vector(upper);
+    this.isOpen = areInfinite(lower) && areInfinite(upper);
   }
 
   step(out: Vector, x: Vector, t: number, d: Vector): void {
@@ -39,6 +42,7 @@ export class Box implements Region {
   }
 
   optimality(point: Point): number {
+    if (this.isOpen) return maxAbs(point.gradient);
     const x = point.x.data;
     const g = point.gradient.data;
     const lower = this.lower.data;
@@ -60,6 +64,19 @@ export class Box implements Region {
     }
   }
 
+  /** Fills `out` with 0 for each variable that a bound holds against its slope, and 1 for the others. */
+  markFree(out: Vector, { x: { data: x }, gradient: { data: g } }: Point, sizes: Sizes): void {
+    const isFree = out.data.fill(1);
+    if (this.isOpen) return;
+    const lower = this.lower.data;
+    const upper = this.upper.data;
+    for (let i = 0; i < x.length; i++) {
+      const size = sizes.of(i, x[i]);
+      const isInside = x[i] - lower[i] > REACH * size && upper[i] - x[i] > REACH * size;
+      if (!isInside && this.blocks(i, x[i], -g[i], size)) isFree[i] = 0;
+    }
+  }
+
   /** Becomes the box that lies a `margin` of each variable's size or range inside `bounds`. */
   inset({ lower, upper }: Limits, margin: number, sizes: Sizes): void {
     for (let i = 0; i < lower.length; i++) {
@@ -76,10 +93,16 @@ export class Box implements Region {
 
   /** Whether a bound stops variable i, now at `x`, from moving with the sign of `direction`. */
   blocks(i: number, x: number, direction: number, size: number): boolean {
+    if (this.isOpen) return false;
     const below = x - this.lower.data[i];
     const above = this.upper.data[i] - x;
     return (direction < 0 ? below : direction > 0 ? above : below + above) <= REACH * size;
   }
+}
+
+function areInfinite(bounds: Float64Array): boolean {
+  for (let i = 0; i < bounds.length; i++) if (Number.isFinite(bounds[i])) return false;
+  return true;
 }
 
 export class ProjectedSet implements Region {

@@ -1,6 +1,6 @@
 /** How much f and the rows change when the variables change by their sizes. */
 import type { Vector } from "../linalg/heap.ts";
-import { copy, fillIrregular, multiply } from "../linalg/vectors.ts";
+import { copy, fillIrregular, maxAbs, multiply } from "../linalg/vectors.ts";
 import type { HessianOperator } from "./hessian_operator.ts";
 import type { Point, Weights } from "./point.ts";
 import { excess, type Limits } from "./limits.ts";
@@ -95,9 +95,11 @@ export class Sensitivities {
     hessian.at(this.plain);
     this.bends.data.fill(0);
     this.rows.data.fill(0);
+    this.curvatures.data.fill(0);
     for (let k = 0; k < probesFor(n); k++) {
       const weight = fillProbe(this.#probe, k);
       multiply(this.#probe, this.#probe, this.steps);
+      if (maxAbs(this.#probe) === 0) continue;
       hessian.times(this.#probe, this.#product);
       addInQuadrature(this.bends.data, weight, this.#product.data);
       addInQuadrature(this.rows.data, weight, hessian.rows.data);

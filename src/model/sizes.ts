@@ -34,7 +34,9 @@ export class Sizes {
 
   /** What a step in variable i, now at x, is measured against. It lets the variable cross zero. */
   of(i: number, x: number): number {
-    return Math.max(Math.abs(x), this.typical[i]);
+    // Math.max minds the signs of zeros, which makes it the dearest step of many a loop.
+    const typical = this.typical[i];
+    return Math.abs(x) <= typical ? typical : Math.abs(x);
   }
 
   /** What the accuracy of variable i is measured against: its own value, unless that is zero. */
@@ -59,6 +61,7 @@ export class Sizes {
   distanceOut(x: Float64Array): number {
     let most = 0;
     for (let i = 0; i < x.length; i++) {
+      if (Math.abs(x[i]) <= most) continue;
       const size = Math.max(1, this.typical[i]);
       if (Math.abs(x[i]) > most * size) most = Math.abs(x[i]) / size;
     }

@@ -2,7 +2,7 @@
 import type { Vector } from "../linalg/heap.ts";
 import { maxAbs } from "../linalg/vectors.ts";
 import { ancestors, Stage, workOf } from "../tape/node.ts";
-
+import { leastRoundingOf } from "../tape/rounding.ts";
 import { type Switch, switchBetween } from "../tape/switches.ts";
 import type { Budget } from "./budget.ts";
 import { HessianOperator } from "./hessian_operator.ts";
@@ -65,6 +65,8 @@ export class SmoothModel {
   scaledPenalty: number | undefined;
   /** What the method did in its latest iteration, for the table of iterations. */
   steering: Steering = {};
+  /** The share of the objective that is surely rounding, at any point. */
+  readonly leastRounding: number;
   /** Sees every point at which the objective is computed. */
   onEvaluation: ((point: Point) => void) | undefined;
   /** The objective at the start. */
@@ -92,6 +94,7 @@ export class SmoothModel {
     this.#simulation = problem.blackBox && new Simulation(problem.blackBox, problem.sign, budget);
     this.#values = workspace.vector(2);
     this.#error = workspace.vector(1);
+    this.leastRounding = this.isTaped ? Number.EPSILON * leastRoundingOf(functions.objective) : 0;
     const curvature = this.isTaped
       ? new TapeCurvature(evaluator, budget)
       : new DifferenceCurvature(this);

@@ -25,13 +25,14 @@ export class Move {
   curvature = 0;
   /** f(trial) − f(x), or NaN where the trial is outside the function's domain. */
   change = 0;
-  readonly #difference: Vector;
+  /** g⁺ − g */
+  readonly difference: Vector;
   #rounding = { evaluation: -1, size: 0 };
 
   constructor(private readonly model: SmoothModel) {
     this.trial = model.createPoint();
     this.step = model.vector();
-    this.#difference = model.vector();
+    this.difference = model.vector();
   }
 
   /**
@@ -45,9 +46,9 @@ export class Move {
     if (!(maxAbs(step) > 0)) return false;
     yield* model.evaluate(trial);
     if (isNaN(trial.value) && this.#keepOffBounds(point)) yield* model.evaluate(trial);
-    combine(this.#difference, 1, trial.gradient, -1, point.gradient);
+    combine(this.difference, 1, trial.gradient, -1, point.gradient);
     this.slope = Math.min(dot(point.gradient, step), Math.abs(t) * steepness);
-    this.curvature = dot(this.#difference, step);
+    this.curvature = dot(this.difference, step);
     this.change = this.#estimateChange(point);
     return true;
   }
@@ -63,7 +64,10 @@ export class Move {
   #estimateChange(point: Point): number {
     const byValues = this.trial.value - point.value;
     const bySlopes = this.slope + this.curvature / 2;
-    let noise = SURELY_ROUNDING * Math.max(Math.abs(point.value), Math.abs(point.objective));
+    let noise = Math.max(
+      SURELY_ROUNDING * Math.max(Math.abs(point.value), Math.abs(point.objective)),
+      2 * this.model.leastRounding * Math.abs(point.objective),
+    );
     const gap = Math.abs(byValues - bySlopes);
     if (gap > AGREEMENT * Math.abs(bySlopes) + noise && this.#mayBeRounding(point, gap)) {
       noise = this.#roundingAt(point);

@@ -61,11 +61,50 @@ export function pushForward(
   seeds: readonly (readonly [input: Node, tangent: Node])[],
 ): Node[] {
   const tangents = new Map(seeds);
+  const multiples = new Map<Node, Multiple>();
   const tangentOf = (node: Node) => tangents.get(node) ?? still(t, node);
+  const multipleOf = (node: Node) =>
+    multiples.get(node) ??
+      { base: tangentOf(node), factor: t.fill(1, node.size), isGuarded: false };
   for (const node of activeNodes(outputs, [...tangents.keys()])) {
     if (node.kind === "input") continue;
     t.origin = node.origin;
-    tangents.set(node, (RULES[node.kind] as Rule<Kind>)(t, node, node.args.map(tangentOf)));
+    const multiple = node.kind === "map" && node.size >= LONG &&
+      combined(t, node, node.args.map(multipleOf));
+    if (multiple) {
+      multiples.set(node, multiple);
+      tangents.set(
+        node,
+        t.map(multiple.isGuarded ? "weigh" : "mul", multiple.factor, multiple.base),
+      );
+    } else {
+      tangents.set(node, (RULES[node.kind] as Rule<Kind>)(t, node, node.args.map(tangentOf)));
+    }
   }
   return outputs.map(tangentOf);
+}
+
+/**
+ * Along an elementwise function of one vector, every tangent is a multiple of that vector's. The
+ * factor does not depend on the direction, so a product with the Hessian costs one multiplication
+ * there, however long the function is.
+ */
+interface Multiple {
+  readonly base: Node;
+  readonly factor: Node;
+  /** Whether the factor can be infinite, or zero beside a base that is not finite. */
+  readonly isGuarded: boolean;
+}
+
+/** Shorter vectors gain too little for the nodes that their factors add. */
+const LONG = 64;
+
+/** The tangent of an elementwise node, if those of its arguments are multiples of one base. */
+function combined(t: Tape, node: NodeOf<"map">, args: Multiple[]): Multiple | undefined {
+  const moving = args.filter(({ base }) => moves(base));
+  const base = moving[0]?.base;
+  if (!base || moving.some((arg) => arg.base !== base)) return undefined;
+  const factors = args.map((arg) => moves(arg.base) ? arg.factor : still(t, node));
+  const isGuarded = needsGuard(node) || moving.some((arg) => arg.isGuarded);
+  return { base, factor: RULES.map(t, node, factors), isGuarded };
 }

@@ -182,15 +182,19 @@ function multiply(node: NodeOf<"contract" | "recurrence">, a: number, b: number)
 function contract(m: Float64Array, at: number, a: number, b: number, node: NodeOf<"contract">) {
   const layouts = node.attr;
   const { dims } = layouts[0];
-  const terms = product(dims);
-  const row = dims[dims.length - 1];
-  const [stepA, stepB, step] = layouts.map(({ strides }) => strides[dims.length - 1]);
-  for (let start = 0; start < terms; start += row) {
-    const fromA = a + indexAt(layouts[0], start);
-    const fromB = b + indexAt(layouts[1], start);
-    const to = at + indexAt(layouts[2], start);
+  const axis = dims.lastIndexOf(Math.max(...dims));
+  const row = dims[axis];
+  const rows = product(dims) / row;
+  const [stepA, stepB, step] = layouts.map(({ strides }) => strides[axis]);
+  const starts = layouts.map((layout) => ({ ...layout, dims: dims.with(axis, 1) }));
+  for (let k = 0; k < rows; k++) {
+    const fromA = a + indexAt(starts[0], k);
+    const fromB = b + indexAt(starts[1], k);
+    const to = at + indexAt(starts[2], k);
     for (let i = 0; i < row; i++) {
-      m[to + i * step] += multiply(node, m[fromA + i * stepA], m[fromB + i * stepB]);
+      const p = m[fromA + i * stepA];
+      const q = m[fromB + i * stepB];
+      m[to + i * step] += Number.isNaN(p * q) ? multiply(node, p, q) : p * q;
     }
   }
 }

@@ -1,7 +1,7 @@
 /** How much rounding a computed value may carry: a running error analysis, as more of the tape. */
 import { activeNodes } from "./dependence.ts";
 import { type Layout, repeats } from "./layout.ts";
-import { isFill, type Kind, neighbours, type Node, type NodeOf } from "./node.ts";
+import { isFill, type Kind, neighbours, type Node, type NodeOf, Stage } from "./node.ts";
 import { chain } from "./slopes.ts";
 import type { Part, Tape } from "./tape.ts";
 
@@ -63,4 +63,22 @@ export function roundingOf(t: Tape, outputs: readonly Node[], x: Node, ofX: Node
     errors.set(node, (RULES[node.kind] as Rule<Kind>)(t, node, node.args.map(errorOf)));
   }
   return outputs.map(errorOf);
+}
+
+/**
+ * A lower bound on the error that `roundingOf` gives a scalar, as a multiple of the scalar itself.
+ * It needs no program, and for a long sum it is often all that a comparison needs.
+ */
+export function leastRoundingOf(node: Node, depth = 4): number {
+  const [a, b] = node.args;
+  if (node.stage < Stage.point) return 0;
+  if (node.kind === "assemble") {
+    return Math.sqrt(node.attr.reduce((k, l) => Math.min(k, repeats(l)), Infinity));
+  }
+  if (node.kind !== "map" || depth === 0) return 0;
+  if (node.attr === "add" || node.attr === "sub" || node.attr === "neg") {
+    return Math.min(...node.args.map((arg) => leastRoundingOf(arg, depth - 1)));
+  }
+  if (node.attr === "mul" && a.kind === "fill") return leastRoundingOf(b, depth - 1);
+  return node.attr === "div" && b.kind === "fill" ? leastRoundingOf(a, depth - 1) : 0;
 }

@@ -86,9 +86,18 @@ function picked(from: Int32Array, indices: Int32Array): Int32Array {
 /** A sparse matrix is often given in full. Its zeros tie nothing together. */
 function dropZeroTerms(node: NodeOf<"contract">, k: number, terms: Int32Array): void {
   if (node.args[k].stage > Stage.constant) return;
-  const values = evaluate(node.args[k]);
+  const values = valuesOf(node.args[k]);
+  if (!values.includes(0)) return;
   const indices = indicesOf(node.attr[k]);
   for (let i = 0; i < terms.length; i++) if (values[indices[i]] === 0) terms[i] = EMPTY;
+}
+
+/** A matrix comes again in its transpose's product, and may be dear to compute. */
+const computed = new WeakMap<Node, Float64Array>();
+
+function valuesOf(constant: Node): Float64Array {
+  if (!computed.has(constant)) computed.set(constant, evaluate(constant));
+  return computed.get(constant)!;
 }
 
 function alongRun(

@@ -10,10 +10,10 @@ import { checkBytes } from "../limits.ts";
 import { cameFromFloats, looksRounded } from "./rounding.ts";
 
 const Floats = Float32Array;
-const noted = new WeakMap<Float32Array, ArrayLike<number>>();
+const noted = new WeakMap<Float32Array, Float64Array>();
 
 /** A float32 array that remembers `doubles`, which must not change afterwards. */
-export function rounded(doubles: ArrayLike<number>): Float32Array {
+export function rounded(doubles: Float64Array): Float32Array {
   const floats = new Floats(doubles);
   noted.set(floats, doubles);
   return floats;
@@ -74,9 +74,25 @@ export function doublesOf(
   return { doubles: values, lossy: values.some(looksRounded) };
 }
 
-function roundsTo(doubles: ArrayLike<number>, floats: Float32Array): boolean {
-  for (let i = 0; i < floats.length; i++) {
-    if (!Object.is(Math.fround(doubles[i]), floats[i])) return false;
+/** Many short scans are compiled sooner than one long one. */
+const SCAN = 4096;
+
+function roundsTo(doubles: Float64Array, floats: Float32Array): boolean {
+  for (let from = 0; from < floats.length; from += SCAN) {
+    if (!runRoundsTo(doubles, floats, from, Math.min(from + SCAN, floats.length))) return false;
+  }
+  return true;
+}
+
+function runRoundsTo(
+  doubles: Float64Array,
+  floats: Float32Array,
+  from: number,
+  to: number,
+): boolean {
+  for (let i = from; i < to; i++) {
+    const float = Math.fround(doubles[i]);
+    if (float !== floats[i] && !(Number.isNaN(float) && Number.isNaN(floats[i]))) return false;
   }
   return true;
 }

@@ -27,10 +27,16 @@ export function symmetricProduct(
   out: Float64Array,
 ): void {
   products(out, diagonal, v);
-  for (let k = 0; k < rows.length; k++) {
+  // The entries of a row often come together, and their sum then stays in a register.
+  let k = 0;
+  while (k < rows.length) {
     const i = rows[k];
-    const j = columns[k];
-    out[i] += entries[k] * v[j];
-    out[j] += entries[k] * v[i];
+    const own = v[i];
+    let sum = 0;
+    for (; k < rows.length && rows[k] === i; k++) {
+      sum += entries[k] * v[columns[k]];
+      out[columns[k]] += entries[k] * own;
+    }
+    out[i] += sum;
   }
 }

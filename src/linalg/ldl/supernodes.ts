@@ -71,7 +71,10 @@ export function entryPlaces(
   return result;
 }
 
-/** A column joins the panel before it if it is the parent of that, and few zeros come of it. */
+/**
+ * A column joins the panel before it if it has all the rows of that, and few zeros come of it. A
+ * parent has them, and so does a sibling that has every row of their parent.
+ */
 function partition({ parents, counts }: EliminationTree): Int32Array {
   const firsts = new Integers();
   let width = 0;
@@ -80,7 +83,9 @@ function partition({ parents, counts }: EliminationTree): Int32Array {
     width++;
     entries += counts[j];
     const stored = width * counts[j] + width * (width - 1) / 2;
-    const joins = j > 0 && parents[j - 1] === j && width <= MAX_WIDTH &&
+    const isFullSibling = j > 0 && parents[j] >= 0 && parents[j - 1] === parents[j] &&
+      counts[j] === counts[parents[j]] + 1;
+    const joins = (parents[j - 1] === j || isFullSibling) && width <= MAX_WIDTH &&
       stored - entries <= zerosAllowed(width) * stored;
     if (joins) continue;
     firsts.push(j);

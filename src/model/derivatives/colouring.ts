@@ -23,11 +23,16 @@ export interface Colouring {
   readonly ranks: Int32Array;
 }
 
+/** A pattern with this share of all entries counts as full. */
+const FULL = 0.75;
+
 /** `hessian` has the neighbours of each variable. `jacobian` has the rows that are read by columns. */
 export function colour(hessian: Lists, jacobian: Lists): Colouring {
   const n = hessian.starts.length - 1;
   const order = groupBy(n + 1, counting(n).map((i) => n - lengthOfList(hessian, i))).items;
   const ranks = inverseOf(order);
+  // The search takes n³ steps on a full pattern, where there is nothing to share.
+  if (hessian.items.length >= FULL * n * n) return { count: n, colours: counting(n), ranks };
   const earlier = earlierNeighbours(hessian, ranks);
   const columns = groupBy(n, jacobian.items, ownersOf(jacobian));
   const colours = new Int32Array(n).fill(n);

@@ -6,6 +6,7 @@ import { addRun, dotOfRuns } from "../../linalg/vectors.ts";
 import type { Workspace } from "../../linalg/workspace.ts";
 import { isRestDue, type Pausing } from "../../pausing.ts";
 import type { HessianOperator } from "../hessian_operator.ts";
+import type { ConstantColumns } from "./constant_columns.ts";
 import type { StoredHessian } from "./stored_hessian.ts";
 
 /** The layouts of factors up to this order are kept, since making one costs more than using it. */
@@ -36,6 +37,7 @@ export class DenseHessian implements StoredHessian {
     private readonly n: number,
     private readonly operator: HessianOperator,
     workspace: Workspace,
+    private readonly constants?: ConstantColumns,
   ) {
     this.diagonal = workspace.vector(n);
     this.#lower = workspace.vector(n * (n + 1) / 2);
@@ -53,9 +55,10 @@ export class DenseHessian implements StoredHessian {
   *assemble(): Pausing {
     const { n } = this;
     this.#in.data.fill(0);
-    for (let j = 0; j < n; j++) {
+    for (let j = n - 1; j >= 0; j--) {
       this.#in.data[j] = 1;
-      this.operator.times(this.#in, this.#out);
+      if (this.constants) this.constants.column(j, this.#in, this.#out);
+      else this.operator.times(this.#in, this.#out);
       this.#in.data[j] = 0;
       const lower = this.#lower.data;
       const product = this.#out.data;

@@ -4,8 +4,9 @@ import { type Analysis, SparseLdl } from "../../linalg/ldl/sparse_ldl.ts";
 import type { Pausing } from "../../pausing.ts";
 import type { Evaluator } from "../evaluator.ts";
 import type { HessianOperator } from "../hessian_operator.ts";
+import { ConstantColumns } from "./constant_columns.ts";
 import { DenseHessian } from "./dense_hessian.ts";
-import { structureOf } from "./patterns.ts";
+import { hasLinearRows, isQuadratic, structureOf } from "./patterns.ts";
 import { SparseDerivatives } from "./sparse_derivatives.ts";
 import { SparseHessian } from "./sparse_hessian.ts";
 import type { StoredHessian } from "./stored_hessian.ts";
@@ -13,6 +14,12 @@ import type { Structure } from "./structure.ts";
 
 /** A factor may take a quarter of the memory limit. */
 const MAX_FACTOR_ENTRIES = MAX_BYTES / 8 / 4;
+
+/** A constant H is worth keeping apart with more variables than this, in all and for each row. */
+const FEW = 16;
+
+/** Where columns of H are sampled, as shares of the way along, and the share of entries that makes one full. */
+const SAMPLE = { columns: [0.1, 0.5, 0.9], full: 0.75 };
 
 /** The matrix [H Jᵀ; J ·]: its entries, and a factorisation with room for them. */
 export interface KktMatrix {
@@ -23,12 +30,40 @@ export interface KktMatrix {
 export class Matrices {
   /** The matrix, once some method has asked for it. */
   kkt: KktMatrix | undefined;
+  #isConstant: boolean | undefined;
+  #isDense: boolean | undefined;
 
   constructor(
     private readonly evaluator: Evaluator,
     private readonly operator: HessianOperator,
     private readonly traits: { readonly isTaped: boolean },
   ) {}
+
+  get isConstant(): boolean {
+    this.#isConstant ??= this.traits.isTaped && isQuadratic(this.evaluator);
+    return this.#isConstant;
+  }
+
+  get hasLinearRows(): boolean {
+    return this.traits.isTaped && hasLinearRows(this.evaluator);
+  }
+
+  /**
+   * Whether a few columns of H are full, where the operator stands. That takes a few products, and
+   * spares the search for a pattern that is not there.
+   */
+  get isDense(): boolean {
+    if (this.#isDense !== undefined) return this.#isDense;
+    const { functions: { x: { size: n }, constraints }, workspace } = this.evaluator;
+    const [unit, column, none] = [n, n, constraints.size].map((size) => workspace.vector(size));
+    this.#isDense = SAMPLE.columns.every((share) => {
+      unit.data.fill(0)[Math.floor(share * n)] = 1;
+      this.operator.unpenalisedTimes(unit, column, none);
+      return column.data.reduce((count, entry) => count + Number(entry !== 0), 0) >=
+        SAMPLE.full * n;
+    });
+    return this.#isDense;
+  }
 
   /** Undefined means that H or J has too many entries to store. */
   structure(): Pausing<Structure | undefined> {
@@ -54,7 +89,10 @@ export class Matrices {
 
   denseHessian(): StoredHessian {
     const { functions, workspace } = this.evaluator;
-    return new DenseHessian(functions.x.size, this.operator, workspace);
+    const [n, m] = [functions.x.size, functions.constraints.size];
+    const keeps = n > FEW && m <= n / FEW && this.isConstant;
+    const source = keeps ? new ConstantColumns(n, this.operator, workspace) : undefined;
+    return new DenseHessian(n, this.operator, workspace, source);
   }
 
   sparseHessian({ derivatives, ldl }: KktMatrix): StoredHessian {

@@ -22,6 +22,20 @@ export function* structureOf(
   return built.get(structureOf) as Structure | undefined;
 }
 
+/** Whether f is quadratic and the rows are linear, so that neither H nor J ever changes. */
+export function isQuadratic(evaluator: Evaluator): boolean {
+  const { point: { inputs: { x, y } }, direction: { outputs: { product, Jv } } } = evaluator
+    .signatures(curvatureSignatures);
+  return !ancestors([product, Jv]).some((node) => node === x || node === y);
+}
+
+export function hasLinearRows(evaluator: Evaluator): boolean {
+  const { point: { inputs: { x } }, direction: { outputs: { Jv } } } = evaluator.signatures(
+    curvatureSignatures,
+  );
+  return !ancestors([Jv]).includes(x);
+}
+
 function* findStructure(
   evaluator: Evaluator,
   { isTaped }: { isTaped: boolean },
@@ -32,20 +46,19 @@ function* findStructure(
   const free = counting(x.size).filter((i) => !isFixed(i));
   const full = (rows: number) => rows * free.length <= most ? fullPattern(rows, free) : undefined;
 
-  const { point, direction } = evaluator.signatures(curvatureSignatures);
-  const { inputs: { v, D }, outputs: { product, Jv } } = direction;
+  const { inputs: { v, D }, outputs: { product, Jv } } =
+    evaluator.signatures(curvatureSignatures).direction;
   const [ofProduct, ofRows] = isTaped
     ? yield* sparsityOf([product, Jv], v, { most, isFixed, zero: D })
     : [];
   const hessian = ofProduct ?? full(x.size);
   const jacobian = ofRows ?? full(constraints.size);
   if (!hessian || !jacobian) return undefined;
-  const reads = ancestors([product, Jv]);
-  const isConstant = isTaped && !reads.includes(x) && !reads.includes(point.inputs.y);
   return yield* Structure.of({
     hessian,
     jacobian,
-    isConstant,
+    isConstant: isTaped && isQuadratic(evaluator),
+    isJacobianConstant: isTaped && hasLinearRows(evaluator),
     isFixed: new Uint8Array(x.size).map((_, i) => Number(isFixed(i))),
   });
 }

@@ -40,6 +40,7 @@ export class SparseDerivatives implements SymmetricValues {
   *update(): Pausing {
     const { structure, operator } = this;
     if (this.#evaluation === operator.evaluation || this.isFinal) return;
+    const areRowsKnown = structure.isJacobianConstant && this.#evaluation >= 0;
     this.#evaluation = -1;
     this.#seed.data.fill(0);
     this.#weights.data.fill(0);
@@ -47,7 +48,7 @@ export class SparseDerivatives implements SymmetricValues {
       this.#readGroup(group);
       if (isRestDue()) yield;
     }
-    for (const row of structure.denseRows) {
+    for (const row of areRowsKnown ? [] : structure.denseRows) {
       this.#readDenseRow(row);
       if (isRestDue()) yield;
     }

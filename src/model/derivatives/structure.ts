@@ -24,6 +24,7 @@ export interface Patterns {
   readonly jacobian: Lists;
   /** Whether neither matrix changes with x or y, as in a linear or a quadratic programme. */
   readonly isConstant: boolean;
+  readonly isJacobianConstant: boolean;
   /** 1 for each variable whose bounds are equal. */
   readonly isFixed: Uint8Array;
 }
@@ -35,6 +36,7 @@ export class Structure {
   readonly pattern: SymmetricPattern;
   readonly jacobian: Lists;
   readonly isConstant: boolean;
+  readonly isJacobianConstant: boolean;
   readonly isFixed: Uint8Array;
   /** The number of the first entry of J. */
   readonly firstOfJacobian: number;
@@ -52,7 +54,8 @@ export class Structure {
     return new Structure(patterns, lower);
   }
 
-  private constructor({ jacobian, isConstant, isFixed }: Patterns, lower: SymmetricPattern) {
+  private constructor(patterns: Patterns, lower: SymmetricPattern) {
+    const { jacobian, isConstant, isJacobianConstant, isFixed } = patterns;
     const n = lower.order;
     const longest = longestSparseRow(jacobian);
     const isDense = (row: number) => lengthOfList(jacobian, row) > longest;
@@ -68,6 +71,7 @@ export class Structure {
     this.m = jacobian.starts.length - 1;
     this.jacobian = jacobian;
     this.isConstant = isConstant;
+    this.isJacobianConstant = isJacobianConstant;
     this.isFixed = isFixed;
     this.firstOfJacobian = rows.length;
     this.denseRows = [...counting(this.m).filter(isDense)];

@@ -10,6 +10,8 @@ import type { LagrangianSettings, Subproblems } from "./subproblems.ts";
 const SMALL = 20;
 /** Beyond this many, the active-set method is too slow to give a second opinion on feasibility. */
 const LARGE = 1000;
+/** With this many variables for each row, the rows are few. */
+const VARIABLES_PER_ROW = 50;
 /** The iterations after which the active-set method is taken to be crawling. */
 const CRAWLING = 500;
 /** With scaled errors below this, the interior method's last point is worth going on from. */
@@ -22,7 +24,12 @@ export function turnOfInterior(
 ): "first" | "second" | "none" {
   if (inner) return inner === "interior" ? "first" : "none";
   if (!hasBox(model) || !model.isTaped || model.m === 0 || firstPenalty) return "none";
-  return model.n + model.m < SMALL ? "second" : "first";
+  return model.n + model.m < SMALL || isDenseWithFewRows(model) ? "second" : "first";
+}
+
+/** Each interior step would factorise all of H, where an active-set step needs only the free variables. */
+function isDenseWithFewRows({ n, m, matrices }: SmoothModel): boolean {
+  return n >= VARIABLES_PER_ROW * m && matrices.hasLinearRows && matrices.isDense;
 }
 
 /** `"stalled"` leaves the point, the multipliers and ρ ready for the active-set method. */

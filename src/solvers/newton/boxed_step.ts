@@ -70,6 +70,7 @@ export class BoxedStep {
 
   /** The longest step along the direction that meets no bound. */
   #firstBreakpoint(): number {
+    if (this.model.region.isOpen) return Infinity;
     const x = this.#x.data;
     const d = this.#direction.data;
     const lower = this.model.region.lower.data;

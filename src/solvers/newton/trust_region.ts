@@ -1,5 +1,6 @@
 /** Newton steps within a face of the box, held by a trust region. */
 import type { Vector } from "../../linalg/heap.ts";
+import { multiply, norm } from "../../linalg/vectors.ts";
 import type { Point } from "../../model/point.ts";
 import type { Waiting } from "../../model/simulation.ts";
 import type { BoxModel } from "../../model/smooth_model.ts";
@@ -38,7 +39,7 @@ export class TrustRegion {
   readonly #step: BoxedStep;
   /** The unit in which each variable's step is measured, or 0 for one that a bound holds. */
   readonly #scales: Vector;
-
+  readonly #slopes: Vector;
   readonly #corrector: Move;
   #radius = 1;
   #taken = 0;
@@ -53,6 +54,7 @@ export class TrustRegion {
     this.#corrector = new Move(model);
     this.#step = new BoxedStep(model, hessian);
     this.#scales = model.vector();
+    this.#slopes = model.vector();
   }
 
   restart(radius: number): void {
@@ -63,22 +65,27 @@ export class TrustRegion {
 
   /** Chooses the variables that may move, and tells whether those inside the box have more to give. */
   chooseFace(point: Point): boolean {
-    const x = point.x.data;
-    const g = point.gradient.data;
-    const scales = this.#scales.data;
-    const box = this.model.region;
-    let inside = 0;
-    let whole = 0;
-    for (let i = 0; i < x.length; i++) {
-      const size = this.model.sizes.of(i, x[i]);
-      scales[i] = box.blocks(i, x[i], -g[i], size) ? 0 : size;
-      const square = (scales[i] * g[i]) ** 2;
-      whole += square;
-      if (!box.blocks(i, x[i], g[i], size)) inside += square;
-    }
-    this.#slope = Math.sqrt(whole);
+    const { model } = this;
+    const slopes = this.#slopes;
+    model.sizesAt(this.#scales, point.x);
+    model.region.markFree(slopes, point, model.sizes);
+    multiply(this.#scales, this.#scales, slopes);
+    multiply(slopes, this.#scales, point.gradient);
+    this.#slope = norm(slopes);
     this.#firstSlope ||= this.#slope;
-    return inside >= LEAVE_FACE ** 2 * whole;
+    const inside = model.region.isOpen ? this.#slope : this.#slopeInside(point);
+    return inside >= LEAVE_FACE * this.#slope;
+  }
+
+  /** The scaled slope of the variables that are not about to leave a bound. */
+  #slopeInside({ x: { data: x } }: Point): number {
+    const slopes = this.#slopes.data;
+    const scales = this.#scales.data;
+    let sum = 0;
+    for (let i = 0; i < x.length; i++) {
+      if (!this.model.region.blocks(i, x[i], slopes[i], scales[i])) sum += slopes[i] * slopes[i];
+    }
+    return Math.sqrt(sum);
   }
 
   /** One successful step, after as many refused ones as it takes. False means that none will do. */
@@ -154,7 +161,9 @@ export class TrustRegion {
     const d = step.data;
     const scales = this.#scales.data;
     let sum = 0;
-    for (let i = 0; i < d.length; i++) if (scales[i] > 0) sum += (d[i] / scales[i]) ** 2;
+    for (let i = 0; i < d.length; i++) {
+      if (scales[i] > 0) sum += (d[i] / scales[i]) * (d[i] / scales[i]);
+    }
     return Math.sqrt(sum);
   }
 }

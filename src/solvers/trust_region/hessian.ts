@@ -24,6 +24,9 @@ const EASY = 30;
 /** A factorisation that costs up to this many products is worth it for its exact steps. */
 const CHEAP = 100;
 
+/** A constant matrix is filled once the solve has taken this share of the products that that takes. */
+const WORTH_FILLING = 0.25;
+
 /** A way to store the matrix, and what a subproblem then costs, in products. */
 interface Plan {
   readonly form: "dense" | "sparse" | "none";
@@ -125,7 +128,9 @@ export class Hessian {
     problem: Subproblem,
     out: Vector,
   ): Pausing<StepKind> {
-    if (this.#plan || iterative.products < ANALYSIS || iterative.lastProducts <= EASY) {
+    const isDue = iterative.products >= ANALYSIS && iterative.lastProducts > EASY ||
+      this.#isFilledOnce();
+    if (this.#plan || !isDue) {
       const kind = yield* iterative.solve(problem, out);
       if (kind !== "unfinished" || this.#plan?.form === "none") return kind;
     }
@@ -152,15 +157,26 @@ export class Hessian {
     return isFlat;
   }
 
+  /** Whether the matrix is dense and constant, and the solve has shown that it is worth filling. */
+  #isFilledOnce(): boolean {
+    const { n, budget, matrices } = this.model;
+    return n <= LARGEST_DENSE && budget.evaluations.hessian >= WORTH_FILLING * n &&
+      matrices.isConstant && matrices.isDense;
+  }
+
   *#makePlan(): Pausing<Plan> {
     const { n, matrices, productWork } = this.model;
-    const dense = n <= LARGEST_DENSE ? n + n ** 3 / 3 / productWork : Infinity;
+    const filling = this.#isFilledOnce() ? 0 : n;
+    const dense = n <= LARGEST_DENSE ? filling + n ** 3 / 3 / productWork : Infinity;
+    if (dense < Infinity && !matrices.kkt && matrices.isDense) {
+      return { form: "dense", cost: dense };
+    }
     const structure = yield* matrices.structure();
     const isSparse = structure &&
-      (structure.products < n / 2 || dense === Infinity || matrices.kkt);
+      (structure.products < n / 2 || structure.isConstant || dense === Infinity || matrices.kkt);
     const analysis = isSparse ? yield* matrices.analysis() : undefined;
     const sparse = structure && analysis
-      ? structure.products + analysis.work / productWork
+      ? (structure.isConstant ? 0 : structure.products) + analysis.work / productWork
       : Infinity;
     const cost = Math.min(dense, sparse);
     return { form: cost === Infinity ? "none" : sparse < dense ? "sparse" : "dense", cost };

@@ -48,6 +48,7 @@ export class NewtonSystem {
   readonly #rightSide: Vector;
   readonly #solution: Vector;
   #lastShift = 0;
+  #hasFinalEntries = false;
 
   constructor(private readonly problem: ScaledProblem, private readonly matrix: KktMatrix) {
     const { n, m, model, scales, objectiveScale } = problem;
@@ -76,7 +77,8 @@ export class NewtonSystem {
     model.markChanged(point);
     if (!derivatives.isFinal) model.hessian.at(point);
     yield* derivatives.update();
-    products(this.#exact.entries, derivatives.entries, this.#factors);
+    if (!this.#hasFinalEntries) products(this.#exact.entries, derivatives.entries, this.#factors);
+    this.#hasFinalEntries = derivatives.isFinal;
     quotients(this.#curvatures, derivatives.diagonal, units.curvatures);
     this.slopes.set(gradient);
     this.#addPullOfRows(y);
@@ -120,6 +122,7 @@ export class NewtonSystem {
     const { diagonal, entries } = this.#stabilised;
     const b = this.#rightSide.data;
     entries.fill(0, 0, derivatives.structure.firstOfJacobian);
+    this.#hasFinalEntries = false;
     for (let i = 0; i < n + m; i++) {
       diagonal[i] = i < n ? 1 : problem.isFixed(i) ? -1 / rho : -1;
       b[i] = -this.slopes[i];
