@@ -17,6 +17,9 @@ const LEAST_RUNS = 200;
  */
 const SHORT_NODE = 16;
 
+/** A tape of more nodes than this takes seconds to compile, so it may wait however long it will be used. */
+const LONG_TAPE = 50_000;
+
 export interface ProgramOptions {
   /** Whether the program serves only one solve, which may be over before compiling has paid. */
   readonly isBrief?: boolean;
@@ -35,7 +38,8 @@ export function createProgram<S extends Signatures>(
     const nodes = ancestors(stages.flatMap(({ outputs }) => outputs));
     if (nodes.some(({ kind }) => kind === "routine")) return segmented(heap, stages, nodes, create);
     const compile = () => heap.memory && prepare(() => compileProgram(heap, stages));
-    return (mayWait ? tiered(stages, nodes, compile) : compile()) ?? withoutWasm(stages, nodes);
+    return (mayWait || nodes.length > LONG_TAPE ? tiered(stages, nodes, compile) : compile()) ??
+      withoutWasm(stages, nodes);
   }
   return named(signatures, create(portsOf(signatures), isBrief));
 }

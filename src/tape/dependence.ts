@@ -1,18 +1,20 @@
 /** Finds the nodes that depend on given inputs, and copies them onto other inputs. */
 import { ancestors, type Node } from "./node.ts";
+import { NodeTable } from "./node_table.ts";
 import { WITHOUT_SLOPE } from "./operations.ts";
 
 /** The nodes through which a derivative flows from `sources` to `outputs`, in tape order. */
-export function activeNodes(outputs: readonly Node[], sources: readonly Node[]): Set<Node> {
+export function activeNodes(outputs: readonly Node[], sources: readonly Node[]): Node[] {
   const first = sources.reduce((least, source) => Math.min(least, source.id), Infinity);
-  const active = new Set<Node>();
-  const isActive = (node: Node) => active.has(node);
-  const given = new Set(sources);
-  for (const node of ancestors(outputs, first)) {
+  const nodes = ancestors(outputs, first);
+  const active = new NodeTable<boolean>(nodes);
+  const isActive = (node: Node) => active.get(node) === true;
+  for (const source of sources) active.set(source, true);
+  for (const node of nodes) {
     if (node.kind === "map" && WITHOUT_SLOPE.has(node.attr)) continue;
-    if (node.args.some(isActive) || given.has(node)) active.add(node);
+    if (node.args.some(isActive)) active.set(node, true);
   }
-  return active;
+  return nodes.filter(isActive);
 }
 
 /**

@@ -1,19 +1,43 @@
+/** Enough for a small problem, which then needs no typed array. */
+const FIRST_SLOTS = 512;
+
 /** Hash-consing: a table that returns the one copy of each distinct item. */
 export class Interner<T> {
-  readonly #items = new Map<number, T>();
+  readonly #items: T[] = [];
+  /** Open addressing. A slot is a hash and then its item's number, counted from 1, or two zeros. */
+  #slots: number[] | Int32Array = new Array(2 * FIRST_SLOTS).fill(0);
 
   constructor(private readonly same: (a: T, b: T) => boolean) {}
 
   /** An earlier item that is the same as `item`, or else `item`, which is then kept. */
   intern(hash: number, item: T): T {
-    for (let key = hash & 0x3fffffff;; key = (key + 0x1e3779b9) & 0x3fffffff) {
-      const known = this.#items.get(key);
-      if (known === undefined) {
-        this.#items.set(key, item);
-        return item;
+    const slots = this.#slots;
+    const mask = slots.length - 2;
+    hash &= 0x3fffffff;
+    let at = 2 * hash & mask;
+    for (; slots[at + 1] !== 0; at = at + 2 & mask) {
+      if (slots[at] === hash && this.same(this.#items[slots[at + 1] - 1], item)) {
+        return this.#items[slots[at + 1] - 1];
       }
-      if (this.same(known, item)) return known;
     }
+    slots[at] = hash;
+    slots[at + 1] = this.#items.push(item);
+    if (4 * this.#items.length > slots.length) this.#grow();
+    return item;
+  }
+
+  #grow(): void {
+    const old = this.#slots;
+    const slots = new Int32Array(4 * old.length);
+    const mask = slots.length - 2;
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from + 1] === 0) continue;
+      let at = 2 * old[from] & mask;
+      while (slots[at + 1] !== 0) at = at + 2 & mask;
+      slots[at] = old[from];
+      slots[at + 1] = old[from + 1];
+    }
+    this.#slots = slots;
   }
 }
 

@@ -2,6 +2,7 @@
 import { activeNodes, substitute } from "./dependence.ts";
 import { contiguous, type Layout, repeats } from "./layout.ts";
 import { contraction, isFill, type Kind, neighbours, type Node, type NodeOf } from "./node.ts";
+import { NodeTable } from "./node_table.ts";
 import { chain, guardedCopy, needsGuard, sharesOfMaximum } from "./slopes.ts";
 import type { Part, Tape } from "./tape.ts";
 
@@ -89,6 +90,13 @@ function startsGuard(node: Node): boolean {
   return node.kind === "maximum" || node.kind === "gather" || node.kind === "custom";
 }
 
+/** What a node's readers have given it so far: for all of its elements, and for some. */
+interface Adjoint {
+  whole: Node | undefined;
+  parts: Part[] | undefined;
+  isGuarded: boolean;
+}
+
 /**
  * The gradients of Σ weight · output with respect to `sources`.
  *
@@ -101,28 +109,34 @@ export function pullBack(
   sources: readonly Node[],
 ): Node[] {
   const active = activeNodes(seeds.map(([output]) => output), sources);
-  const parts = new Map<Node, Part[]>();
-  const guarded = new Set<Node>();
+  const adjoints = new NodeTable<Adjoint>(active);
+  for (const node of active) {
+    adjoints.set(node, { whole: undefined, parts: undefined, isGuarded: false });
+  }
   const sweep = {
     t,
     guarded: false,
-    wants: (arg: Node) => active.has(arg),
-    give(arg: Node, contribution: Node, layout = contiguous([arg.size])) {
-      if (sweep.guarded) guarded.add(arg);
-      const list = parts.get(arg);
-      if (list) list.push([contribution, layout]);
-      else parts.set(arg, [[contribution, layout]]);
+    wants: (arg: Node) => adjoints.get(arg) !== undefined,
+    give(arg: Node, contribution: Node, layout?: Layout) {
+      const adjoint = adjoints.get(arg);
+      if (!adjoint) return;
+      adjoint.isGuarded ||= sweep.guarded;
+      if (layout) (adjoint.parts ??= []).push([contribution, layout]);
+      else adjoint.whole = adjoint.whole ? t.add(adjoint.whole, contribution) : contribution;
     },
   };
-  const adjointOf = (node: Node) => t.assemble(node.size, parts.get(node) ?? []);
+  function adjointOf(node: Node): Node {
+    const { whole = t.fill(0, node.size), parts } = adjoints.get(node) ?? {};
+    return parts ? t.assemble(node.size, [[whole, contiguous([node.size])], ...parts]) : whole;
+  }
 
   for (const [output, weight] of seeds) sweep.give(output, weight);
-  for (const node of [...active].reverse()) {
+  for (const node of active.reverse()) {
     if (node.kind === "input") continue;
     const adjoint = adjointOf(node);
     if (isFill(adjoint, 0)) continue;
     t.origin = node.origin;
-    sweep.guarded = guarded.has(node) || startsGuard(node);
+    sweep.guarded = adjoints.get(node)!.isGuarded || startsGuard(node);
     (RULES[node.kind] as Rule<Kind>)(node, adjoint, sweep);
   }
   return sources.map(adjointOf);

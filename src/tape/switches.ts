@@ -45,7 +45,7 @@ export function switchBetween(
 ): Switch | undefined {
   const from = interpret(outputs, first);
   const to = interpret(outputs, second);
-  const active = activeNodes(outputs, [x]);
+  const active = new Set(activeNodes(outputs, [x]));
   for (const node of ancestors(outputs)) {
     const isStep = node.kind === "map" && (STEPWISE.has(node.attr) || node.attr === "mod");
     if (node.stage < x.stage || !isStep && !active.has(node)) continue;

@@ -45,6 +45,8 @@ const FOLDED_SIZE = 16;
  */
 const SHORT_CONTRACTION = 4;
 
+const NO_ARGS: readonly Node[] = [];
+
 /** A vector, and where its elements go in an assembly. */
 export type Part = readonly [Node, Layout];
 
@@ -61,7 +63,7 @@ export class Tape implements Builder {
   }
 
   fill(value: number, size = 1): Node {
-    return this.#share("fill", value, [], size);
+    return this.#share("fill", value, NO_ARGS, size);
   }
 
   /** The tape keeps `values`, which must not change afterwards. */
@@ -78,10 +80,8 @@ export class Tape implements Builder {
   map(operation: Operation, a: Node | number, b?: Node | number, c?: Node | number): Node {
     const { size } = (typeof a === "object" ? a : typeof b === "object" ? b : c) as Node;
     if (size === 0) return this.fill(0, 0);
-    const args = [this.#vector(a, size)];
-    if (b !== undefined) args.push(this.#vector(b, size));
-    if (c !== undefined) args.push(this.#vector(c, size));
-    if (args.every((arg) => arg.kind === "fill")) {
+    const args = this.#vectors(size, a, b, c);
+    if (args[0].kind === "fill" && args.every((arg) => arg.kind === "fill")) {
       const [x, y, z] = args.map((arg) => arg.attr);
       return this.fill(OPERATIONS[operation](x, y, z), size);
     }
@@ -226,6 +226,14 @@ export class Tape implements Builder {
     if (node.kind === "map") return this.map(node.attr, args[0], args[1], args[2]);
     if (node.kind === "view") return this.view(args[0], node.attr);
     return this.#share(node.kind, node.attr, args, node.size);
+  }
+
+  /** A literal takes only the room that it needs. An array that grows takes seventeen slots. */
+  #vectors(size: number, a: Node | number, b?: Node | number, c?: Node | number): Node[] {
+    const first = this.#vector(a, size);
+    if (b === undefined) return [first];
+    const second = this.#vector(b, size);
+    return c === undefined ? [first, second] : [first, second, this.#vector(c, size)];
   }
 
   #vector(operand: Node | number, size: number): Node {

@@ -5,8 +5,8 @@ import { evaluate } from "../tape/interpreter.ts";
 import { type Node, Stage } from "../tape/node.ts";
 import type { Tape } from "../tape/tape.ts";
 import { rounded } from "./doubles.ts";
-
-export const BACKEND = "thalweg";
+import { BACKEND } from "./engine.ts";
+import type { Shortcuts } from "./shortcuts.ts";
 
 export type Stored = core.backend_util.BackendValues;
 export type Outputs = core.TensorInfo | core.TensorInfo[];
@@ -24,7 +24,7 @@ export class Cell {
 }
 
 /** What the backend asks of the recording in progress. */
-export interface Listener {
+export interface Listener extends Shortcuts {
   readonly tape: Tape;
   kernel(name: string, inputs: core.NamedTensorInfoMap, attrs?: core.NamedAttrMap): Outputs;
   read(dataId: object): Stored;

@@ -2,12 +2,14 @@
 import { ProblemError } from "../problem_error.ts";
 import * as core from "./core.ts";
 import { checkIndices } from "./literals.ts";
+import { withShortcut } from "./shortcuts.ts";
 
 function ofTwo<Name extends "add" | "sub" | "mul" | "div" | "maximum" | "minimum">(name: Name) {
+  const plain = withShortcut(name, core[name]);
   // `list.reduce(tf.add)` passes an index and the list as well, which is no slip.
   const op = (a: core.Tensor, b: core.Tensor, third?: unknown, list?: unknown) => {
     if (third === undefined || typeof third === "number" && Array.isArray(list)) {
-      return core[name](a, b);
+      return plain(a, b);
     }
     throw new ProblemError(
       `tf.${name} takes two operands, and was given more. Chain it: a.${name}(b).${name}(c).`,

@@ -1,6 +1,9 @@
 /** The private parts of the tfjs 4.22.0 engine that recording relies on, in one place. */
 import * as core from "./core.ts";
 
+/** The name of the recording backend. */
+export const BACKEND = "thalweg";
+
 /** How the engine runs the function given to `tf.customGrad`. */
 export interface CustomCall {
   inputs: Record<number, core.Tensor>;
@@ -13,6 +16,9 @@ interface Internals {
   backendInstance: core.KernelBackend | null;
   runKernelFunc(call: CustomCall): unknown;
   readSync(dataId: object): core.backend_util.BackendValues;
+  read(dataId: object): Promise<core.backend_util.BackendValues>;
+  isTapeOn(): boolean;
+  nextTensorId(): number;
   state: { scopeStack: { name: string }[] };
 }
 
@@ -45,5 +51,29 @@ export function runningOp(depth: number): string | undefined {
   for (let k = depth; k < scopes.length; k++) {
     const { name } = scopes[k];
     if (name.endsWith(core.OP_SCOPE_SUFFIX)) return name.slice(0, -core.OP_SCOPE_SUFFIX.length);
+  }
+}
+
+/**
+ * Tensors that tfjs does not track. Its table of tensors is a `WeakMap`, which takes most of the
+ * time of a long recording, and a tensor that is a node of the tape holds no memory to account for.
+ */
+export class UntrackedTensors {
+  #tensors: core.Tensor[] = [];
+
+  make({ shape, dtype, dataId }: core.TensorInfo): core.Tensor {
+    const tensor = new core.Tensor(shape, dtype, dataId, internals().nextTensorId());
+    this.#tensors.push(tensor);
+    return tensor;
+  }
+
+  /** Those that `tf.keep` has kept are handed to tfjs. */
+  dispose(): void {
+    for (const tensor of this.#tensors) {
+      if (tensor.kept && !tensor.isDisposed) {
+        core.engine().trackTensor(tensor, core.findBackend(BACKEND));
+      } else (tensor as unknown as { isDisposedInternal: boolean }).isDisposedInternal = true;
+    }
+    this.#tensors = [];
   }
 }

@@ -7,7 +7,6 @@ import { product, sameItems } from "../tape/layout.ts";
 import { type Node, Stage } from "../tape/node.ts";
 import type { Tape } from "../tape/tape.ts";
 import {
-  BACKEND,
   Cell,
   type Listener,
   type Outputs,
@@ -17,11 +16,20 @@ import {
   storedIn,
 } from "./backend.ts";
 import { doublesOf, isKeepingDoubles, keepingDoubles } from "./doubles.ts";
-import { type CustomCall, internals, onBackend, runningOp } from "./engine.ts";
+import {
+  BACKEND,
+  type CustomCall,
+  internals,
+  onBackend,
+  runningOp,
+  UntrackedTensors,
+} from "./engine.ts";
 import { checkOperand } from "./literals.ts";
 import { LOWERINGS } from "./lowerings/mod.ts";
+import { cameFromFloats } from "./rounding.ts";
+import type { Operand } from "./shortcuts.ts";
 import { checkAttributes, crossesResiduals } from "./slips.ts";
-import { isReal } from "./tensors.ts";
+import { isReal, isTensor } from "./tensors.ts";
 import type { Value } from "./value.ts";
 
 /**
@@ -29,6 +37,8 @@ import type { Value } from "./value.ts";
  * their own rules gain nothing, and that of `softmaxCrossEntropy` is wrong for the labels.
  */
 const BUILT_IN_RULES = new Set(["logSigmoid", "logSoftmax", "softmaxCrossEntropy", "fusedMatMul"]);
+
+const NO_AXES: number[] = [];
 
 export class Recorder implements Listener {
   /** The latest stage of any value that the function has read, as `dataSync` does. */
@@ -42,6 +52,7 @@ export class Recorder implements Listener {
   /** The data that the function brought, apart from single finite numbers. */
   readonly data: Value[] = [];
   readonly #foreign = new Map<object, Node>();
+  readonly #untracked = new UntrackedTensors();
   #depth = 0;
   #ops = 0;
 
@@ -53,7 +64,7 @@ export class Recorder implements Listener {
     const backend = recordingBackend();
     const outer = backend.listener;
     const engine = internals();
-    const { runKernelFunc, readSync } = engine;
+    const { runKernelFunc, readSync, read: readAsync } = engine;
     backend.listener = this;
     const runKernel = (call: CustomCall) =>
       call.forwardFunc ? this.#custom(call) : runKernelFunc.call(engine, call);
@@ -61,6 +72,9 @@ export class Recorder implements Listener {
     const read = (dataId: object) =>
       engine.backendName === BACKEND ? this.read(dataId) : readSync.call(engine, dataId);
     engine.readSync = read;
+    const readLater = (dataId: object) =>
+      dataId instanceof Cell ? Promise.resolve(this.read(dataId)) : readAsync.call(engine, dataId);
+    engine.read = readLater;
     core.engine().startScope();
     this.#depth = engine.state.scopeStack.length;
     const run = () => {
@@ -71,7 +85,9 @@ export class Recorder implements Listener {
     try {
       return onBackend(BACKEND, () => keepingDoubles(run, (list) => checkOperand(list, op)));
     } finally {
+      this.#untracked.dispose();
       core.engine().endScope();
+      engine.read = readAsync;
       engine.runKernelFunc = runKernelFunc;
       engine.readSync = readSync;
       backend.listener = outer;
@@ -79,7 +95,18 @@ export class Recorder implements Listener {
   }
 
   tensor(node: Node, shape: number[], dtype: core.DataType = "float32"): core.Tensor {
-    return core.engine().makeTensorFromTensorInfo(this.#info({ node, shape, dtype }));
+    const info = this.#info({ node, shape, dtype });
+    return isTensor(info) ? info : core.engine().makeTensorFromTensorInfo(info);
+  }
+
+  /** Records an elementwise op as tfjs would have it recorded, but without its scopes and conversions. */
+  shortcut(op: string, kernel: string, a: Operand, b?: Operand): core.Tensor {
+    this.#begin(op);
+    const values = b === undefined
+      ? { x: this.#operand(a) }
+      : { a: this.#operand(a), b: this.#operand(b) };
+    const { node, shape } = this.#lowerValues(kernel, values as never) as Value;
+    return this.tensor(node, shape);
   }
 
   valueOf({ dataId, shape, dtype }: core.TensorInfo): Value {
@@ -103,14 +130,7 @@ export class Recorder implements Listener {
   }
 
   kernel(name: string, inputs: core.NamedTensorInfoMap, attrs?: core.NamedAttrMap): Outputs {
-    this.#ops++;
-    if (this.#ops > MAX_RECORDED_OPS) {
-      throw new ProblemError(
-        `The problem has more than ${MAX_RECORDED_OPS} tfjs ops, which is the limit. ` +
-          "Replace loops over scalars with ops on whole tensors.",
-      );
-    }
-    this.tape.origin = runningOp(this.#depth) ?? name;
+    this.#begin(name);
     const lowered = this.#lower(name, inputs, attrs);
     if (!lowered) return this.#onCpu(name, inputs, attrs);
     return Array.isArray(lowered) ? lowered.map((value) => this.#info(value)) : this.#info(lowered);
@@ -136,6 +156,24 @@ export class Recorder implements Listener {
     return cell.dtype === "float32" ? doubles.slice() as never : storedAs(cell.dtype, doubles);
   }
 
+  #operand(operand: Operand): Value {
+    if (typeof operand !== "number") return this.valueOf(operand);
+    this.sawRoundedData ||= cameFromFloats([operand]);
+    return { node: this.tape.fill(operand), shape: NO_AXES, dtype: "float32" };
+  }
+
+  /** Counts an op, and notes the name by which the user called it. */
+  #begin(name: string): void {
+    this.#ops++;
+    if (this.#ops > MAX_RECORDED_OPS) {
+      throw new ProblemError(
+        `The problem has more than ${MAX_RECORDED_OPS} tfjs ops, which is the limit. ` +
+          "Replace loops over scalars with ops on whole tensors.",
+      );
+    }
+    this.tape.origin = runningOp(this.#depth) ?? name;
+  }
+
   #lower(name: string, inputs: core.NamedTensorInfoMap, attrs?: core.NamedAttrMap) {
     if (!LOWERINGS[name]) return undefined;
     const values: Record<string, Value> = {};
@@ -146,6 +184,10 @@ export class Recorder implements Listener {
       values[key] = this.valueOf(input);
     }
     checkAttributes(this.tape.origin, attrs);
+    return this.#lowerValues(name, values, attrs);
+  }
+
+  #lowerValues(name: string, values: Record<string, Value>, attrs?: core.NamedAttrMap) {
     if ((name === "Sub" || name === "SquaredDifference") && crossesResiduals(values.a, values.b)) {
       this.crossedResiduals = values.a.node.size;
     }
@@ -159,7 +201,8 @@ export class Recorder implements Listener {
           "Check the sizes that it was given.",
       );
     }
-    return { dataId: new Cell(dtype, undefined, node, this.tape), shape, dtype };
+    const info = { dataId: new Cell(dtype, undefined, node, this.tape), shape, dtype };
+    return node.stage === Stage.constant ? info : this.#untracked.make(info);
   }
 
   #doublesOf(stored: Stored): ArrayLike<number> {

@@ -2,6 +2,7 @@
 import { MathBackendCPU } from "npm:@tensorflow/tfjs-backend-cpu@4.22.0";
 import * as checkedOps from "./checked_ops.ts";
 import * as core from "./core.ts";
+import { withShortcut } from "./shortcuts.ts";
 
 // Each instance of the backend prints a banner on its first use.
 Object.defineProperty(MathBackendCPU.prototype, "firstUse", {
@@ -29,7 +30,7 @@ const reshaped: Method = (x, ...shape: number[]) => core.reshape(x, shape);
 const flattened: Method = (x) => core.reshape(x, [x.size]);
 
 const METHODS: Record<string, Method> = {
-  ...Object.fromEntries(DIRECT.map((name) => [name, core[name as "abs"]])),
+  ...Object.fromEntries(DIRECT.map((name) => [name, withShortcut(name, core[name as "abs"])])),
   ...checkedOps,
   asScalar: reshaped,
   as1D: flattened,

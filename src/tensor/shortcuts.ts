@@ -1,0 +1,51 @@
+/**
+ * The commonest elementwise ops go straight to a recording. On scalars, tfjs's own way there takes
+ * several times as long as the tape does.
+ */
+import type * as core from "./core.ts";
+import { BACKEND, internals } from "./engine.ts";
+import { isTensor } from "./tensors.ts";
+
+export type Operand = core.Tensor | number;
+
+/** What takes an op by its name and its kernel's. */
+export interface Shortcuts {
+  shortcut(op: string, kernel: string, a: Operand, b?: Operand): core.Tensor;
+}
+
+/** The kernels that these ops run, with nothing else, when their operands are floats. */
+const BINARY: Record<string, string> = {
+  add: "Add",
+  sub: "Sub",
+  mul: "Multiply",
+  div: "RealDiv",
+  pow: "Pow",
+  maximum: "Maximum",
+  minimum: "Minimum",
+};
+const UNARY = ["abs", "cos", "exp", "log", "neg", "sigmoid", "sin", "sqrt", "square", "tanh"];
+
+/** A number that is not finite is data that a message may have to name, so it goes the long way. */
+function isPlain(operand: unknown): operand is Operand {
+  if (typeof operand === "number") return Number.isFinite(operand);
+  return isTensor(operand) && operand.dtype === "float32" && !operand.isDisposed;
+}
+
+function recording(): Shortcuts | undefined {
+  const engine = internals();
+  // Under `tf.grad`, tfjs must see every op itself.
+  if (engine.backendName !== BACKEND || engine.isTapeOn()) return undefined;
+  return (engine.backendInstance as { listener?: Shortcuts }).listener;
+}
+
+/** `op`, with a shortcut during a recording if it has one. */
+export function withShortcut<Op extends (...args: never[]) => unknown>(name: string, op: Op): Op {
+  const isUnary = UNARY.includes(name);
+  const kernel = isUnary ? name[0].toUpperCase() + name.slice(1) : BINARY[name];
+  if (!kernel) return op;
+  const short = (a: never, b: never) => {
+    const listener = isPlain(a) && (isUnary || isPlain(b)) && recording();
+    return listener ? listener.shortcut(name, kernel, a, isUnary ? undefined : b) : op(a, b);
+  };
+  return short as unknown as Op;
+}
