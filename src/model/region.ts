@@ -1,6 +1,6 @@
 /** The easy constraints, which every iterate satisfies: a box, or a convex set. */
 import type { Vector } from "../linalg/heap.ts";
-import { clampedStep, combine, maxAbs } from "../linalg/vectors.ts";
+import { clampedStep, combine, copy, maxAbs } from "../linalg/vectors.ts";
 import type { Workspace } from "../linalg/workspace.ts";
 import { ProblemError } from "../problem_error.ts";
 import type { Limits } from "./limits.ts";
@@ -57,23 +57,24 @@ export class Box implements Region {
   }
 
   residual(out: Vector, point: Point, sizes: Vector): void {
-    const x = point.x.data;
-    const g = point.gradient.data;
-    for (let i = 0; i < x.length; i++) {
-      out.data[i] = this.blocks(i, x[i], -g[i], sizes.data[i]) ? 0 : g[i];
-    }
+    copy(out, point.gradient);
+    this.dropBlocked(out, point, sizes);
   }
 
-  /** Fills `out` with 0 for each variable that a bound holds against its slope, and 1 for the others. */
-  markFree(out: Vector, { x: { data: x }, gradient: { data: g } }: Point, sizes: Sizes): void {
-    const isFree = out.data.fill(1);
+  /** Sets `out` to zero at each variable that a bound holds against its slope. */
+  dropBlocked(out: Vector, { x: { data: x }, gradient: { data: g } }: Point, sizes: Vector): void {
     if (this.isOpen) return;
     const lower = this.lower.data;
     const upper = this.upper.data;
+    const size = sizes.data;
+    const kept = out.data;
+    // Which variables are held is hard to predict, so the tests are arithmetic and not branches.
     for (let i = 0; i < x.length; i++) {
-      const size = sizes.of(i, x[i]);
-      const isInside = x[i] - lower[i] > REACH * size && upper[i] - x[i] > REACH * size;
-      if (!isInside && this.blocks(i, x[i], -g[i], size)) isFree[i] = 0;
+      const isAtLower = Number(x[i] - lower[i] <= REACH * size[i]);
+      const isAtUpper = Number(upper[i] - x[i] <= REACH * size[i]);
+      const isHeld = isAtLower & Number(g[i] > 0) | isAtUpper & Number(g[i] < 0) |
+        isAtLower & isAtUpper;
+      kept[i] *= 1 - isHeld;
     }
   }
 

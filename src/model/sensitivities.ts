@@ -1,5 +1,6 @@
 /** How much f and the rows change when the variables change by their sizes. */
 import type { Vector } from "../linalg/heap.ts";
+import { quotients } from "../linalg/loops.ts";
 import { copy, fillIrregular, maxAbs, multiply } from "../linalg/vectors.ts";
 import type { HessianOperator } from "./hessian_operator.ts";
 import type { Point, Weights } from "./point.ts";
@@ -59,15 +60,16 @@ export class Sensitivities {
 
   /** Measures at a point, for the sizes of the variables there. It also renews the rows' tolerances. */
   measure(point: Point): void {
-    const { sizes, m } = this.model;
-    const x = () => this.plain.x.data;
+    const { sizes, n, m } = this.model;
     this.moveTo(point);
-    const isSmall = m > 0 && x().some((value, i) => Math.abs(value) < sizes.typical[i]);
+    const isSmall = m > 0 && point.x.data.some((value, i) => Math.abs(value) < sizes.typical[i]);
     if (isSmall) {
-      this.measureFor((i) => sizes.magnitudeOf(i, x()[i]));
+      for (let i = 0; i < n; i++) this.steps.data[i] = sizes.magnitudeOf(i, point.x.data[i]);
+      this.#measure();
       this.#setTolerances();
     }
-    this.measureFor((i) => sizes.of(i, x()[i]));
+    sizes.fill(this.steps.data, point.x.data);
+    this.#measure();
     if (!isSmall) this.#setTolerances();
   }
 
@@ -88,10 +90,15 @@ export class Sensitivities {
     this.model.differentiate(this.plain, this.#zero);
   }
 
-  /** Measures where it stands, for any sizes. */
-  measureFor(sizeOf: (i: number) => number): void {
+  /** Measures where it stands, for variables of the magnitudes of `sizes`. */
+  measureFor(sizes: Float64Array): void {
+    const steps = this.steps.data;
+    for (let i = 0; i < steps.length; i++) steps[i] = Math.abs(sizes[i]);
+    this.#measure();
+  }
+
+  #measure(): void {
     const { n, hessian } = this.model;
-    for (let i = 0; i < n; i++) this.steps.data[i] = sizeOf(i);
     hessian.at(this.plain);
     this.bends.data.fill(0);
     this.rows.data.fill(0);
@@ -107,7 +114,7 @@ export class Sensitivities {
     }
     const curvatures = this.curvatures.data;
     if (n > EXACT) curvatures.set(this.bends.data);
-    for (let i = 0; i < n; i++) curvatures[i] /= this.steps.data[i];
+    quotients(curvatures, curvatures, this.steps.data);
   }
 
   /**
@@ -169,7 +176,7 @@ function fillProbe(probe: Vector, k: number): number {
 /** What is not finite is left out, which can only make a test that uses the sum stricter. */
 function addInQuadrature(sum: Float64Array, weight: number, terms: Float64Array): void {
   for (let i = 0; i < sum.length; i++) {
-    const total = Math.sqrt(sum[i] * sum[i] + (weight * terms[i]) ** 2);
+    const total = Math.sqrt(sum[i] * sum[i] + weight * weight * terms[i] * terms[i]);
     if (total < Infinity) sum[i] = total;
   }
 }

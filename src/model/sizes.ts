@@ -39,6 +39,14 @@ export class Sizes {
     return Math.abs(x) <= typical ? typical : Math.abs(x);
   }
 
+  /** Fills `out` with the size of each variable at x. */
+  fill(out: Float64Array, x: Float64Array): void {
+    const { typical } = this;
+    for (let i = 0; i < out.length; i++) {
+      out[i] = Math.abs(x[i]) <= typical[i] ? typical[i] : Math.abs(x[i]);
+    }
+  }
+
   /** What the accuracy of variable i is measured against: its own value, unless that is zero. */
   magnitudeOf(i: number, x: number): number {
     return Math.max(Math.abs(x), ZERO * this.typical[i]);
@@ -48,6 +56,7 @@ export class Sizes {
   relativeLength(step: Float64Array, x: Float64Array): number {
     let most = 0;
     for (let i = 0; i < step.length; i++) {
+      if (Math.abs(step[i]) <= most * this.typical[i]) continue;
       const size = this.of(i, x[i]);
       if (!(Math.abs(step[i]) <= most * size)) most = Math.max(most, Math.abs(step[i]) / size);
     }

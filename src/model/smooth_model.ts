@@ -138,9 +138,7 @@ export class SmoothModel {
 
   /** Fills `out` with the size of each variable at x. */
   sizesAt(out: Vector, x: Vector): void {
-    const sizes = out.data;
-    const at = x.data;
-    for (let i = 0; i < sizes.length; i++) sizes[i] = this.sizes.of(i, at[i]);
+    this.sizes.fill(out.data, x.data);
   }
 
   /** Whether every row holds at a point. */

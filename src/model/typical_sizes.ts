@@ -3,28 +3,34 @@
  * the rows barely feel, such as 1e-17 beside an answer of 3. For those, the size is how far the
  * variable must move to matter as much as the others do.
  */
+import { largestMagnitude } from "../linalg/loops.ts";
 import { forEachIndex, isRestDue, type Pausing } from "../pausing.ts";
 import type { Point } from "./point.ts";
 import type { SmoothModel } from "./smooth_model.ts";
 
 /** That distance is a rough guide, so the user's unit stands unless it is off by this factor. */
-const TRUSTED = 100;
+export const TRUSTED = 100;
 /** In many variables, the sizes change the curvature that is measured. Each round halves the error in their logarithm. */
 const ROUNDS = 10;
 /** A size that a round changes by less than this factor has settled. */
 const SETTLED = 3;
+
+/** A tensor with this many elements is taken to hold one kind of quantity. */
+export const FIELD = 32;
+/** Its median size is taken from this many of them, and the probes may miss a size by this factor. */
+const SAMPLE = 101;
+const NOISE = 10;
 
 export function* learnTypicalSizes(model: SmoothModel, start: Point): Pausing {
   const { sensitivities, sizes: { typical }, bounds } = model;
   const x = start.x.data.slice();
   if (x.every((value) => Math.abs(value) >= 1)) return;
   sensitivities.moveTo(start);
-  sensitivities.measureFor((i) => Math.abs(x[i]));
+  sensitivities.measureFor(x);
   if (isRestDue()) yield;
   const change = changeOfObjective(model);
   // What the variables of known size do to a slope counts as part of it.
-  const slopes = sensitivities.bends.data.map((bend, i) => x[i] === 0 ? bend : 0);
-  slopes.forEach((bend, i) => slopes[i] = bend + Math.abs(sensitivities.plain.gradient.data[i]));
+  const slopes = slopesWithBends(model, x);
   if (isRestDue()) yield;
   const byRows = distancesByRows(model, "all");
   const byViolations = distancesByRows(model, "violated");
@@ -33,7 +39,7 @@ export function* learnTypicalSizes(model: SmoothModel, start: Point): Pausing {
 
   for (let round = 0; round < ROUNDS; round++) {
     if (isRestDue()) yield;
-    if (round > 0 || hasZeros) sensitivities.measureFor((i) => typical[i]);
+    if (round > 0 || hasZeros) sensitivities.measureFor(typical);
     scale = change + attainableFall(model);
     let hasChanged = false;
     yield* forEachIndex(x.length, (i) => {
@@ -49,13 +55,44 @@ export function* learnTypicalSizes(model: SmoothModel, start: Point): Pausing {
     if (!hasChanged) break;
   }
   dropImplausibleSizes(model, x, scale);
+  evenOut(model, x);
+}
+
+/**
+ * In a large tensor the sizes come from probes, whose noise would spoil the conditioning of every
+ * later solve. So those that are near their median all take it.
+ */
+function evenOut({ blocks, sizes: { typical } }: SmoothModel, x: Float64Array): void {
+  blocks.forEach(({ offset }, k) => {
+    const end = blocks[k + 1]?.offset ?? x.length;
+    if (end - offset < FIELD) return;
+    const step = Math.ceil((end - offset) / SAMPLE);
+    const sample: number[] = [];
+    for (let i = offset; i < end; i += step) if (x[i] === 0) sample.push(typical[i]);
+    const median = sample.sort((a, b) => a - b)[sample.length >> 1];
+    for (let i = offset; i < end; i++) {
+      const isNear = typical[i] < NOISE * median && median < NOISE * typical[i];
+      if (x[i] === 0 && isNear) typical[i] = median;
+    }
+  });
+}
+
+function slopesWithBends(
+  { sensitivities: { plain, bends } }: SmoothModel,
+  x: Float64Array,
+): Float64Array {
+  const slopes = plain.gradient.data.slice();
+  for (let i = 0; i < x.length; i++) {
+    slopes[i] = Math.abs(slopes[i]) + (x[i] === 0 ? bends.data[i] : 0);
+  }
+  return slopes;
 }
 
 /** A slope that is only rounding suggests a huge size. The slopes at that distance expose it. */
 function dropImplausibleSizes(model: SmoothModel, x: Float64Array, scale: number): void {
   const { typical } = model.sizes;
   const isRaised = (i: number) => x[i] === 0 && typical[i] > 1;
-  if (!x.some((_, i) => isRaised(i)) || scale === 0) return;
+  if (largestMagnitude(typical) <= 1 || !x.some((_, i) => isRaised(i)) || scale === 0) return;
   const moved = model.createPoint();
   moved.x.data.set(
     x.map((value, i) => isRaised(i) ? model.bounds.upper[i] > 0 ? typical[i] : -typical[i] : value),
@@ -114,6 +151,7 @@ function distanceAlong(slope: number, curvature: number, scale: number): number 
 /** How far each variable moves before some row has changed by its terms, or some violated row holds. */
 function distancesByRows(model: SmoothModel, rows: "all" | "violated"): Float64Array {
   const { sensitivities, limits: { lower, upper } } = model;
+  if (model.m === 0) return new Float64Array(model.n);
   const weights = model.vector(model.m);
   const norms = model.vector();
   sensitivities.plain.constraints.data.forEach((c, j) => {

@@ -7,6 +7,7 @@ import { maxAbs, norm } from "../linalg/vectors.ts";
 import type { Vector } from "../linalg/heap.ts";
 import type { Point } from "../model/point.ts";
 import type { BoxModel } from "../model/smooth_model.ts";
+import { TRUSTED } from "../model/typical_sizes.ts";
 import { strongConvexityOf } from "../tape/convexity.ts";
 
 export class ConvexCertificate {
@@ -32,7 +33,8 @@ export class ConvexCertificate {
     model.sizesAt(this.#sizes, point.x);
     model.region.residual(this.#residual, point, this.#sizes);
     const distance = norm(this.#residual) / mu;
-    const size = this.#sizes.data.reduce((a, b) => Math.min(a, b), maxAbs(point.x));
+    // The sizes may not have been learned yet. A variable that starts at 0 then has the size 1.
+    const size = this.#sizes.data.reduce((a, b) => Math.min(a, b), TRUSTED * maxAbs(point.x));
     const fall = model.firstObjective - point.objective;
     return distance <= tolerance * size && mu * distance ** 2 / 2 <= (10 * tolerance) ** 2 * fall;
   }

@@ -1,4 +1,5 @@
 /** Notices a solve whose x or f is leaving all bounds. */
+import { maxAbs } from "../linalg/vectors.ts";
 import { Interrupt } from "../model/budget.ts";
 import type { Point } from "../model/point.ts";
 import type { SmoothModel } from "../model/smooth_model.ts";
@@ -49,7 +50,8 @@ export class DivergenceTest {
     const { sizes, firstObjective } = this.model;
     const fall = firstObjective - objective;
     if (fall > ASTRONOMICAL ** 2 * this.#scale) throw new Interrupt("unbounded");
-    const distance = sizes.distanceOut(x.data);
+    const isNear = maxAbs(x) <= Math.sqrt(ASTRONOMICAL);
+    const distance = isNear ? 0 : sizes.distanceOut(x.data);
     if (distance <= Math.sqrt(ASTRONOMICAL)) this.#halfWay = objective;
     else if (distance > ASTRONOMICAL) throw runaway(this.#halfWay - objective, fall);
   }

@@ -113,15 +113,11 @@ export class KktNewton {
   *#solve(point: Point): Waiting<boolean> {
     const { model, hessian } = this;
     const { gradient, scales } = this.#problem;
-    const box = model.region;
     const step = this.#step;
     const shift = this.#shift;
     const pull = this.#pull;
-    for (let i = 0; i < model.n; i++) {
-      const x = point.x.data[i];
-      const size = model.sizes.of(i, x);
-      scales.data[i] = box.blocks(i, x, -point.gradient.data[i], size) ? 0 : size;
-    }
+    model.sizesAt(scales, point.x);
+    model.region.dropBlocked(scales, point, scales);
     hessian.at(point);
     step.data.fill(0);
     shift.data.fill(0);

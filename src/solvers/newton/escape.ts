@@ -38,11 +38,8 @@ export class Escape {
   /** Moves the point to a lower one, and returns the relative length of the step, or else 0. */
   *from(point: Point): Waiting<number> {
     const { model, hessian } = this;
-    for (let i = 0; i < model.n; i++) {
-      const x = point.x.data[i];
-      const size = model.sizes.of(i, x);
-      this.#scales.data[i] = model.region.blocks(i, x, -point.gradient.data[i], size) ? 0 : size;
-    }
+    model.sizesAt(this.#scales, point.x);
+    model.region.dropBlocked(this.#scales, point, this.#scales);
     hessian.at(point);
     const fall = Math.abs(model.firstObjective - point.objective);
     const isFlat = yield* this.#findDirection(FLAT * fall);

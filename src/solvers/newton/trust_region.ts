@@ -68,8 +68,7 @@ export class TrustRegion {
     const { model } = this;
     const slopes = this.#slopes;
     model.sizesAt(this.#scales, point.x);
-    model.region.markFree(slopes, point, model.sizes);
-    multiply(this.#scales, this.#scales, slopes);
+    model.region.dropBlocked(this.#scales, point, this.#scales);
     multiply(slopes, this.#scales, point.gradient);
     this.#slope = norm(slopes);
     this.#firstSlope ||= this.#slope;

@@ -44,7 +44,9 @@ export function* quasiNewton(
   let landmark = { slope: Infinity, count: 0 };
   for (let count = 0; !isDone(point); count++) {
     // Take the gradient of the variables that no bound holds, and see that it is still falling.
-    region.markFree(isFree, point, sizes);
+    model.sizesAt(direction, point.x);
+    isFree.data.fill(1);
+    region.dropBlocked(isFree, point, direction);
     multiply(direction, point.gradient, isFree);
     const slope = norm(direction);
     if (slope * PACE.factor <= landmark.slope) landmark = { slope, count };

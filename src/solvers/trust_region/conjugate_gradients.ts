@@ -28,6 +28,8 @@ const UNEVEN = 1e-10;
 
 /** After a subproblem that took this many products, a preconditioner is worth its probes. */
 const SLOW = 40;
+/** If it was of no use, it is tried again once the products have grown by this factor. */
+const RETRY = 2;
 /** The products that estimate it. */
 const PROBES = 8;
 /** It is used if the largest of its elements is this many times the least. */
@@ -49,6 +51,7 @@ export class ConjugateGradients implements SubproblemSolver {
   #preconditioner: Vector | undefined;
   #preconditioned: Vector | undefined;
   #isPreconditioned = false;
+  #estimatedAt = 0;
   /** How many products the last subproblem took. */
   lastProducts = 0;
   #foundFlat = false;
@@ -72,7 +75,8 @@ export class ConjugateGradients implements SubproblemSolver {
 
   *solve({ gradient, scales, radius, accuracy }: Subproblem, out: Vector): Pausing<StepKind> {
     multiply(this.#residual, gradient, scales);
-    if (this.lastProducts > SLOW || this.#isPreconditioned) this.#estimateDiagonal(scales);
+    const isDue = this.lastProducts > SLOW && this.products >= RETRY * this.#estimatedAt;
+    if (isDue || this.#isPreconditioned) this.#estimateDiagonal(scales);
     const before = this.products;
     const kind = yield* this.#iterate(scales, radius, accuracy, this.limit, out);
     this.lastProducts = this.products - before;
@@ -113,6 +117,7 @@ export class ConjugateGradients implements SubproblemSolver {
   #estimateDiagonal(scales: Vector): void {
     this.#preconditioner ??= this.model.vector();
     this.#preconditioned ??= this.model.vector();
+    this.#estimatedAt = this.products;
     const probe = this.#direction;
     this.#preconditioner.data.fill(0);
     for (let k = 0; k < PROBES; k++) {

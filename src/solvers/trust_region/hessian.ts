@@ -15,8 +15,11 @@ const SMALL = 200;
 const LITTLE_WORK = 1e7;
 /** The most variables of a dense matrix. */
 const LARGEST_DENSE = 2000;
-/** Finding the sparsity costs about this many products, so conjugate gradients get as many first. */
-const ANALYSIS = 200;
+/**
+ * Conjugate gradients first get about as many products as finding and ordering the pattern costs, in
+ * one solve or in all. In many variables the products run at full speed, so that is more of them.
+ */
+const PATIENCE = { small: { one: 200, all: 200 }, large: { one: 500, all: 3000 } };
 /** Beyond this many variables, a search that settles nothing is worth the analysis only after this many products. */
 const SEARCH = { variables: 500, products: 1000 };
 /** No factorisation beats a solve of this many products. */
@@ -47,7 +50,10 @@ export class Hessian {
     const { n } = model;
     this.#solver = n <= TINY || n <= SMALL && n * model.productWork <= LITTLE_WORK
       ? new MoreSorensen(model, model.matrices.denseHessian())
-      : new ConjugateGradients(model, Math.min(n, ANALYSIS));
+      : new ConjugateGradients(
+        model,
+        n > LARGEST_DENSE ? PATIENCE.large.one : Math.min(n, PATIENCE.small.one),
+      );
   }
 
   get isFactorised(): boolean {
@@ -128,7 +134,8 @@ export class Hessian {
     problem: Subproblem,
     out: Vector,
   ): Pausing<StepKind> {
-    const isDue = iterative.products >= ANALYSIS && iterative.lastProducts > EASY ||
+    const { all } = this.model.n > LARGEST_DENSE ? PATIENCE.large : PATIENCE.small;
+    const isDue = iterative.products >= all && iterative.lastProducts > EASY ||
       this.#isFilledOnce();
     if (this.#plan || !isDue) {
       const kind = yield* iterative.solve(problem, out);

@@ -5,11 +5,10 @@
 import type { SparseDerivatives } from "../../../model/derivatives/sparse_derivatives.ts";
 import type { Point } from "../../../model/point.ts";
 import type { BoxModel } from "../../../model/smooth_model.ts";
+import { FIELD } from "../../../model/typical_sizes.ts";
 import type { Pausing } from "../../../pausing.ts";
 import { rowScale } from "../updates.ts";
 
-/** A tensor with this many elements is taken to hold one kind of quantity. */
-const FIELD = 32;
 /** Near a minimum of f alone its slope says nothing of its scale, so this share of its bend does. */
 const BEND_SHARE = 0.01;
 
