@@ -2,7 +2,7 @@
 import { type Problem, tf, type Variables } from "../mod.ts";
 import { chainedBanana, wave } from "./functions.ts";
 
-/** Makes a problem afresh, so that a timed solve pays for its own tensors. */
+/** Makes a problem afresh, so that no solve finds its data already checked or copied. */
 export type Maker<X extends Variables = Float64Array> = () => Problem<X>;
 
 /** Elastic-plastic torsion of a square bar: the stress is capped by the distance to the edge. */

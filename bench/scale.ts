@@ -28,13 +28,24 @@ function solve(family: (n: number) => Maker, n: number): Figures {
   };
 }
 
-function recordScalarOps(ops: number): Figures {
-  const x = new Float64Array(ops / 5).fill(0.5);
+function firstGradient(x: Float64Array, terms: (x: tf.Tensor) => tf.Tensor[]): Figures {
   const start = performance.now();
-  const terms = (x: tf.Tensor) =>
-    tf.unstack(x).map((a, i, all) => all.at(i - 1)!.mul(a).sub(i).sin().square().mul(a));
   differentiate((x) => tf.addN(terms(x)), x).gradient(x, x.slice());
   return { "seconds to a first gradient": (performance.now() - start) / 1000 };
+}
+
+function recordScalarOps(ops: number): Figures {
+  return firstGradient(
+    new Float64Array(ops / 5).fill(0.5),
+    (x) => tf.unstack(x).map((a, i, all) => all.at(i - 1)!.mul(a).sub(i).sin().square().mul(a)),
+  );
+}
+
+function recordSines(count: number): Figures {
+  return firstGradient(
+    new Float64Array(100).fill(0.5),
+    (x) => Array.from({ length: count }, (_, k) => x.mul(1 + k / count).add(k).sin().sum()),
+  );
 }
 
 function solveMany(count: number): Figures {
@@ -53,6 +64,7 @@ const CASES: Record<string, { sizes: number[]; measure(size: number): Figures }>
   "box": { sizes: [100_000, 1_000_000], measure: (n) => solve(smoothing, n) },
   "Lukšan–Vlček 5.1": { sizes: [10_000, 100_000], measure: (n) => solve(luksanVlcek, n) },
   "scalar ops": { sizes: [20_000, 200_000], measure: recordScalarOps },
+  "vector sines": { sizes: [100, 1000], measure: recordSines },
   "small solves": { sizes: [10_000, 100_000], measure: solveMany },
 };
 

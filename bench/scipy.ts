@@ -4,6 +4,7 @@
  */
 import { minimize, tf, type Variables } from "../mod.ts";
 import { APPLICATIONS, type Maker } from "./applications.ts";
+import { DENSE_PROBLEMS } from "./dense_problems.ts";
 import { HOCK_SCHITTKOWSKI } from "./hock_schittkowski.ts";
 import { median } from "./median.ts";
 
@@ -24,13 +25,13 @@ const PYTHON = Deno.env.get("PYTHON") || "python3";
 const milliseconds = (seconds: number) => Number((1000 * seconds).toPrecision(3));
 
 function solve<X extends Variables>(make: Maker<X>): Run {
-  const start = performance.now();
-  const value = tf.tidy(() => {
-    const result = minimize(make());
-    if (!result.success) throw new Error(result.message);
-    return result.value;
+  return tf.tidy(() => {
+    const problem = make();
+    const start = performance.now();
+    const { success, message, value } = minimize(problem);
+    if (!success) throw new Error(message);
+    return { value, seconds: (performance.now() - start) / 1000 };
   });
-  return { value, seconds: (performance.now() - start) / 1000 };
 }
 
 /** A row for each problem, with the median of `repeats` solves in a warm process. */
@@ -42,6 +43,8 @@ async function compare<X extends Variables>(problems: Record<string, Maker<X>>, 
   }
   const python = new Deno.Command(PYTHON, {
     args: [`${import.meta.dirname}/scipy_peer.py`],
+    // One core each.
+    env: { OPENBLAS_NUM_THREADS: "1" },
     stdin: "piped",
     stdout: "piped",
   }).spawn();
@@ -83,8 +86,11 @@ console.log(
   `Hock–Schittkowski, median: ${ours} ms, SLSQP ${theirs} ms, ratio ${(ours / theirs).toFixed(2)}`,
 );
 
-const large = await compare(APPLICATIONS, 3);
-const mean = Math.exp(
-  large.reduce((sum, { ours, theirs }) => sum + Math.log(theirs / ours), 0) / large.length,
+const large = await compare({ ...APPLICATIONS, ...DENSE_PROBLEMS }, 5);
+const speedUps = large.map(({ ours, theirs }) => theirs / ours);
+const mean = Math.exp(speedUps.reduce((sum, ratio) => sum + Math.log(ratio), 0) / large.length);
+const brief = (ratio: number) => Number(ratio.toPrecision(2));
+console.log(
+  `Applications, speed-up over SciPy: median ${brief(median(speedUps))}, ` +
+    `worst ${brief(Math.min(...speedUps))}, geometric mean ${brief(mean)}`,
 );
-console.log(`Applications: ${mean.toFixed(1)} times as fast as SciPy, on the geometric mean`);

@@ -9,7 +9,7 @@ import sys
 import time
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
+from scipy.optimize import Bounds, least_squares, minimize
 from scipy.special import expit
 
 ACCURACY = 1e-8
@@ -90,6 +90,69 @@ def portfolio(n=300):
     return problem(np.full(n, 1 / n), fun, 0, eq=linear([np.ones(n)], 1), ineq=floor)
 
 
+def classifier(rows=4000, features=80, classes=6):
+    data = wave(rows * features).reshape(rows, features)
+    truth = np.eye(classes)[np.floor(1e4 * np.abs(wave(rows, 1))).astype(int) % classes]
+
+    def fun(w):
+        scores = data @ w.reshape(features, classes)
+        shifted = scores - scores.max(axis=1)[:, None]
+        odds = np.exp(shifted)
+        sums = odds.sum(axis=1)
+        value = np.log(sums).sum() - np.vdot(shifted, truth) + w @ w / 2
+        return value, (data.T @ (odds / sums[:, None] - truth)).ravel() + w
+
+    return problem(np.zeros(features * classes), fun, method="L-BFGS-B")
+
+
+def unmixing(channels=3000, sources=200):
+    spectra, measured = wave(channels * sources).reshape(channels, sources) ** 2, 3 + wave(channels, 1)
+
+    def fun(x):
+        miss = spectra @ x - measured
+        return miss @ miss, 2 * miss @ spectra
+
+    return problem(np.zeros(sources), fun, 0, method="L-BFGS-B")
+
+
+def spectrum(points=30000):
+    t = 10 * np.arange(points) / points
+
+    def line(height, centre, width):
+        """Its values, and its three slopes."""
+        u = (t - centre) / width
+        shape = 1 / (1 + u * u)
+        pull = 2 * height / width * u * shape * shape
+        return height * shape, [shape, pull, pull * u]
+
+    seen = line(5, 3, 0.4)[0] + line(2, 6.5, 0.9)[0] + 0.5 + 0.1 * wave(points)
+    return dict(
+        fun=lambda p: line(*p[:3])[0] + line(*p[3:6])[0] + p[6] - seen,
+        jac=lambda p: np.column_stack([*line(*p[:3])[1], *line(*p[3:6])[1], np.ones(points)]),
+        x0=A([3, 3.3, 1, 3, 6, 1, 0]), method="lm", constraints=[])
+
+
+def factors(side=200, rank=8):
+    left, right = (wave(side * rank, phase).reshape(side, rank) for phase in (2, 3))
+    target = left @ right.T + 0.2 * wave(side * side).reshape(side, side)
+
+    def fun(x):
+        u, v = x.reshape(2, side, rank)
+        miss = u @ v.T - target
+        return np.vdot(miss, miss) + x @ x, 2 * (np.r_[miss @ v, miss.T @ u].ravel() + x)
+
+    return problem(wave(2 * side * rank, 1), fun, method="L-BFGS-B")
+
+
+def entropy(outcomes=300, moments=10):
+    features = wave(moments * outcomes).reshape(moments, outcomes)
+    moments = linear(features, features @ (1.5 + wave(outcomes, 1)))
+    return problem(np.ones(outcomes), lambda p: (p @ np.log(p), 1 + np.log(p)), 1e-9, eq=moments)
+
+
+LARGE = {make.__name__: make for make in [torsion, logistic, chain, portfolio, classifier, unmixing, spectrum, factors, entropy]}
+
+
 def others(x):
     """For each element, the product of the rest."""
     return x.prod() / x
@@ -150,7 +213,11 @@ def timed(case, tolerance):
     if case["method"] == "L-BFGS-B":
         options.update(gtol=0, maxfun=100000)
     start = time.perf_counter()
-    result = minimize(**case, options=options)
+    if case["method"] == "lm":
+        result = least_squares(case["fun"], case["x0"], case["jac"], method="lm", ftol=max(tolerance, 1e-15))
+        result.fun = 2 * result.cost
+    else:
+        result = minimize(**case, options=options)
     return time.perf_counter() - start, result
 
 
@@ -164,7 +231,7 @@ def main():
     for line in sys.stdin:
         asked = json.loads(line)
         name = asked["name"]
-        case = small.get(name) or {"torsion": torsion, "logistic": logistic, "chain": chain, "portfolio": portfolio}[name]()
+        case = small.get(name) or LARGE[name]()
         for tolerance in 10.0 ** np.arange(-6, -17, -1):
             seconds, result = timed(case, tolerance)
             if error(case, result, asked["value"]) <= ACCURACY:

@@ -208,6 +208,7 @@ function decays(count: number): Workload {
   };
 }
 
+/** Springs between points in the plane. */
 function springs(nodes: number, edges: number): Workload {
   const pick = (phase: number) =>
     Int32Array.from(wave(edges, phase), (v) => Math.floor(1e6 * Math.abs(v)) % nodes);
@@ -219,18 +220,51 @@ function springs(nodes: number, edges: number): Workload {
     dataLength: edges,
     // The gradient of an eager gather takes time in nodes × edges.
     skipsEager: true,
-    x: wave(nodes),
-    expression: (x) => x.gather(from).squaredDifference(x.gather(to)).add(1).sqrt().sum(),
+    x: wave(2 * nodes),
+    expression(x) {
+      const points = x.reshape([nodes, 2]);
+      return points.gather(from).squaredDifference(points.gather(to)).sum(1).add(1).sqrt().sum();
+    },
     byHand(x, g) {
       let total = 0;
       g.fill(0);
       for (let k = 0; k < edges; k++) {
-        const stretch = x[from[k]] - x[to[k]];
-        const length = Math.sqrt(1 + stretch * stretch);
-        const pull = stretch / length;
+        const i = 2 * from[k];
+        const j = 2 * to[k];
+        const across = x[i] - x[j];
+        const up = x[i + 1] - x[j + 1];
+        const length = Math.sqrt(1 + across * across + up * up);
+        const inverse = 1 / length;
         total += length;
-        g[from[k]] += pull;
-        g[to[k]] -= pull;
+        g[i] += inverse * across;
+        g[i + 1] += inverse * up;
+        g[j] -= inverse * across;
+        g[j + 1] -= inverse * up;
+      }
+      return total;
+    },
+  };
+}
+
+/** The squared distance from 1 of the determinant of each 2 × 2 matrix. */
+function determinants(count: number): Workload {
+  return {
+    name: `four columns ${count}`,
+    elements: count,
+    x: wave(4 * count),
+    expression(x) {
+      const [a, b, c, d] = x.reshape([count, 4]).unstack(1);
+      return a.mul(d).sub(b.mul(c)).sub(1).square().sum();
+    },
+    byHand(x, g) {
+      let total = 0;
+      for (let i = 0; i < x.length; i += 4) {
+        const miss = x[i] * x[i + 3] - x[i + 1] * x[i + 2] - 1;
+        total += miss * miss;
+        g[i] = 2 * miss * x[i + 3];
+        g[i + 1] = -2 * miss * x[i + 2];
+        g[i + 2] = -2 * miss * x[i + 1];
+        g[i + 3] = 2 * miss * x[i];
       }
       return total;
     },
@@ -290,5 +324,6 @@ export const WORKLOADS = [
   pairs(200),
   decays(50_000),
   springs(5000, 30_000),
+  determinants(25_000),
   factors(150, 20),
 ];

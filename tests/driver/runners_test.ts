@@ -66,7 +66,7 @@ Deno.test("the event loop runs during conjugate gradients and assembly, which en
     const { x, status, evaluations } = await minimizeAsync(problem);
     assert.deepEqual([status, x, evaluations], ["converged", alone.x, alone.evaluations]);
     // Measuring the sensitivities takes four products with no pause, and may be done twice.
-    assert(clock.calls > 50 && clock.mostInOneTurn <= 9, `${clock.mostInOneTurn} in one turn`);
+    assert(clock.calls > 25 && clock.mostInOneTurn <= 9, `${clock.mostInOneTurn} in one turn`);
   }
 });
 

@@ -61,3 +61,16 @@ Deno.test("an index out of range is an error when constant, and NaN when compute
   const f = differentiate((x) => x.gather(x.slice(0, 1).toInt()).sum(), [1, 7]);
   assert.deepEqual([1, 9e9, -1].map((i) => f.value(Float64Array.of(i, 7))), [7, NaN, NaN]);
 });
+
+Deno.test("a tensor of x can be read while it is recorded, and is disposed of afterwards", async () => {
+  const before = tf.memory().numTensors;
+  let leaked, reading;
+  differentiate((x) => {
+    leaked = x.add(1).sin();
+    reading = x.mul(2).data();
+    return leaked.sum();
+  }, [3]);
+  assert.deepEqual([...await reading], [6]);
+  assert(leaked.isDisposed);
+  assert.equal(tf.memory().numTensors, before);
+});

@@ -6,7 +6,7 @@ import type { Evaluator } from "../evaluator.ts";
 import type { HessianOperator } from "../hessian_operator.ts";
 import { ConstantColumns } from "./constant_columns.ts";
 import { DenseHessian } from "./dense_hessian.ts";
-import { hasLinearRows, isQuadratic, structureOf } from "./patterns.ts";
+import { hasLinearRows, isQuadratic, mostEntries, structureOf } from "./patterns.ts";
 import { SparseDerivatives } from "./sparse_derivatives.ts";
 import { SparseHessian } from "./sparse_hessian.ts";
 import type { StoredHessian } from "./stored_hessian.ts";
@@ -31,7 +31,7 @@ export class Matrices {
   /** The matrix, once some method has asked for it. */
   kkt: KktMatrix | undefined;
   #isConstant: boolean | undefined;
-  #isDense: boolean | undefined;
+  #sampledDensity: number | undefined;
 
   constructor(
     private readonly evaluator: Evaluator,
@@ -48,21 +48,13 @@ export class Matrices {
     return this.traits.isTaped && hasLinearRows(this.evaluator);
   }
 
-  /**
-   * Whether a few columns of H are full, where the operator stands. That takes a few products, and
-   * spares the search for a pattern that is not there.
-   */
   get isDense(): boolean {
-    if (this.#isDense !== undefined) return this.#isDense;
-    const { functions: { x: { size: n }, constraints }, workspace } = this.evaluator;
-    const [unit, column, none] = [n, n, constraints.size].map((size) => workspace.vector(size));
-    this.#isDense = SAMPLE.columns.every((share) => {
-      unit.data.fill(0)[Math.floor(share * n)] = 1;
-      this.operator.unpenalisedTimes(unit, column, none);
-      return column.data.reduce((count, entry) => count + Number(entry !== 0), 0) >=
-        SAMPLE.full * n;
-    });
-    return this.#isDense;
+    return this.#density() >= SAMPLE.full;
+  }
+
+  get hasTooManyEntries(): boolean {
+    const { x: { size: n }, constraints: { size: m } } = this.evaluator.functions;
+    return this.#density() * n * n > mostEntries(n, m);
   }
 
   /** Undefined means that H or J has too many entries to store. */
@@ -97,5 +89,21 @@ export class Matrices {
 
   sparseHessian({ derivatives, ldl }: KktMatrix): StoredHessian {
     return new SparseHessian(derivatives, ldl, this.operator, this.evaluator.workspace);
+  }
+
+  /**
+   * The least share of entries in a few columns of H, where the operator stands. That takes a few
+   * products, and spares the search for a pattern that is not there.
+   */
+  #density(): number {
+    if (this.#sampledDensity !== undefined) return this.#sampledDensity;
+    const { functions: { x: { size: n }, constraints }, workspace } = this.evaluator;
+    const [unit, column, none] = [n, n, constraints.size].map((size) => workspace.vector(size));
+    this.#sampledDensity = Math.min(...SAMPLE.columns.map((share) => {
+      unit.data.fill(0)[Math.floor(share * n)] = 1;
+      this.operator.unpenalisedTimes(unit, column, none);
+      return column.data.reduce((count, entry) => count + Number(entry !== 0), 0) / n;
+    }));
+    return this.#sampledDensity;
   }
 }

@@ -12,6 +12,10 @@ const MAX_ENTRIES = 4e6;
 /** A larger problem may have this many for each variable and row. */
 const MAX_ENTRIES_EACH = 100;
 
+export function mostEntries(n: number, m: number): number {
+  return Math.max(MAX_ENTRIES, MAX_ENTRIES_EACH * (n + m));
+}
+
 /** Undefined means that there are too many entries to store. It is found once for each recording. */
 export function* structureOf(
   evaluator: Evaluator,
@@ -41,7 +45,7 @@ function* findStructure(
   { isTaped }: { isTaped: boolean },
 ): Pausing<Structure | undefined> {
   const { functions: { x, constraints }, problem: { bounds } } = evaluator;
-  const most = Math.max(MAX_ENTRIES, MAX_ENTRIES_EACH * (x.size + constraints.size));
+  const most = mostEntries(x.size, constraints.size);
   const isFixed = (i: number) => bounds.lower[i] === bounds.upper[i];
   const free = counting(x.size).filter((i) => !isFixed(i));
   const full = (rows: number) => rows * free.length <= most ? fullPattern(rows, free) : undefined;

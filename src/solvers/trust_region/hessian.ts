@@ -178,7 +178,7 @@ export class Hessian {
     if (dense < Infinity && !matrices.kkt && matrices.isDense) {
       return { form: "dense", cost: dense };
     }
-    const structure = yield* matrices.structure();
+    const structure = matrices.hasTooManyEntries ? undefined : yield* matrices.structure();
     const isSparse = structure &&
       (structure.products < n / 2 || structure.isConstant || dense === Infinity || matrices.kkt);
     const analysis = isSparse ? yield* matrices.analysis() : undefined;

@@ -1,4 +1,4 @@
-import { chain } from "../../../bench/applications.ts";
+import { chain, portfolio } from "../../../bench/applications.ts";
 import { assert, ends, near } from "../../support/assert.ts";
 
 Deno.test("a long hanging chain, too ill-conditioned for products alone, is factorised as a band", () => {
@@ -12,4 +12,10 @@ Deno.test("a long hanging chain, too ill-conditioned for products alone, is fact
     1e-5,
   );
   assert(evaluations.hessian < 10_000);
+});
+
+Deno.test("a dense quadratic programme with few rows fills its Hessian once", () => {
+  const { value, evaluations } = ends("converged", portfolio(200)());
+  near(value, ends("converged", portfolio(200)(), { inner: "interior" }).value, 1e-10);
+  assert(evaluations.hessian < 2 * 200);
 });

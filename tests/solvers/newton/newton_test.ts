@@ -1,4 +1,5 @@
-import { ends, near, solves } from "../../support/assert.ts";
+import { torsion } from "../../../bench/applications.ts";
+import { assert, ends, near, solves } from "../../support/assert.ts";
 import { wave } from "../../support/functions.ts";
 
 Deno.test("the matrix-free path leaves a maximum, and solves with bounds and constraints", () => {
@@ -25,4 +26,9 @@ Deno.test("thousands of badly scaled variables, all tied to one more", () => {
     2,
     ...target.map((value) => value + 2),
   ]);
+});
+
+Deno.test("a field that starts at zero takes no more products than its conditioning asks", () => {
+  const { evaluations } = ends("converged", torsion(50)(), { maxIterations: 40 });
+  assert(evaluations.hessian < 450, `${evaluations.hessian} products`);
 });
