@@ -29,11 +29,34 @@ export {
 } from "./src/driver/minimize.ts";
 export { differentiate, type Differentiated } from "./src/driver/differentiate.ts";
 export { blackBox } from "./src/problem/black_box.ts";
-export type { BlackBox } from "./src/model/simulation.ts";
+export type { BlackBox, BlackBoxRows } from "./src/model/simulation.ts";
 export { sets } from "./src/problem/sets.ts";
 export type { ConvexSet } from "./src/model/region.ts";
 export { BlackBoxError } from "./src/driver/black_box_error.ts";
 export { ProblemError } from "./src/problem_error.ts";
-export type { Fit, Problem, Variables } from "./src/problem/types.ts";
+export type {
+  AnyProblem,
+  Bound,
+  Constraints,
+  Fit,
+  LinearConstraints,
+  Named,
+  Numbers,
+  Parameters,
+  Problem,
+  Row,
+  TensorsOf,
+  ValuesOf,
+  Variables,
+} from "./src/problem/types.ts";
 export type { Options, SolveOptions } from "./src/options/types.ts";
-export type { Iteration, Result, Status } from "./src/result.ts";
+export type {
+  Iteration,
+  Method,
+  Minimum,
+  Multipliers,
+  Result,
+  Sensitivity,
+  Status,
+} from "./src/result.ts";
+export type { Evaluations } from "./src/model/budget.ts";

@@ -1,6 +1,6 @@
 /** What a solve reports. */
 import type { Evaluations } from "./model/budget.ts";
-import type { ValuesOf, Variables } from "./problem/types.ts";
+import type { Named, ValuesOf, Variables } from "./problem/types.ts";
 
 /** The methods. `"auto"` in the options chooses one of them. */
 export type Method =
@@ -23,7 +23,7 @@ export type Status =
   | "stopped";
 
 /** The state after one iteration. It is a copy, and safe to keep. */
-export interface Iteration<X extends Variables = Variables> {
+export interface Iteration<X extends Variables | Named<X> = Variables> {
   /** Counts from 1. */
   readonly iteration: number;
   /** The point, in the form of `x0`. */
@@ -61,7 +61,7 @@ export interface Sensitivity {
 }
 
 /** A point that one or more starts led to. */
-export interface Minimum<X extends Variables = Variables> {
+export interface Minimum<X extends Variables | Named<X> = Variables> {
   /** The point, in the form of `x0`. */
   readonly x: ValuesOf<X>;
   /** The same point, flat. */
@@ -73,7 +73,7 @@ export interface Minimum<X extends Variables = Variables> {
 }
 
 /** The outcome of a solve. After an early exit it describes the best point found. */
-export interface Result<X extends Variables = Variables> {
+export interface Result<X extends Variables | Named<X> = Variables> {
   /** Why the solve ended. */
   readonly status: Status;
   /** Whether the status is `"converged"`. */

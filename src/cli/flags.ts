@@ -6,10 +6,12 @@ import { suggest } from "../problem/complaints.ts";
 export class UsageError extends Error {}
 
 export const HELP = `Usage: deno task solve [example | file.ts] [flags]
+       deno run -R jsr:@thalweg/optimize/cli [example | file.ts] [flags]
 
-Solves a module whose default export is a problem. The module may also export options.
-With no argument it solves the example hs71.
+Solves a module whose default export is a problem. The module may also export options, and
+maximize = true. With no argument it solves the example hs71.
 
+  --maximize                   find a maximum, not a minimum
   --method NAME                auto, newton, spg, augmented-lagrangian, gradient-descent
                                or pattern-search
   --tolerance NUMBER           the relative accuracy of optimality
@@ -38,7 +40,7 @@ const NUMERIC: Readonly<Record<string, string>> = {
   "concurrency": "concurrency",
 };
 const VALUED = ["method", "report", ...Object.keys(NUMERIC)];
-const SWITCHES = ["json", "quiet", "list", "help"] as const;
+const SWITCHES = ["maximize", "json", "quiet", "list", "help"] as const;
 
 export interface Flags extends Readonly<Record<typeof SWITCHES[number], boolean>> {
   readonly target: string;

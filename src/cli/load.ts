@@ -8,14 +8,14 @@ import { EXAMPLES } from "./examples.ts";
 import { UsageError } from "./flags.ts";
 
 /**
- * Resolves a path against the folder in which the user typed the command. `deno task` changes to
- * the project's folder, and leaves the user's in INIT_CWD.
+ * Goes back to the folder in which the user typed the command, so that their paths mean what they
+ * expect. `deno task` changes to the project's folder, and leaves the user's in INIT_CWD.
  */
-export function fromCaller(path: string): string {
+export function returnToCaller(): void {
   const variable = "INIT_CWD";
   const { state } = Deno.permissions.querySync({ name: "env", variable });
   const folder = state === "granted" ? Deno.env.get(variable) : undefined;
-  return resolve(folder || ".", path);
+  if (folder) Deno.chdir(folder);
 }
 
 export function statOf(path: string): Deno.FileInfo | undefined {
@@ -29,7 +29,7 @@ export function statOf(path: string): Deno.FileInfo | undefined {
 
 function importTarget(target: string): Promise<object> {
   if (Object.hasOwn(EXAMPLES, target)) return EXAMPLES[target].load();
-  const path = fromCaller(target);
+  const path = resolve(target);
   if (statOf(path)?.isFile) return import(pathToFileURL(path).href);
   if (/[./\\]/.test(target)) throw new UsageError(`There is no file ${path}.`);
   throw new UsageError(
@@ -37,11 +37,21 @@ function importTarget(target: string): Promise<object> {
   );
 }
 
-export async function load(target: string): Promise<{ problem: Problem; options: object }> {
-  const { default: problem, options = {} } = await importTarget(target) as Record<string, unknown>;
+/** What a module exports. */
+export interface Loaded {
+  readonly problem: Problem;
+  readonly options: object;
+  readonly maximize: boolean;
+}
+
+export async function load(target: string): Promise<Loaded> {
+  const { default: problem, options = {}, maximize } = await importTarget(target) as Record<
+    string,
+    unknown
+  >;
   if (!isRecord(problem)) {
     refuse(`The default export of ${target}`, problem, "Export a problem: { x0, objective, ... }.");
   }
   if (!isRecord(options)) refuse(`The options of ${target}`, options, "Export an object.");
-  return { problem: problem as unknown as Problem, options };
+  return { problem: problem as unknown as Problem, options, maximize: maximize === true };
 }

@@ -3,15 +3,17 @@
  *
  * @module
  */
+import { resolve } from "node:path";
 import { BlackBoxError } from "../driver/black_box_error.ts";
-import { minimizeAsync } from "../driver/minimize.ts";
+import { solveAsync } from "../driver/minimize.ts";
 import type { Options } from "../options/types.ts";
 import type { Iteration, Result } from "../result.ts";
 import { resultJson, resultText } from "../report/text.ts";
+import { errorText, STACK_FRAMES } from "./errors.ts";
 import { EXAMPLES } from "./examples.ts";
-import { type Flags, HELP, parseFlags, UsageError } from "./flags.ts";
+import { type Flags, HELP, parseFlags } from "./flags.ts";
 import { interruption } from "./interruption.ts";
-import { fromCaller, load } from "./load.ts";
+import { load, returnToCaller } from "./load.ts";
 import { ProgressTable } from "./progress.ts";
 import { ReportFile } from "./report_file.ts";
 
@@ -31,9 +33,13 @@ async function solve(flags: Flags): Promise<number> {
     console.info = console.error;
     console.debug = console.error;
   }
-  const report = flags.report === undefined ? undefined : new ReportFile(fromCaller(flags.report));
+  returnToCaller();
+  const report = flags.report === undefined ? undefined : new ReportFile(resolve(flags.report));
   if (!report) Deno.permissions.revokeSync({ name: "write" });
-  const [{ problem, options }, ctrlC] = await Promise.all([load(flags.target), interruption()]);
+  const [{ problem, options, maximize }, ctrlC] = await Promise.all([
+    load(flags.target),
+    interruption(),
+  ]);
   const own = options as Options;
   const table = flags.json || flags.quiet ? undefined : new ProgressTable();
   function onIteration(iteration: Iteration): unknown {
@@ -43,7 +49,8 @@ async function solve(flags: Flags): Promise<number> {
   }
 
   const signal = AbortSignal.any([ctrlC, ...own.signal ? [own.signal] : []]);
-  const result = await minimizeAsync(problem, { ...own, ...flags.options, onIteration, signal })
+  const sense = maximize || flags.maximize ? "maximize" : "minimize";
+  const result = await solveAsync(problem, sense, { ...own, ...flags.options, onIteration, signal })
     .finally(() => table?.flush()).catch(salvage);
   if (table && result.iterations) print();
   show(result, flags);
@@ -54,11 +61,12 @@ async function solve(flags: Flags): Promise<number> {
 /** When a black box fails, the best point before it is still worth showing. */
 function salvage(error: unknown): Result {
   if (!(error instanceof BlackBoxError) || !error.result) throw error;
-  console.error(`error: ${error.message}`);
+  console.error(errorText(error));
   return error.result;
 }
 
 async function main(args: string[]): Promise<number> {
+  Error.stackTraceLimit = STACK_FRAMES;
   try {
     const flags = parseFlags(args);
     if (!flags.help && !flags.list) return await solve(flags);
@@ -66,8 +74,7 @@ async function main(args: string[]): Promise<number> {
     print(flags.help ? HELP : examples.join("\n"));
     return EXIT.converged;
   } catch (error) {
-    const hint = error instanceof UsageError ? " See --help." : "";
-    console.error(`error: ${error instanceof Error ? error.message : error}${hint}`);
+    console.error(errorText(error));
     return EXIT.badInput;
   }
 }

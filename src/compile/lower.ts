@@ -119,7 +119,7 @@ class Lowering {
    */
   #compute(node: Node, index: Layout): Expression | undefined {
     const e = this.#e;
-    const [a, b] = node.args;
+    const [a] = node.args;
     switch (node.kind) {
       case "fill":
         return e.constant(node.attr);

@@ -14,7 +14,7 @@ import {
 import { Evaluator } from "../model/evaluator.ts";
 import { checkProblem } from "../problem/check.ts";
 import { recordProblem } from "../problem/recording.ts";
-import type { TensorsOf, Variables } from "../problem/types.ts";
+import type { Named, TensorsOf, Variables } from "../problem/types.ts";
 
 /** A function and its derivatives, on flat vectors. */
 export interface Differentiated {
@@ -49,7 +49,7 @@ function gradientSignatures({ tape, x, parameters, objective }: Functions) {
  * assert.deepEqual([...gradient], [3, 12]);
  * ```
  */
-export function differentiate<X extends Variables>(
+export function differentiate<X extends Variables | Named<X>>(
   fn: (x: TensorsOf<X>) => Tensor,
   like: X,
 ): Differentiated {

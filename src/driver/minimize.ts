@@ -1,5 +1,5 @@
 /** The entry points that solve. */
-import type { AnyProblem, Fit, Parameters, Variables } from "../problem/types.ts";
+import type { AnyProblem, Fit, Named, Parameters, Variables } from "../problem/types.ts";
 import type { Options, SolveOptions } from "../options/types.ts";
 import { Interrupt, orInterrupt } from "../model/budget.ts";
 import { Evaluator } from "../model/evaluator.ts";
@@ -32,7 +32,7 @@ import type { Iteration, Result } from "../result.ts";
  * assert(Math.hypot(x[0] - 0.6, x[1] - 0.8) < 1e-7);
  * ```
  */
-export function minimize<X extends Variables, P extends Parameters>(
+export function minimize<X extends Variables | Named<X>, P extends Parameters | Named<P>>(
   problem: AnyProblem<X, P>,
   options?: Options<NoInfer<X>>,
 ): Result<X> {
@@ -51,7 +51,7 @@ export function minimize<X extends Variables, P extends Parameters>(
  * assert(Math.abs(value - 1) < 1e-12);
  * ```
  */
-export function maximize<X extends Variables, P extends Parameters>(
+export function maximize<X extends Variables | Named<X>, P extends Parameters | Named<P>>(
   problem: AnyProblem<X, P>,
   options?: Options<NoInfer<X>>,
 ): Result<X> {
@@ -74,7 +74,7 @@ export function maximize<X extends Variables, P extends Parameters>(
  * assert(Math.abs(x.slope - 1.1) < 1e-9 && standardErrors!.slope > 0.5);
  * ```
  */
-export function leastSquares<X extends Variables, P extends Parameters>(
+export function leastSquares<X extends Variables | Named<X>, P extends Parameters | Named<P>>(
   problem: Fit<X, P>,
   options?: Options<NoInfer<X>>,
 ): Result<X> {
@@ -95,12 +95,24 @@ export function leastSquares<X extends Variables, P extends Parameters>(
  * assert(Math.hypot(x[0] - 1, x[1] - 2) < 1e-6);
  * ```
  */
-export async function minimizeAsync<X extends Variables, P extends Parameters>(
+export async function minimizeAsync<
+  X extends Variables | Named<X>,
+  P extends Parameters | Named<P>,
+>(
   problem: AnyProblem<X, P>,
   options?: Options<NoInfer<X>>,
 ): Promise<Result<X>> {
-  const { run, settings, started } = solveOnce(problem, "minimize", options);
-  return await runAsync(run, settings, started) as Result<X>;
+  return await solveAsync(problem, "minimize", options) as Result<X>;
+}
+
+/** {@linkcode minimizeAsync} in either sense, for the command line. */
+export async function solveAsync(
+  problem: unknown,
+  sense: Sense,
+  options: unknown,
+): Promise<Result> {
+  const { run, settings, started } = solveOnce(problem, sense, options);
+  return await runAsync(run, settings, started);
 }
 
 /** Checks and records a problem for one solve, whose time includes that. */
@@ -133,8 +145,8 @@ function* onOwnHeap(problem: RecordedProblem, settings: Settings, options: RunOp
 
 /** A problem that has been recorded once, and can be solved many times. */
 export interface CompiledProblem<
-  X extends Variables = Variables,
-  P extends Parameters = Parameters,
+  X extends Variables | Named<X> = Variables,
+  P extends Parameters | Named<P> = Parameters,
 > {
   /** As {@linkcode minimize}. */
   solve(options?: SolveOptions<X, P>): Result<X>;
@@ -163,7 +175,7 @@ export interface CompiledProblem<
  * assert(Math.abs(second.x[1] - 0.8) < 1e-7);
  * ```
  */
-export function compile<X extends Variables, P extends Parameters>(
+export function compile<X extends Variables | Named<X>, P extends Parameters | Named<P>>(
   problem: AnyProblem<X, P>,
 ): CompiledProblem<X, P> {
   const recorded = recordProblem(checkProblem(problem));

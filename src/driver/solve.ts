@@ -10,6 +10,7 @@ import type { Settings } from "../options/settings.ts";
 import { checkOptions } from "../options/check.ts";
 import { START_OPTIONS } from "../options/start.ts";
 import { checkProblem } from "../problem/check.ts";
+import { FlatXError } from "../problem/flat_x.ts";
 import { type RecordedProblem, recordProblem } from "../problem/recording.ts";
 import type { Iteration, Result, Status } from "../result.ts";
 import type { Outcome } from "../verdict/outcome.ts";
@@ -83,6 +84,7 @@ function* runMethod(
         : resultOf(problem, outcome, settings, work);
     }
     if (!(error instanceof Failure)) throw error;
+    if (error.cause instanceof FlatXError) throw error.cause;
     const outcome = solver.salvage();
     if (isNaN(outcome.value)) throw new BlackBoxError(error.cause, undefined);
     const result = resultOf(problem, outcome, settings, work);

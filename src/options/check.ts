@@ -7,6 +7,7 @@ import { chooseMethod, type Features, featuresOf, type MethodEntry, METHODS } fr
 import { choice, COMMON, ORDERED_PAIRS } from "./rules.ts";
 import type { RecordedProblem } from "../problem/recording.ts";
 import type { Method } from "../result.ts";
+import { adviceForScipyMethod } from "./scipy_methods.ts";
 import type { Settings } from "./settings.ts";
 import { checkStart, START_OPTIONS } from "./start.ts";
 
@@ -39,6 +40,9 @@ export function checkOptions(
   const features = featuresOf(problem);
   if (!isRecord(options)) refuse("options", options, "Give an object, or nothing.");
   const asked = options.method ?? "auto";
+  const advice = !NAMES.includes(asked as Method) && asked !== "auto" &&
+    adviceForScipyMethod(String(asked));
+  if (advice) refuse("options.method", asked, advice);
   METHOD.check("options.method", asked);
   // Without a gradient, the augmented Lagrangian is the one that pattern search runs for itself.
   const isOpen = asked === "auto" || asked === "augmented-lagrangian" && features.noGradient;

@@ -1,5 +1,5 @@
 /** The options of a solve, as a user writes them. */
-import type { Parameters, ValuesOf, Variables } from "../problem/types.ts";
+import type { Named, Parameters, ValuesOf, Variables } from "../problem/types.ts";
 import type { GradientDescentSettings } from "../solvers/gradient_descent.ts";
 import type { PenaltySettings } from "../solvers/lagrangian/updates.ts";
 import type { NewtonSettings } from "../solvers/newton/newton.ts";
@@ -8,7 +8,7 @@ import type { SpgSettings } from "../solvers/spg.ts";
 import type { Iteration, Result } from "../result.ts";
 
 /** The options that every method takes. */
-export interface CommonOptions<X extends Variables = Variables> {
+export interface CommonOptions<X extends Variables | Named<X> = Variables> {
   /** The relative accuracy of optimality; for pattern search, the last step. The default is 1e-8. */
   tolerance?: number;
   /** The violation that counts as feasible, in a row of ordinary size. The default is 1e-8. */
@@ -48,7 +48,7 @@ export interface LagrangianOptions extends Partial<PenaltySettings & SpgSettings
 }
 
 /** The options of {@linkcode minimize}. `method` decides which others there are. */
-export type Options<X extends Variables = Variables> =
+export type Options<X extends Variables | Named<X> = Variables> =
   & CommonOptions<X>
   & (
     | { method?: "auto" }
@@ -60,7 +60,10 @@ export type Options<X extends Variables = Variables> =
   );
 
 /** The options of a compiled problem's solves. */
-export type SolveOptions<X extends Variables = Variables, P extends Parameters = Parameters> =
+export type SolveOptions<
+  X extends Variables | Named<X> = Variables,
+  P extends Parameters | Named<P> = Parameters,
+> =
   & Options<X>
   & {
     /** A start in place of the problem's, or of the warm start's. */

@@ -3,11 +3,12 @@ import { BYTES_PER_VARIABLE, checkBytes } from "../limits.ts";
 import { ProblemError } from "../problem_error.ts";
 import type { Limits } from "../model/limits.ts";
 import type { ConvexSet } from "../model/region.ts";
-import type { BlackBox } from "../model/simulation.ts";
+import type { BlackBox, BlackBoxRows } from "../model/simulation.ts";
 import type { SimulatedRows } from "../model/simulated_model.ts";
 import { blackBox } from "./black_box.ts";
 import { isRecord } from "../describe.ts";
 import { checkFields, checkLimits, refuse } from "./complaints.ts";
+import { refusingNames } from "./flat_x.ts";
 import { Form, positionIn } from "./form.ts";
 import { checkLinear, type Linear } from "./linear.ts";
 
@@ -67,8 +68,8 @@ export function checkProblem(problem: unknown, sense: Sense = "minimize"): Check
     x0,
     parameterForm,
     parameters,
-    ...checkObjective(problem, sense),
-    ...checkConstraints(problem),
+    ...checkObjective(problem, sense, form),
+    ...checkConstraints(problem, form),
     bounds: { lower, upper },
     linear: checkLinear(problem.linear, form.size),
     set: checkSet(problem.set, problem.bounds),
@@ -88,6 +89,7 @@ export function checkParameters(form: Form, given: unknown, defaults?: Float64Ar
 function checkObjective(
   problem: Record<string, unknown>,
   sense: Sense,
+  form: Form,
 ): Pick<CheckedProblem, "objective" | "residuals" | "blackBox"> {
   const { objective, residuals, equalities, inequalities, linear } = problem;
   if (residuals !== undefined || sense === "fit") {
@@ -109,12 +111,14 @@ function checkObjective(
   if (!isRecord(objective) || !("value" in objective)) {
     refuse("objective", objective, "Give a function from tensors to a tensor, or a blackBox.");
   }
-  const { value, gradient } = objective as unknown as BlackBox;
-  return { blackBox: blackBox(value, gradient) };
+  const given = objective as unknown as BlackBox;
+  const box = blackBox(given.value, given.gradient);
+  return { blackBox: { ...box, value: refusingNames((x) => box.value(x), form) } };
 }
 
 function checkConstraints(
   problem: Record<string, unknown>,
+  form: Form,
 ): Pick<CheckedProblem, "equalities" | "inequalities" | "simulated"> {
   const checked: {
     equalities?: TensorFunction;
@@ -131,7 +135,10 @@ function checkConstraints(
         given.gradient,
         "Rows from a blackBox take no gradient: leave it out.",
       );
-    } else checked.simulated = { ...checked.simulated, [field]: given };
+    } else {
+      const value = refusingNames((given as unknown as BlackBoxRows).value, form);
+      checked.simulated = { ...checked.simulated, [field]: { value } };
+    }
   }
   return checked;
 }

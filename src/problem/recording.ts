@@ -5,6 +5,7 @@ import { ProblemError } from "../problem_error.ts";
 import { type Node, Stage } from "../tape/node.ts";
 import { Tape } from "../tape/tape.ts";
 import { Recorder } from "../tensor/recorder.ts";
+import { NO_OPERATORS, OperatorError } from "../tensor/slips.ts";
 import { isTensor } from "../tensor/tensors.ts";
 import type { Value } from "../tensor/value.ts";
 import { describe, isRecord } from "../describe.ts";
@@ -162,14 +163,23 @@ function checkSameRows(first: Recording, later: Recording): Recording {
 
 function explainThrow(field: string, cause: unknown): ProblemError {
   const reason = String(cause instanceof Error ? cause.message : cause).replace(/\.$/, "");
+  return new ProblemError(
+    `${field} threw while it was recorded: ${reason}.${hintFor(field, cause, reason)}`,
+    { cause },
+  );
+}
+
+function hintFor(field: string, cause: unknown, reason: string): string {
   const plain = field === "objective" ? " For a function of plain numbers, use blackBox(fn)." : "";
-  // Destructuring, indexing or mapping a tensor as if it were an array ends in a TypeError.
-  const hint = cause instanceof TypeError
-    ? ` Its arguments are tensors: tf.unstack(x) lists the elements.${plain}`
-    : reason.includes("got string tensor")
-    ? " The data has text at [0]: convert it with Number. If you wrote a + b, use a.add(b)."
+  if (cause instanceof OperatorError) return plain;
+  // Destructuring, indexing or mapping a tensor as if it were an array ends in one of these.
+  if (cause instanceof TypeError || reason.endsWith("but got 'null'")) {
+    return " Its arguments are tensors, not arrays or numbers: x[0] is tf.unstack(x)[0], x.length is " +
+      `x.size, and a + b is a.add(b).${plain}`;
+  }
+  return reason.includes("got string tensor")
+    ? ` The data has text at [0]: convert it with Number. Or + was used on a tensor. ${NO_OPERATORS}`
     : "";
-  return new ProblemError(`${field} threw while it was recorded: ${reason}.${hint}`, { cause });
 }
 
 function namedValues(name: string, value: unknown): [string, unknown][] {
@@ -184,6 +194,11 @@ function realValue(recorder: Recorder, name: string, value: unknown) {
   }
   // Whatever the promise does later is of no use, and must not crash the process.
   if (value instanceof Promise) value.catch(() => {});
+  if (typeof value === "string" && value.includes("Tensor\n")) {
+    throw new ProblemError(
+      `${name} returned text, because + was used on a tensor. ${NO_OPERATORS}`,
+    );
+  }
   throw new ProblemError(`${name} returned ${describe(value)}. ${remedyFor(name, value)}`);
 }
 

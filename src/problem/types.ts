@@ -15,8 +15,18 @@ export type Variables = Numbers | { readonly [name: string]: Numbers };
 /** Named data that a compiled problem can replace between solves. */
 export type Parameters = { readonly [name: string]: Numbers };
 
-/** What a problem's functions receive for `X`: a tensor, or a record of tensors. */
-export type TensorsOf<X> = X extends Numbers ? Tensor : { [Name in keyof X]: Tensor };
+/** A record whose every field is numbers. Unlike an index signature, this admits an `interface`. */
+export type Named<T> = Readonly<Record<keyof T, Numbers>>;
+
+/**
+ * What a problem's functions receive for `X`: a tensor, or a record of tensors. Where the type does
+ * not say which, as in a bare `Problem`, it may be used as either.
+ */
+export type TensorsOf<X> = [X] extends [Numbers] ? Tensor
+  : [Extract<X, Tensor>] extends [never] ? TensorsOfEach<X>
+  : Tensor & { [name: string]: Tensor };
+
+type TensorsOfEach<X> = X extends Numbers ? Tensor : { [Name in keyof X]: Tensor };
 
 /** Any values in the form of `X`, as in `result.x`. */
 export type ValuesOf<X> = X extends number ? number
@@ -49,7 +59,10 @@ export interface LinearConstraints {
 }
 
 /** Where to start, and what must hold. */
-export interface System<X extends Variables = Variables, P extends Parameters = Parameters> {
+export interface System<
+  X extends Variables | Named<X> = Variables,
+  P extends Parameters | Named<P> = Parameters,
+> {
   /** The start, which also gives the variables their form. It is never changed. */
   readonly x0: X;
 
@@ -68,22 +81,28 @@ export interface System<X extends Variables = Variables, P extends Parameters = 
 }
 
 /** What to minimise, from where, and subject to what. */
-export interface Problem<X extends Variables = Variables, P extends Parameters = Parameters>
-  extends System<X, P> {
+export interface Problem<
+  X extends Variables | Named<X> = Variables,
+  P extends Parameters | Named<P> = Parameters,
+> extends System<X, P> {
   /** A tfjs expression with one element, or a {@linkcode blackBox}. */
   readonly objective: ((x: TensorsOf<X>, parameters: TensorsOf<P>) => Tensor) | BlackBox;
 }
 
 /** A problem whose objective is a sum of squares. */
-export interface Fit<X extends Variables = Variables, P extends Parameters = Parameters>
-  extends System<X, P> {
+export interface Fit<
+  X extends Variables | Named<X> = Variables,
+  P extends Parameters | Named<P> = Parameters,
+> extends System<X, P> {
   /** What is to be small: a tensor, a list of tensors, or a record of named ones. */
   readonly residuals: (x: TensorsOf<X>, parameters: TensorsOf<P>) => Constraints;
 }
 
 /** A {@linkcode Problem}, a {@linkcode Fit}, or constraints alone. Any of them may have rows from a simulation. */
-export interface AnyProblem<X extends Variables = Variables, P extends Parameters = Parameters>
-  extends Omit<System<X, P>, "x0" | "parameters" | "equalities" | "inequalities"> {
+export interface AnyProblem<
+  X extends Variables | Named<X> = Variables,
+  P extends Parameters | Named<P> = Parameters,
+> extends Omit<System<X, P>, "x0" | "parameters" | "equalities" | "inequalities"> {
   /** As in a {@linkcode Problem}. */
   readonly x0: X;
   /** As in a {@linkcode Problem}. */

@@ -1,12 +1,11 @@
 /** Value, optimality and violation over the iterations. */
-import type { Result } from "../result.ts";
+import type { Iteration, Result } from "../result.ts";
+import { chart, row } from "./chart.ts";
 import { COLOURS, section } from "./html.ts";
-import { Plot, svgOf, thinned } from "./svg.ts";
+import type { Survey } from "./survey.ts";
+import { Plot, thinned } from "./svg.ts";
 
-/** Where a logarithmic axis shows zero. */
-const FLOOR = 1e-17;
-
-export function convergenceSection({ history }: Result): string {
+export function convergenceSection({ noise }: Survey, { history, status }: Result): string {
   if (!history?.length) {
     return section(
       "Convergence",
@@ -14,37 +13,35 @@ export function convergenceSection({ history }: Result): string {
     );
   }
   const shown = thinned(history);
-  const plots = (["value", "optimality", "violation"] as const).map((name) => {
-    const points = shown.map((iteration) => ({
-      x: iteration.iteration,
-      y: name === "value" ? iteration[name] : Math.max(FLOOR, iteration[name]),
-    }));
-    const isZero = name !== "value" && points.every(({ y }) => y === FLOOR);
-    return svgOf({
-      width: 325,
-      height: 220,
-      marginLeft: 66,
-      marginTop: 28,
-      marginBottom: 36,
-      x: { label: "iteration", tickFormat: "d", ticks: Math.min(5, Math.max(1, shown.length - 1)) },
-      y: name === "value"
-        ? { label: name, grid: true, ticks: 5, nice: true, tickFormat: ".4~g" }
-        : {
-          label: isZero ? `${name}: always 0` : name,
-          type: "log",
-          grid: true,
-          ticks: isZero ? 0 : 4,
-          tickFormat: ".1~e",
-        },
-      marks: [
-        Plot.line(points, { x: "x", y: "y", stroke: COLOURS.main }),
-        Plot.dot(points.length <= 50 ? points : [], { x: "x", y: "y", fill: COLOURS.main }),
-      ],
-    });
+  const isViolated = shown.some(({ violation }) => violation > noise);
+  const plots = [plotOf(shown, "value")];
+  // Where nothing is feasible, the optimality is that of an ever larger penalty.
+  if (status !== "infeasible" && shown.some(({ optimality }) => optimality > 0)) {
+    plots.push(plotOf(shown, "optimality", 0));
+  }
+  if (isViolated) plots.push(plotOf(shown, "violation", noise));
+  const note = isViolated
+    ? "A gap in a line is where it was zero, to rounding."
+    : "Every iterate was feasible, to rounding.";
+  return section("Convergence", note, row(plots));
+}
+
+/** With a `floor`, the axis is logarithmic, and what is not above that is left out. */
+function plotOf(
+  history: readonly Iteration[],
+  name: "value" | "optimality" | "violation",
+  floor?: number,
+): string {
+  const points = history.map((
+    state,
+  ) => [state.iteration, state[name] > (floor ?? -Infinity) ? state[name] : NaN]);
+  const values = points.map(([, y]) => y);
+  return chart({
+    x: { label: "iteration", values: points.map(([x]) => x), kind: "count" },
+    y: { label: name, values, kind: floor === undefined ? undefined : "logarithmic" },
+    marks: [
+      Plot.line(points, { stroke: COLOURS.main }),
+      Plot.dot(points, { fill: COLOURS.main, r: points.length <= 50 ? 2.5 : 0.8 }),
+    ],
   });
-  return section(
-    "Convergence",
-    `On the logarithmic axes, zero is drawn at ${FLOOR}.`,
-    `<div class="row">${plots.join("")}</div>`,
-  );
 }

@@ -1,17 +1,33 @@
 /** The page around a report's sections. All text that a user chose passes through `escape`. */
 import type { Result } from "../result.ts";
 
-export const COLOURS = { main: "#1f6feb", active: "#d9480f", muted: "#8b95a3" };
+export const COLOURS = {
+  main: "#1f6feb",
+  active: "#d9480f",
+  conflict: "#b3123a",
+  contour: "#17457f",
+  text: "#1c2430",
+  muted: "#8b95a3",
+  faint: "#c9cfd8",
+};
+
+/** The most rows of a table. A problem with more is summarised by its named blocks. */
+export const MOST_ROWS = 40;
 
 const STYLE = `
-body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; background: white; max-width: 1000px; margin: 24px auto; padding: 0 16px }
-h1 { margin: 0; font-size: 24px } h2 { margin: 24px 0 4px; font-size: 17px } p { margin: 4px 0 }
+body { font: 15px/1.5 system-ui, sans-serif; color: #1c2430; background: white; max-width: 968px; margin: 24px auto; padding: 0 16px }
+h1, p { overflow-wrap: anywhere } h1 { margin: 0; font-size: 24px } h2 { margin: 24px 0 4px; font-size: 17px } p { margin: 4px 0 }
 .note { color: #5b6675 } .good { color: #1a7f37 } .bad { color: ${COLOURS.active} }
-dl, .row { display: flex; flex-wrap: wrap; gap: 8px 28px; margin: 12px 0 } .row { gap: 8px }
+dl, .row { display: flex; flex-wrap: wrap; gap: 8px 28px; margin: 12px 0 } .row { gap: 8px 0 }
 dt { color: #5b6675; font-size: 13px } dd { margin: 0; font-weight: 600 }
+.table { overflow-x: auto; margin: 10px 0 } .narrow { display: none }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
-th, td { padding: 3px 14px; text-align: right; border-bottom: 1px solid #e3e7ed }
-th:first-child, td:first-child { text-align: left; padding-left: 0; overflow-wrap: anywhere }`;
+th, td { padding: 3px 14px; text-align: right; white-space: nowrap; border-bottom: 1px solid #e3e7ed }
+th:first-child, td:first-child { text-align: left; padding-left: 0; white-space: normal }
+@media (max-width: 700px) {
+  .wide { display: none } .narrow { display: block }
+  table { font-size: 13px } th, td { padding: 3px 5px } th { white-space: normal }
+}`;
 
 export function escape(text: string): string {
   return text.replace(/[&<>"']/g, (letter) => `&#${letter.charCodeAt(0)};`);
@@ -20,26 +36,39 @@ export function escape(text: string): string {
 export function figure(value: number, digits = 7): string {
   if (Math.abs(value) === Infinity) return "none";
   const rounded = Number(value.toPrecision(digits));
-  return rounded !== 0 && Math.abs(rounded) < 1e-4 ? rounded.toExponential() : String(rounded);
+  const isPlain = rounded === 0 || Math.abs(rounded) >= 1e-4 && Math.abs(rounded) < 1e10;
+  return isPlain ? String(rounded) : rounded.toExponential();
 }
 
 export function section(heading: string, note: string, ...markup: string[]): string {
   return `<h2>${escape(heading)}</h2>\n<p class="note">${escape(note)}</p>\n${markup.join("\n")}`;
 }
 
-export function table(headings: readonly string[], rows: readonly (readonly string[])[]): string {
-  const line = (tag: string, cells: readonly string[]) =>
-    `<tr>${cells.map((cell) => `<${tag}>${escape(cell)}</${tag}>`).join("")}</tr>`;
-  return `<table>\n${
-    [line("th", headings), ...rows.map((row) => line("td", row))].join("\n")
-  }\n</table>`;
+/** The keys of the rows are the headings. A column with nothing in it is left out. */
+export function table(rows: readonly Readonly<Record<string, string>>[]): string {
+  if (rows.length === 0) return "";
+  const headings = Object.keys(rows[0]).filter((heading) => rows.some((row) => row[heading]));
+  const lines = rows.map((row) => line("td", headings.map((heading) => row[heading])));
+  return `<div class="table"><table>${line("th", headings)}${lines.join("")}</table></div>`;
 }
 
-export function page(title: string, result: Result, sections: readonly string[]): string {
+/** A long name may break after its dots. */
+function line(tag: string, cells: readonly string[]): string {
+  const texts = cells.map((cell) => escape(cell).replace(/\.(?=[a-z])/gi, ".<wbr>"));
+  return `<tr>${texts.map((text) => `<${tag}>${text}</${tag}>`).join("")}</tr>\n`;
+}
+
+/** A violation up to `noise` is shown as none. */
+export function page(
+  title: string,
+  result: Result,
+  noise: number,
+  sections: readonly string[],
+): string {
   const facts = Object.entries({
     value: figure(result.value, 10),
-    violation: figure(result.violation, 2),
-    optimality: figure(result.optimality, 2),
+    violation: figure(result.violation <= noise ? 0 : result.violation, 2),
+    ...result.status === "infeasible" ? {} : { optimality: figure(result.optimality, 2) },
     method: result.method,
     iterations: String(result.iterations),
     evaluations: String(result.evaluations.objective),

@@ -15,13 +15,14 @@
  * @module
  */
 import type { Result } from "../result.ts";
-import type { AnyProblem, Parameters, Variables } from "../problem/types.ts";
+import type { AnyProblem, Named, Parameters, Variables } from "../problem/types.ts";
+import { conflictSection, constraintsSection } from "./constraints.ts";
 import { convergenceSection } from "./convergence.ts";
 import { minimaSection, residualsSection } from "./fit.ts";
 import { page } from "./html.ts";
 import { landscapeSection } from "./landscape.ts";
-import { constraintsSection, variablesSection } from "./standing.ts";
 import { Survey } from "./survey.ts";
+import { variablesSection } from "./variables.ts";
 
 /** The options of a report. */
 export interface ReportOptions {
@@ -33,7 +34,7 @@ export interface ReportOptions {
  * The report as HTML. Solve with `history: true` to get the convergence and the path. The problem's
  * tfjs functions are evaluated again, with its own `parameters`, but a black box is never called.
  */
-export function renderReport<X extends Variables, P extends Parameters>(
+export function renderReport<X extends Variables | Named<X>, P extends Parameters | Named<P>>(
   problem: AnyProblem<X, P>,
   result: Result<X>,
   { title = "Thalweg report" }: ReportOptions = {},
@@ -41,9 +42,10 @@ export function renderReport<X extends Variables, P extends Parameters>(
   const solved = result as Result;
   const survey = new Survey(problem, solved);
   try {
-    return page(title, solved, [
+    return page(title, solved, survey.noise, [
+      conflictSection(survey, solved),
       landscapeSection(survey, solved),
-      convergenceSection(solved),
+      convergenceSection(survey, solved),
       variablesSection(survey, solved),
       residualsSection(solved),
       minimaSection(solved),
@@ -55,12 +57,15 @@ export function renderReport<X extends Variables, P extends Parameters>(
 }
 
 /** Writes {@linkcode renderReport}'s page to a file. */
-export async function writeReport<X extends Variables, P extends Parameters>(
+export async function writeReport<X extends Variables | Named<X>, P extends Parameters | Named<P>>(
   path: string | URL,
   problem: AnyProblem<X, P>,
   result: Result<X>,
   options?: ReportOptions,
 ): Promise<void> {
-  const { writeFile } = await import("node:fs/promises");
+  // A bundler leaves an import that is caught, so `renderReport` can go to a browser.
+  const { writeFile } = await import("node:fs/promises").catch((cause) => {
+    throw new Error("There are no files to write here. Use renderReport.", { cause });
+  });
   await writeFile(path, renderReport(problem, result, options));
 }

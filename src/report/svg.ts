@@ -18,3 +18,15 @@ export function thinned<T>(items: readonly T[]): T[] {
   const every = Math.ceil(items.length / 1000);
   return items.filter((_, k) => k % every === 0 || k === items.length - 1);
 }
+
+/** A few hundred items that keep the outline of them all: the lowest and the highest of each run. */
+export function extremesOf(items: readonly number[], heightOf: (item: number) => number): number[] {
+  const length = Math.ceil(items.length / 300);
+  const kept = new Set<number>();
+  for (let from = 0; from < items.length; from += length) {
+    const run = items.slice(from, from + length);
+    kept.add(run.reduce((a, b) => heightOf(b) < heightOf(a) ? b : a));
+    kept.add(run.reduce((a, b) => heightOf(b) > heightOf(a) ? b : a));
+  }
+  return [...kept];
+}

@@ -34,7 +34,9 @@ export function resultText(result: Result, { colour }: { colour: boolean }): str
     ]),
     ["violation", result.violation.toExponential(2)],
     ["optimality", result.optimality.toExponential(2)],
-    ...Object.entries(multipliers ?? {}).filter(([, values]) => values.some(Boolean))
+    ...Object.entries(result.status !== "infeasible" && multipliers || {}).filter(([, values]) =>
+      values.some(Boolean)
+    )
       .map(([name, values], k) => [k ? "" : "multipliers", `${name}: ${list(values)}`]),
     ...minima?.length ? [["minima", list(Float64Array.from(minima, ({ value }) => value))]] : [],
     [

@@ -7,6 +7,7 @@ import type { Tape } from "../tape/tape.ts";
 import { rounded } from "./doubles.ts";
 import { BACKEND } from "./engine.ts";
 import type { Shortcuts } from "./shortcuts.ts";
+import { OperatorError } from "./slips.ts";
 
 export type Stored = core.backend_util.BackendValues;
 export type Outputs = core.TensorInfo | core.TensorInfo[];
@@ -94,10 +95,7 @@ class RecordingBackend extends core.KernelBackend {
  */
 function tensorToPrimitive(this: core.Tensor, hint: string): string {
   if (hint !== "number" || !recordingBackend().listener) return this.toString();
-  throw new TypeError(
-    "a tensor was used as a plain number, as in a * 2, a > 0 or Math.exp(a), or as an axis or a " +
-      "limit of an op. Use tfjs ops: a.mul(2), tf.where(a.greater(0), …), a.exp(), a.maximum(b).",
-  );
+  throw new OperatorError();
 }
 
 /** The backend, which is registered on first use, with a kernel for each of the CPU backend's. */

@@ -5,6 +5,19 @@ import { isTensor } from "./tensors.ts";
 import type { Value } from "./value.ts";
 import { Stage } from "../tape/node.ts";
 
+export const NO_OPERATORS = "JavaScript's operators do not work on tensors, which take methods: " +
+  "a.add(b) for a + b, and b.mul(2) for 2 * b.";
+
+/** A tensor met an operator, or was given where a plain number belongs. */
+export class OperatorError extends TypeError {
+  constructor() {
+    super(
+      "a tensor was used as a plain number, as in 2 * b, a > 0 or Math.exp(a), or as an axis or a " +
+        `limit of an op. ${NO_OPERATORS} Likewise tf.where(a.greater(0), …), a.exp() and a.maximum(b).`,
+    );
+  }
+}
+
 /** The attributes of kernels that count or index elements. */
 const WHOLE = new Set(
   `begin end size strides numOrSizeSplits paddings reps shape outputShape perm dim depth num

@@ -1,4 +1,4 @@
-/** The test behind `converged`, on the user's own problem. docs/results.md says what it asks. */
+/** The test behind `converged`, on the user's own problem. docs/architecture.md says what it asks. */
 import type { Vector } from "../linalg/heap.ts";
 import { dot, maxAbs } from "../linalg/vectors.ts";
 import { isRestDue, type Pausing } from "../pausing.ts";

@@ -31,6 +31,31 @@ Deno.test("--json prints only JSON, and paths are relative to the caller", async
   assert.match(Deno.readTextFileSync(`${folder.path}/out.html`), /<svg/);
 });
 
+Deno.test("a module reads data beside the caller, and may ask to maximise", async () => {
+  using folder = folderWith({
+    "peak.txt": "3",
+    "hill.ts": `const peak = Number(Deno.readTextFileSync("peak.txt"));
+      export const maximize = true;
+      export default { x0: 0, objective: (x) => x.sub(peak).square().neg().add(7) };`,
+  });
+  const { x, value } = JSON.parse((await solve(folder.path, "hill.ts", "--json")).out);
+  near([x, value], [3, 7]);
+  assert.match((await solve(ROOT, "valley", "--maximize", "--quiet")).out, /\nvalue +289\.601/);
+});
+
+Deno.test("an error in the user's file gives its file and line", async () => {
+  const files = {
+    "loading.ts": "\n\nJSON.parse('{');",
+    "recording.ts": "export default {\n  x0: [1, 2],\n  objective: (x) => x.add([1, 2, 3]) };",
+    "refused.ts": "export default {\n  x0: [1, 2],\n  objective: (x) => x.slice(-3) };",
+    "simulating.ts": "export default {\n  x0: 1,\n  objective: { value: (x) => x.no.such } };",
+  };
+  using folder = folderWith(files);
+  for (const name of Object.keys(files)) {
+    assert.match((await solve(folder.path, name)).err, new RegExp(`\n +at ${name}:3:\\d+\n`));
+  }
+});
+
 Deno.test("a limit exits 1, and --quiet leaves the iterations out", async () => {
   const { code, out } = await solve(ROOT, "valley", "--max-iterations", "2", "--quiet");
   assert.equal(code, 1);
@@ -50,6 +75,7 @@ Deno.test("bad usage and bad problems exit 2, with a message and no stack", asyn
     "empty.ts": "export {};",
     "broken.ts": "export default {",
     "vector.ts": "export default { x0: [1, 2], objective: (x) => x };",
+    "mapped.ts": 'import "my-data";',
     "writes.ts": `Deno.writeTextFileSync("written.txt", ""); ${BOWL}`,
   });
   const mistakes = [
@@ -62,6 +88,7 @@ Deno.test("bad usage and bad problems exit 2, with a message and no stack", asyn
     [["empty.ts"], /default export/],
     [["broken.ts"], /broken\.ts/],
     [["vector.ts"], /one element/],
+    [["mapped.ts"], /your own import map/],
     [["writes.ts"], /write access/],
     [["--method", "spg"], /cannot honour/],
   ];

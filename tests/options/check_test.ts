@@ -7,7 +7,7 @@ const BAD_OPTIONS = [
   [{ tolerence: 1 }, /"tolerance"\?/],
   [{ maxIter: 1 }, /"maxIterations"\?/],
   [{ method: "newtons" }, /"newton"\?/],
-  [{ method: "BFGS" }, /choices are: auto/],
+  [{ method: "quickest" }, /choices are: auto/],
   [{ tolerance: 0 }, /^options\.tolerance is 0/],
   [{ maxIterations: 1.5 }, /^options\.maxIterations is 1.5/],
   [{ timeLimit: NaN }, /^options\.timeLimit is NaN/],

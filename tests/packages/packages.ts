@@ -2,6 +2,7 @@
 import { assert } from "../support/assert.ts";
 import { chromium } from "../support/chromium.ts";
 import { folderWith, printedBy, ROOT } from "../support/processes.ts";
+import { cloned } from "./clone.ts";
 
 const readme = Deno.readTextFileSync(`${ROOT}/README.md`);
 const EXAMPLE = readme.match(/```ts\n([^]*?)```/)[1];
@@ -34,12 +35,6 @@ console.log(renderReport(problem, minimize(problem, { history: true })));
 
 const node = (cwd, file) => printedBy(cwd, "npx", "--no", "--", "node", file);
 
-async function cloned() {
-  const folder = folderWith();
-  await printedBy(folder.path, "git", "clone", "--quiet", ROOT, "thalweg");
-  return folder;
-}
-
 /** An empty Node 20 project, which installs Thalweg from `source` and runs the example. */
 async function nodeProject(source, ...others) {
   const project = folderWith({
@@ -48,6 +43,7 @@ async function nodeProject(source, ...others) {
     "example.ts": EXAMPLE,
     "types.ts": TYPES,
     "report.js": REPORT,
+    "required.cjs": EXAMPLE.replace(/import (.*) from (.*);/, "const $1 = require($2);"),
   });
   const { path } = project;
   await printedBy(
@@ -62,6 +58,7 @@ async function nodeProject(source, ...others) {
   assert.match(await node(path, "--version"), /^v20\./);
   assert.match(await node(path, "example.js"), ANSWER);
   assert.match(await node(path, "report.js"), /<svg/);
+  assert.match(await node(path, "required.cjs"), ANSWER);
   const strict = [
     "--noEmit",
     "--strict",
@@ -139,6 +136,26 @@ Deno.test("Node 20, from a tarball", async (t) => {
     "esbuild@0.28",
   );
 
+  await t.step("every link in the packed README and manual leads to a packed file", () => {
+    const packed = `${project.path}/node_modules/@thalweg/optimize`;
+    const pages = [...Deno.readDirSync(`${packed}/docs`)].map(({ name }) => `docs/${name}`);
+    for (const page of ["README.md", ...pages.filter((name) => name.endsWith(".md"))]) {
+      for (
+        const [, link] of Deno.readTextFileSync(`${packed}/${page}`).matchAll(/\]\(([\w./-]+)[#)]/g)
+      ) {
+        assert(Deno.statSync(new URL(link, `file://${packed}/${page}`)).isFile);
+      }
+    }
+  });
+
+  const bundled = (file) =>
+    printedBy(project.path, "npx", "--no", "--", "esbuild", file, "--bundle", "--minify");
+
+  await t.step("a report, bundled, in Chromium", async () => {
+    const policy = "script-src 'self' 'wasm-unsafe-eval'";
+    assert.match(await inChromium(await bundled("report.js"), policy), /Landscape[^]*&lt;svg/);
+  });
+
   await t.step("beside the user's own tfjs, imported first or second", async () => {
     for (const imports of [IMPORTS, IMPORTS.toReversed()]) {
       Deno.writeTextFileSync(`${project.path}/beside.js`, BESIDE_TFJS(...imports));
@@ -155,16 +172,7 @@ Deno.test("Node 20, from a tarball", async (t) => {
       `const large = minimize({ x0: new Float64Array(5000), objective: (x) => x.sub(1).cosh().mean() });
       console.log("large", large.status, large.x[4999].toFixed(6));`;
     Deno.writeTextFileSync(`${project.path}/page.js`, EXAMPLE + large);
-    const bundle = await printedBy(
-      project.path,
-      "npx",
-      "--no",
-      "--",
-      "esbuild",
-      "page.js",
-      "--bundle",
-      "--minify",
-    );
+    const bundle = await bundled("page.js");
     for (
       const [policy, wasm] of [["script-src 'self' 'wasm-unsafe-eval'", "allowed"], [
         "script-src 'self'",

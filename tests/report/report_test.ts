@@ -1,8 +1,9 @@
 import { resultText } from "../../src/report/text.ts";
 import fit from "../../examples/curve_fit.ts";
 import { parseHTML } from "linkedom";
+import { landing } from "../../examples/landing.ts";
 import valley from "../../examples/valley.ts";
-import { blackBox, minimize, sets } from "../../mod.ts";
+import { blackBox, minimize, sets, tf } from "../../mod.ts";
 import { renderReport } from "../../src/report/mod.ts";
 import { assert, refuses } from "../support/assert.ts";
 import { distanceTo, plainBanana } from "../support/functions.ts";
@@ -25,9 +26,52 @@ Deno.test("a fit shows its errors and its residuals", () => {
 Deno.test("a report of two variables has every section, and loads nothing", () => {
   const { document, texts } = reportOf(valley);
   assert.deepEqual(texts("h2"), ["Landscape", "Convergence", "Variables", "Constraints"]);
-  assert.deepEqual(texts("td").slice(-6, -4), ["inequalities.fence", "active"]);
+  assert.deepEqual(texts("td").slice(-5, -3), ["inequalities.fence", "active"]);
   assert(document.querySelectorAll('[aria-label="contour"] path').length > 10);
   assert.equal(document.querySelectorAll("script, link, [src], [href]").length, 0);
+});
+
+Deno.test("contours and boundaries are labelled", () => {
+  const labels = reportOf(valley).texts('.wide [aria-label="text"] text');
+  assert(labels.includes("fence") && labels.filter((text) => Number(text) > 0).length >= 8);
+});
+
+Deno.test("an infeasible problem shows its conflict, and no multiplier", () => {
+  const { document, texts } = reportOf({
+    x0: { a: 0, b: 0 },
+    objective: ({ a, b }) => a.add(b.square()),
+    inequalities: ({ a, b }) => ({ enough: tf.sub(3, a.add(b)), low: b.sub(a), idle: a.sub(9) }),
+    bounds: { upper: { a: 1 } },
+  });
+  const conflict = [...document.querySelector("table").querySelectorAll("td:first-child")];
+  assert.deepEqual(conflict.map((cell) => cell.textContent).sort(), [
+    "a",
+    "inequalities.enough",
+    "inequalities.low",
+  ]);
+  assert(!texts("th").includes("multiplier"));
+  assert.deepEqual(texts('.wide [aria-label="text"] text').sort(), ["enough", "low"]);
+});
+
+Deno.test("a large problem is summarised by block", () => {
+  const { document, texts } = reportOf(landing(200));
+  const blocks = [...document.querySelectorAll("tr")].map((row) =>
+    [...row.children].map((cell) => cell.textContent)
+  );
+  const [, shape, , , atLower, atUpper] = blocks.find(([name]) => name === "thrust");
+  assert(shape === "201" && Number(atLower) + Number(atUpper) >= 199);
+  assert(blocks.length < 30 && texts("svg text").includes("thrust"));
+});
+
+Deno.test("rounding in a large row is no violation", () => {
+  const problem = {
+    x0: [1e6, 2e6, 3e6],
+    objective: (x) => x.div(1e6).sub([1.1, 2.3, 2.9]).square().sum(),
+    equalities: (x) => x.square().sum().sub(1.4e13 / 0.97),
+  };
+  const result = { ...minimize(problem), violation: 0.004, success: false, status: "stalled" };
+  const html = renderReport(problem, { ...result, history: [{ ...result, iteration: 1 }] });
+  assert.match(html, /violation<\/dt><dd>0<[^]*Every iterate was feasible[^]*0 violated, 1 active/);
 });
 
 Deno.test("names stay text", () => {

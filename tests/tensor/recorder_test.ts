@@ -64,7 +64,8 @@ Deno.test("an index out of range is an error when constant, and NaN when compute
 
 Deno.test("a tensor of x can be read while it is recorded, and is disposed of afterwards", async () => {
   const before = tf.memory().numTensors;
-  let leaked, reading;
+  let leaked;
+  let reading;
   differentiate((x) => {
     leaked = x.add(1).sin();
     reading = x.mul(2).data();
