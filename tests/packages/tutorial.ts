@@ -42,7 +42,7 @@ Deno.test("the tutorial in Deno, and then a model file on the command line", asy
   const manual = read("command-line.md");
   const [{ name, contents }] = filesOf(manual);
   Deno.writeTextFileSync(`${folder}/${name}`, contents);
-  assert.match(await shell(folder, commandsOf(manual)[0]), /\nroom +21\.1\d+ ± 0\.38/);
+  assert.match(await shell(folder, commandsOf(manual)[0]), /\nroom +21\.1\d+ ± 0\.375/);
   assert.match(Deno.readTextFileSync(`${folder}/tea.html`), /Residuals/);
 });
 
