@@ -19,7 +19,7 @@ const LARGEST_DENSE = 2000;
  * Conjugate gradients first get about as many products as finding and ordering the pattern costs, in
  * one solve or in all. In many variables the products run at full speed, so that is more of them.
  */
-const PATIENCE = { small: { one: 200, all: 200 }, large: { one: 500, all: 3000 } };
+const PATIENCE = { small: { one: 200, all: 200 }, large: { one: 250, all: 3000 } };
 /** Beyond this many variables, a search that settles nothing is worth the analysis only after this many products. */
 const SEARCH = { variables: 500, products: 1000 };
 /** No factorisation beats a solve of this many products. */
@@ -50,10 +50,7 @@ export class Hessian {
     const { n } = model;
     this.#solver = n <= TINY || n <= SMALL && n * model.productWork <= LITTLE_WORK
       ? new MoreSorensen(model, model.matrices.denseHessian())
-      : new ConjugateGradients(
-        model,
-        n > LARGEST_DENSE ? PATIENCE.large.one : Math.min(n, PATIENCE.small.one),
-      );
+      : new ConjugateGradients(model, Math.min(n, this.#patience.one));
   }
 
   get isFactorised(): boolean {
@@ -134,8 +131,7 @@ export class Hessian {
     problem: Subproblem,
     out: Vector,
   ): Pausing<StepKind> {
-    const { all } = this.model.n > LARGEST_DENSE ? PATIENCE.large : PATIENCE.small;
-    const isDue = iterative.products >= all && iterative.lastProducts > EASY ||
+    const isDue = iterative.products >= this.#patience.all && iterative.lastProducts > EASY ||
       this.#isFilledOnce();
     if (this.#plan || !isDue) {
       const kind = yield* iterative.solve(problem, out);
@@ -157,11 +153,15 @@ export class Hessian {
     if (iterative.condition === "good") return isFlat;
     if (
       iterative.condition === "unknown" && this.model.n > SEARCH.variables &&
-      iterative.products < SEARCH.products
+      iterative.products < Math.max(SEARCH.products, this.#patience.all)
     ) return isFlat;
     this.#plan ??= yield* this.#makePlan();
     if (iterative.condition === "bad" || this.#plan.cost <= iterative.products) yield* this.store();
     return isFlat;
+  }
+
+  get #patience(): { one: number; all: number } {
+    return this.model.n > LARGEST_DENSE ? PATIENCE.large : PATIENCE.small;
   }
 
   /** Whether the matrix is dense and constant, and the solve has shown that it is worth filling. */
