@@ -10,6 +10,12 @@ import { type Kernels, kernelsFor, supportsWasm } from "./kernels.ts";
 const POOLED_BYTES = 2 ** 25;
 /** The most released heaps that are kept. */
 const POOLED_HEAPS = 4;
+/**
+ * The bytes with which a heap starts. Once any memory has grown, V8 drops its optimised code, and
+ * from then on checks at every use of a typed array that the buffer is still there. So the first
+ * heap, which the pool hands out again and again, has room to spare. Others may be thousands.
+ */
+const INITIAL_BYTES = { first: POOLED_BYTES, later: 4 * PAGE };
 
 /** Doubles in a heap. */
 export class Vector {
@@ -133,10 +139,14 @@ export class Heap {
   }
 }
 
+let isFirstMemory = true;
+
 /** A process that keeps thousands of problems alive can run out of address space for more. */
 function tryMemory(): WebAssembly.Memory | undefined {
+  const bytes = isFirstMemory ? INITIAL_BYTES.first : INITIAL_BYTES.later;
+  isFirstMemory = false;
   try {
-    return new WebAssembly.Memory({ initial: 4 });
+    return new WebAssembly.Memory({ initial: bytes / PAGE });
   } catch (error) {
     if (error instanceof RangeError) return undefined;
     throw error;
