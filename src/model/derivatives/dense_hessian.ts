@@ -2,7 +2,7 @@
 import type { Vector } from "../../linalg/heap.ts";
 import { Factor } from "../../linalg/ldl/factor.ts";
 import { denseSupernodes, type Supernodes } from "../../linalg/ldl/supernodes.ts";
-import { addRun, dotOfRuns } from "../../linalg/vectors.ts";
+import { addRun, dot, dotOfRuns } from "../../linalg/vectors.ts";
 import type { Workspace } from "../../linalg/workspace.ts";
 import { isRestDue, type Pausing } from "../../pausing.ts";
 import type { HessianOperator } from "../hessian_operator.ts";
@@ -68,6 +68,31 @@ export class DenseHessian implements StoredHessian {
       if (isRestDue()) yield;
     }
     this.#evaluation = this.operator.evaluation;
+  }
+
+  /** The BFGS update. It needs upward curvature along the step, in the matrix and in f. */
+  learn(step: Vector, change: Vector): boolean {
+    const predicted = this.#out;
+    this.times(step, predicted);
+    const before = dot(predicted, step);
+    const after = dot(change, step);
+    if (!(before > 0 && after > 0)) return false;
+    this.#addOuterProduct(-1 / before, predicted);
+    this.#addOuterProduct(1 / after, change);
+    return true;
+  }
+
+  forget(): void {
+    this.#evaluation = NaN;
+  }
+
+  #addOuterProduct(weight: number, v: Vector): void {
+    const { n } = this;
+    for (let j = 0; j < n; j++) {
+      const diagonal = columnAt(n, j) + j;
+      addRun(n - j, this.#lower, diagonal, weight * v.data[j], v, j);
+      this.diagonal.data[j] = this.#lower.data[diagonal];
+    }
   }
 
   times(v: Vector, out: Vector): void {

@@ -15,6 +15,8 @@ const ACCEPT = 1e-4;
 const POOR = 0.25;
 /** Above this share the radius grows. */
 const GOOD = 0.75;
+/** A model that is right to within this share may be kept for the next step. */
+const FAITHFUL = 0.5;
 /** Beyond this many variables, the first radius grows with their number, and a factorisation is dear. */
 const MANY = 200;
 /** The face is left when its own gradient is below this share of the whole projected gradient. */
@@ -93,6 +95,7 @@ export class TrustRegion {
     const step = this.#step;
     // Inexact solves tighten as the gradient falls, which keeps the convergence superlinear.
     const accuracy = Math.max(1e-6, Math.min(0.1, Math.sqrt(this.#slope / this.#firstSlope)));
+    if (this.hessian.isEstimatedAt(point) && (yield* this.#takeByEstimate(point))) return true;
     for (;;) {
       this.hessian.at(point);
       yield* step.compute(point, this.#scales, this.#radius, accuracy);
@@ -110,16 +113,39 @@ export class TrustRegion {
       const corrects = this.#taken >= LONG_SOLVE && share > SHORTEST_CORRECTED;
       const ratio = (corrects ? yield* this.#correct(predicted, length, accuracy) : move.change) /
         predicted;
-      if (!(ratio >= POOR)) {
-        this.#radius = Math.min(this.#radius, length) * (ratio > 0 ? 0.5 : 0.25);
-      } else if (ratio >= GOOD) this.#radius = Math.max(this.#radius, 2 * length);
+      this.#resize(ratio, length);
       if (ratio >= ACCEPT) {
-        this.#taken++;
-        move.accept(point);
+        this.#accept(point, corrects ? NaN : ratio);
         return true;
       }
       if (share <= NEGLIGIBLE_STEP) return false;
     }
+  }
+
+  /** An estimate of the Hessian gets one try. If that fails, the estimate is blamed and not the radius. */
+  *#takeByEstimate(point: Point): Waiting<boolean> {
+    const { move } = this;
+    const step = this.#step;
+    yield* step.compute(point, this.#scales, this.#radius, 0);
+    if (!(step.predicted < 0) || !(yield* move.try(point, 1, step.step))) return false;
+    const ratio = move.change / step.predicted;
+    if (!(ratio >= ACCEPT)) return false;
+    this.#resize(ratio, this.#lengthOf(step.step));
+    this.#accept(point, ratio);
+    return true;
+  }
+
+  #resize(ratio: number, length: number): void {
+    if (!(ratio >= POOR)) this.#radius = Math.min(this.#radius, length) * (ratio > 0 ? 0.5 : 0.25);
+    else if (ratio >= GOOD) this.#radius = Math.max(this.#radius, 2 * length);
+  }
+
+  /** `ratio` is the gain as a share of the prediction, or NaN if the move is not the model's own step. */
+  #accept(point: Point, ratio: number): void {
+    const { move } = this;
+    this.#taken++;
+    move.accept(point);
+    if (Math.abs(ratio - 1) <= FAITHFUL) this.hessian.follow(move.step, move.difference, point);
   }
 
   /** A large factorisation costs far more than a few values, so a poor Newton step is first shortened. */
@@ -129,8 +155,7 @@ export class TrustRegion {
     for (let t = 1; t >= SHORTEST_BACKTRACK; t /= 2) {
       if (t < 1 && !(yield* move.try(point, t, step))) break;
       if (!(move.change <= POOR * t * predicted)) continue;
-      this.#taken++;
-      move.accept(point);
+      this.#accept(point, NaN);
       return true;
     }
     return false;

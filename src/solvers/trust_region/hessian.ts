@@ -1,5 +1,6 @@
 /** The Hessian at a point: factorised while that is cheap, and matrix-free beyond. */
 import type { Vector } from "../../linalg/heap.ts";
+import { DenseHessian } from "../../model/derivatives/dense_hessian.ts";
 import type { Point } from "../../model/point.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import type { Pausing } from "../../pausing.ts";
@@ -30,6 +31,9 @@ const CHEAP = 100;
 /** A constant matrix is filled once the solve has taken this share of the products that that takes. */
 const WORTH_FILLING = 0.25;
 
+/** A dense matrix that takes this many multiplications to fill is updated from step to step instead. */
+const DEAR_TO_FILL = 2e6;
+
 /** A way to store the matrix, and what a subproblem then costs, in products. */
 interface Plan {
   readonly form: "dense" | "sparse" | "none";
@@ -45,6 +49,8 @@ export class Hessian {
   #plan: Plan | undefined;
   /** The evaluation of the point of the last search for a flat direction by products. */
   #searchedAt = -1;
+  /** The matrix, while it is an estimate, and the evaluation of the point to which it was carried. */
+  #estimate: { matrix: DenseHessian; evaluation: number } | undefined;
 
   constructor(private readonly model: SmoothModel) {
     const { n } = model;
@@ -58,7 +64,24 @@ export class Hessian {
   }
 
   at(point: Point): void {
+    this.#estimate?.matrix.forget();
+    this.#estimate = undefined;
     this.model.hessian.at(point);
+  }
+
+  /** Whether there is an estimate for a point. It serves in place of `at`, but only to choose a step. */
+  isEstimatedAt(point: Point): boolean {
+    return this.#estimate?.evaluation === point.evaluation;
+  }
+
+  /** Carries a matrix that is dear to fill along a step, to the point at its end. */
+  follow(step: Vector, change: Vector, { evaluation }: Point): void {
+    const { n, m, isTaped, productWork, matrices } = this.model;
+    if (!isTaped || m > 0 || n * productWork < DEAR_TO_FILL || matrices.isConstant) return;
+    const matrix = this.#solver instanceof MoreSorensen && this.#solver.matrix;
+    if (matrix instanceof DenseHessian && matrix.learn(step, change)) {
+      this.#estimate = { matrix, evaluation };
+    }
   }
 
   /** out = Hv, at the point of the last `solve`. */

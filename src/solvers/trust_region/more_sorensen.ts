@@ -40,7 +40,7 @@ export class MoreSorensen implements SubproblemSolver {
   /** λ / (‖g‖ / radius) of the last solve, which is the best guess for the next. */
   #lastShare = 0.5;
 
-  constructor(private readonly model: SmoothModel, private readonly matrix: StoredHessian) {
+  constructor(private readonly model: SmoothModel, readonly matrix: StoredHessian) {
     this.#g = model.vector();
     this.#p = model.vector();
     this.#z = model.vector();
