@@ -14,7 +14,7 @@ import type { RecordedProblem } from "../problem/recording.ts";
 import type { Status } from "../result.ts";
 import { fit } from "../solvers/fit/fit.ts";
 import { hasDenseJacobian } from "../solvers/fit/levenberg_marquardt.ts";
-import type { FinalGoal, Iterations } from "../solvers/method.ts";
+import { type FinalGoal, type Iterations, until } from "../solvers/method.ts";
 import { hasDearProducts, quasiNewton } from "../solvers/quasi_newton/quasi_newton.ts";
 import { Hessian } from "../solvers/trust_region/hessian.ts";
 import { Stage } from "../tape/node.ts";
@@ -40,6 +40,9 @@ const LAST_TRIALS = 30;
 
 /** A convex certificate rests on bounds and not estimates, so it may need a slope this far below the tolerance. */
 const CONVEX_MARGIN = 1e-3;
+
+/** From this many variables on, the final check costs more than the search for a convex certificate. */
+const MANY = 1000;
 
 export class GradientSolver implements Solver {
   readonly #point: Point;
@@ -103,14 +106,15 @@ export class GradientSolver implements Solver {
     if (isNaN(this.#point.value)) {
       throw explainBadStart(this.problem, start.data.slice(), parameters);
     }
-    if (this.#startsWithQuasiNewton(model)) {
+    if (this.#isPlainNewton(model) && (model.n >= MANY || hasDearProducts(model))) {
       this.#convex = ConvexCertificate.of(model, this.settings.tolerance);
     }
     // A convex function has no other basin to stray into, so its sizes can wait until they are needed.
-    const first = this.#convex ? model.createPoint() : this.#point;
+    const waits = this.#convex && hasDearProducts(model);
+    const first = waits ? model.createPoint() : this.#point;
     first.copyFrom(this.#point);
     this.#sizing = learnTypicalSizes(model, first);
-    if (!this.#convex) yield* this.#sizing;
+    if (!waits) yield* this.#sizing;
   }
 
   iterate(): Iterations {
@@ -122,15 +126,23 @@ export class GradientSolver implements Solver {
       this.#kinked = new KinkedSolve(model, settings);
       return this.#kinked.run(this.#method(), this.#point, this.#incumbent.point);
     }
-    if (this.#startsWithQuasiNewton(model)) return this.#quasiNewtonFirst(model);
-    return settings.method === "newton" && hasBox(model) && hasDenseJacobian(model)
-      ? this.#fit(model)
-      : this.#method();
+    if (settings.method !== "newton" || !hasBox(model)) return this.#method();
+    if (hasDenseJacobian(model)) return this.#fit(model);
+    return hasDearProducts(model) ? this.#quasiNewtonFirst(model) : this.#methodUntilProven();
   }
 
-  #startsWithQuasiNewton(model: SmoothModel): model is BoxModel {
-    return this.settings.method === "newton" && hasBox(model) && hasDearProducts(model) &&
+  /** Whether Newton's method will run on a smooth tape that is not a dense fit. */
+  #isPlainNewton(model: SmoothModel): model is BoxModel {
+    return this.settings.method === "newton" && hasBox(model) && model.isTaped &&
       !hasDenseJacobian(model) && kinksIn(model.evaluator.functions).size === 0;
+  }
+
+  *#methodUntilProven(): Iterations {
+    const convex = this.#convex;
+    if (!convex) return yield* this.#method();
+    const ending = yield* until(this.#method(), (point) => convex.holds(point));
+    this.#isProven = ending === "capped";
+    return ending === "capped" ? "converged" : ending;
   }
 
   *#quasiNewtonFirst(model: BoxModel): Iterations {
@@ -143,7 +155,7 @@ export class GradientSolver implements Solver {
     this.#isProven = (yield* quasiNewton(model, this.#point, isDone, settings)) === "converged";
     if (this.#isProven) return "converged";
     yield* this.#sizing!;
-    return yield* this.#method();
+    return yield* this.#methodUntilProven();
   }
 
   /** A gradient that the tape did not make is tested where the method ends. */

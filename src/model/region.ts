@@ -38,7 +38,8 @@ export class Box implements Region {
   }
 
   step(out: Vector, x: Vector, t: number, d: Vector): void {
-    clampedStep(out, x, t, d, this.lower, this.upper);
+    if (this.isOpen) combine(out, 1, x, t, d);
+    else clampedStep(out, x, t, d, this.lower, this.upper);
   }
 
   optimality(point: Point): number {

@@ -34,3 +34,13 @@ export function* capped<P>(iterations: Iterations<P>, cap: number): Capped<P> {
   }
   return "capped";
 }
+
+/** Passes on a method's iterations, until one reaches a point that passes `test`. */
+export function* until(iterations: Iterations, test: (point: Point) => boolean): Capped {
+  while (true) {
+    const { done, value } = iterations.next();
+    if (done) return value;
+    yield value;
+    if (value !== undefined && !(value instanceof Promise) && test(value)) return "capped";
+  }
+}

@@ -10,7 +10,7 @@ for (const wasm of [true, false]) {
 
   Deno.test(`vectors start at zero, never overlap, and survive growth, ${where}`, () => {
     const heap = new Heap({ wasm });
-    const vectors = [1, 0, 3, 2, 7, 100_000, 5, 1_000_001].map((length, k) => {
+    const vectors = [1, 0, 3, 2, 7, 100_000, 5, 5_000_001].map((length, k) => {
       const vector = heap.vector(length);
       assert(vector.data.every((value) => value === 0));
       vector.data.fill(k + 1);

@@ -186,7 +186,9 @@ export class TrustRegion {
     const scales = this.#scales.data;
     let sum = 0;
     for (let i = 0; i < d.length; i++) {
-      if (scales[i] > 0) sum += (d[i] / scales[i]) * (d[i] / scales[i]);
+      if (scales[i] === 0) continue;
+      const share = d[i] / scales[i];
+      sum += share * share;
     }
     return Math.sqrt(sum);
   }

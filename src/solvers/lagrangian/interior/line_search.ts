@@ -193,10 +193,17 @@ export class FilterLineSearch {
   }
 }
 
+/** It takes one logarithm for each run of values whose product is well within range. */
 function sumOfLogarithms(values: Float64Array): number {
   let sum = 0;
-  for (let k = 0; k < values.length; k++) sum += Math.log(values[k]);
-  return sum;
+  let product = 1;
+  for (let k = 0; k < values.length; k++) {
+    const next = product * values[k];
+    const fits = next > 1e-200 && next < 1e200;
+    if (!fits) sum += Math.log(product);
+    product = fits ? next : values[k];
+  }
+  return sum + Math.log(product);
 }
 
 function sumOfShares(parts: Float64Array, wholes: Float64Array): number {
