@@ -19,13 +19,33 @@ export function counting(count: number): Int32Array {
 
 /** `count` lists, with `values[k]` in list `keys[k]`, in their order. By default the value is k. */
 export function groupBy(count: number, keys: Int32Array, values?: Int32Array): Lists {
+  return groupAll(count, [[keys, values]]);
+}
+
+/** Keys, and the values that go with them. */
+export type Keyed = readonly [keys: Int32Array, values: Int32Array | undefined];
+
+/** The same for several runs of keys, without the memory that joining them would take. */
+export function groupAll(count: number, runs: readonly Keyed[]): Lists {
   const starts = new Int32Array(count + 1);
-  for (let k = 0; k < keys.length; k++) starts[keys[k] + 1]++;
-  for (let i = 0; i < count; i++) starts[i + 1] += starts[i];
+  for (const [keys] of runs) tally(starts, keys);
+  accumulate(starts);
   const ends = starts.slice();
-  const items = new Int32Array(keys.length);
-  for (let k = 0; k < keys.length; k++) items[ends[keys[k]]++] = values ? values[k] : k;
+  const items = new Int32Array(starts[count]);
+  for (const [keys, values] of runs) append(items, ends, keys, values);
   return { starts, items };
+}
+
+function tally(starts: Int32Array, keys: Int32Array): void {
+  for (let k = 0; k < keys.length; k++) starts[keys[k] + 1]++;
+}
+
+function accumulate(starts: Int32Array): void {
+  for (let i = 1; i < starts.length; i++) starts[i] += starts[i - 1];
+}
+
+function append(items: Int32Array, ends: Int32Array, keys: Int32Array, values?: Int32Array): void {
+  for (let k = 0; k < keys.length; k++) items[ends[keys[k]]++] = values ? values[k] : k;
 }
 
 /** For each item, the list that holds it. */

@@ -43,6 +43,7 @@ export function* learnTypicalSizes(model: SmoothModel, start: Point): Pausing {
     scale = change + attainableFall(model);
     let hasChanged = false;
     yield* forEachIndex(x.length, (i) => {
+      if (Math.abs(x[i]) >= 1) return;
       const byObjective = distanceAlong(slopes[i], sensitivities.curvatures.data[i], scale);
       const most = Math.max(orZero(byObjective), orZero(byRows[i]), orZero(byViolations[i]));
       const needed = Math.min(orInfinity(byObjective), orInfinity(byViolations[i]));

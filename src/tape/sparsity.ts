@@ -2,7 +2,7 @@
  * Which elements of an input each element of a node depends on. Each element holds the number of a
  * set, so that a view copies no set, and a sum that is broadcast is kept once.
  */
-import { concatenated, groupBy, Integers, type Lists } from "../linalg/lists.ts";
+import { concatenated, groupAll, Integers, type Keyed, type Lists } from "../linalg/lists.ts";
 import { isRestDue, type Pausing } from "../pausing.ts";
 import { evaluate } from "./interpreter.ts";
 import { product } from "./layout.ts";
@@ -58,8 +58,7 @@ function propagate(sets: Sets, node: Node, args: (Int32Array | undefined)[]): In
     return args.filter((arg) => arg !== undefined).reduce((a, b) => sets.unitePairs(a, b));
   }
   if (node.kind === "recurrence") return alongRun(sets, node, args);
-  const targets: Int32Array[] = [];
-  const sources: Int32Array[] = [];
+  const runs: Keyed[] = [];
   for (let k = 0; k < args.length; k++) {
     const arg = args[k];
     if (!arg) continue;
@@ -68,10 +67,9 @@ function propagate(sets: Sets, node: Node, args: (Int32Array | undefined)[]): In
     const read = reads.from ? picked(arg, reads.from) : arg;
     if (!reads.to) return read;
     if (node.kind === "contract") dropZeroTerms(node, 1 - k, read);
-    targets.push(reads.to);
-    sources.push(read);
+    runs.push([reads.to, read]);
   }
-  const { starts, items } = groupBy(node.size, concatenated(targets), concatenated(sources));
+  const { starts, items } = groupAll(node.size, runs);
   const result = new Int32Array(node.size);
   for (let i = 0; i < node.size; i++) result[i] = sets.unite(items, starts[i], starts[i + 1]);
   return result;

@@ -1,6 +1,6 @@
 /** Sparse symmetric matrices: a diagonal, and a list of the entries on one side of it. */
 import { products } from "../loops.ts";
-import { concatenated, groupBy, type Lists } from "../lists.ts";
+import { groupAll, type Lists } from "../lists.ts";
 
 /** Entry k is at (rows[k], columns[k]) and at its mirror image. No pair comes twice. */
 export interface SymmetricPattern {
@@ -16,7 +16,7 @@ export interface SymmetricValues {
 
 /** The matrix as a graph: the neighbours of each row. */
 export function neighboursOf({ order, rows, columns }: SymmetricPattern): Lists {
-  return groupBy(order, concatenated([rows, columns]), concatenated([columns, rows]));
+  return groupAll(order, [[rows, columns], [columns, rows]]);
 }
 
 /** out = Av */

@@ -1,6 +1,7 @@
 /** A sparse symmetric system: analysed once, and then factorised and solved for many values. */
 import { isRestDue, type Pausing } from "../../pausing.ts";
 import { gather, scatter } from "../loops.ts";
+import type { Lists } from "../lists.ts";
 import type { Vector } from "../heap.ts";
 import { combine, copy, maxAbs } from "../vectors.ts";
 import type { Workspace } from "../workspace.ts";
@@ -34,10 +35,14 @@ export class Analysis {
     const order = yield* minimumDegree(neighbours, first);
     const tree = eliminationTree(neighbours, order);
     if (isRestDue()) yield;
-    return new Analysis(pattern, tree);
+    return new Analysis(pattern, neighbours, tree);
   }
 
-  private constructor(readonly pattern: SymmetricPattern, readonly tree: EliminationTree) {
+  private constructor(
+    readonly pattern: SymmetricPattern,
+    private readonly neighbours: Lists,
+    readonly tree: EliminationTree,
+  ) {
     const { entries, work } = costOf(tree);
     this.entries = entries;
     this.work = work;
@@ -46,7 +51,7 @@ export class Analysis {
   /** The panels, and the place in them of each entry of the pattern. */
   get layout(): { shape: Supernodes; places: Int32Array } {
     if (this.#layout) return this.#layout;
-    const shape = supernodesOf(neighboursOf(this.pattern), this.tree);
+    const shape = supernodesOf(this.neighbours, this.tree);
     this.#layout = { shape, places: entryPlaces(this.pattern, this.tree, shape) };
     return this.#layout;
   }

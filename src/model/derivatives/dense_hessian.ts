@@ -105,20 +105,25 @@ export class DenseHessian implements StoredHessian {
     }
   }
 
-  restrict(scales: Vector): number {
+  restrict(scales: Vector): void {
     const free = this.#free;
     const own = this.#scales.data;
-    const sums = this.#out.data;
-    const lower = this.#lower.data;
     let order = 0;
     for (let i = 0; i < this.n; i++) {
       if (scales.data[i] === 0) continue;
       free[order] = i;
       own[order] = scales.data[i];
-      sums[order] = 0;
       order++;
     }
     if (order !== this.#factor.shape.order) this.#factor.shape = layoutOf(order);
+  }
+
+  norm(): number {
+    const { order } = this.#factor.shape;
+    const free = this.#free;
+    const own = this.#scales.data;
+    const lower = this.#lower.data;
+    const sums = this.#out.data.fill(0);
     let norm = 0;
     for (let j = 0; j < order; j++) {
       const column = columnAt(this.n, free[j]);

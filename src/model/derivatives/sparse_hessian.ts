@@ -58,17 +58,22 @@ export class SparseHessian implements StoredHessian {
     this.operator.times(v, out);
   }
 
-  restrict(scales: Vector): number {
-    const { structure: { n, firstOfJacobian, pattern: { rows, columns } }, diagonal, entries } =
-      this.derivatives;
+  restrict(scales: Vector): void {
+    const { structure: { pattern: { rows, columns } }, entries } = this.derivatives;
     const own = this.#scales;
     const scaled = this.#scaled.entries;
     own.set(scales.data);
     for (let k = 0; k < entries.length; k++) {
       scaled[k] = entries[k] * own[rows[k]] * own[columns[k]];
     }
+  }
 
-    // The row sums of |H| + |B|ᵀ|B|.
+  /** The largest row sum of |H| + |B|ᵀ|B|. */
+  norm(): number {
+    const { structure: { n, firstOfJacobian, pattern: { rows, columns } }, diagonal, entries } =
+      this.derivatives;
+    const own = this.#scales;
+    const scaled = this.#scaled.entries;
     const sums = this.#whole.data.fill(0);
     for (let k = 0; k < entries.length; k++) sums[rows[k]] += Math.abs(scaled[k]);
     for (let k = 0; k < entries.length; k++) {

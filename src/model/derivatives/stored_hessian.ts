@@ -11,8 +11,9 @@ export interface StoredHessian {
   readonly diagonal: Vector;
   /** out = (H + JᵀDJ) v */
   times(v: Vector, out: Vector): void;
-  /** It returns a number that no eigenvalue of A exceeds in magnitude. */
-  restrict(scales: Vector): number;
+  restrict(scales: Vector): void;
+  /** A number that no eigenvalue of A exceeds in magnitude. */
+  norm(): number;
   /** Factorises A + shift·I + share·diag(A), and tells whether that is positive definite. */
   factorise(shift: number, share?: number): boolean;
   /** Multiplies b by the inverse of that. The variables that are left out get zero. */

@@ -30,9 +30,7 @@ const FEW = 50;
 
 /** Finds the λ ≥ 0 at which p = −(H + λI)⁻¹g has the length of the radius, or is inside at λ = 0. */
 export class MoreSorensen implements SubproblemSolver {
-  /** No eigenvalue of the scaled matrix is larger in magnitude than this. */
-  #norm = 0;
-  /** Its least eigenvalue is at most this. */
+  /** The least eigenvalue of the scaled matrix is at most this. */
   #leastDiagonal = 0;
   readonly #g: Vector;
   readonly #p: Vector;
@@ -106,7 +104,7 @@ export class MoreSorensen implements SubproblemSolver {
   }
 
   #restrict(scales: Vector): void {
-    this.#norm = this.matrix.restrict(scales);
+    this.matrix.restrict(scales);
     const diagonal = this.matrix.diagonal.data;
     this.#leastDiagonal = Infinity;
     for (let i = 0; i < diagonal.length; i++) {
@@ -145,8 +143,9 @@ export class MoreSorensen implements SubproblemSolver {
     const p = this.#p;
     const z = this.#z;
     const pull = norm(this.#g) / radius;
-    let low = Math.max(0, -this.#leastDiagonal, pull - this.#norm);
-    let high = 1.001 * (pull + this.#norm);
+    const largest = this.matrix.norm();
+    let low = Math.max(0, -this.#leastDiagonal, pull - largest);
+    let high = 1.001 * (pull + largest);
     const between = () => Math.max(Math.sqrt(low * high), low + 1e-3 * (high - low));
     let shift = low + this.#lastShare * pull;
     p.data.fill(0);
