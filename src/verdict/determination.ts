@@ -47,11 +47,18 @@ export function* undeterminedVariables(
   // A chain of m rows is as soft as 1/m², so that is the likeliest penalty to settle the matter.
   const unlikeliness = (stiffness: number) => Math.abs(Math.log(stiffness / model.m ** 2));
   const stiffnesses = STIFFNESSES.toSorted((a, b) => unlikeliness(a) - unlikeliness(b));
-  for (const stiffness of model.m > 0 ? stiffnesses : [0]) {
+  const threshold = { scales, floors, share };
+  const hold = (stiffness: number) => {
     if (model.m > 0) holdActiveRows(model, held, point, stiffness);
     hessian.at(held);
-    if (!(yield* hessian.flatVariables({ scales, floors, share }, parts))) return [];
+  };
+  const last = stiffnesses.pop()!;
+  for (const stiffness of model.m > 0 ? stiffnesses : []) {
+    hold(stiffness);
+    if (!(yield* hessian.hasFlatVariables(threshold, parts))) return [];
   }
+  hold(last);
+  if (!(yield* hessian.flatVariables(threshold, parts))) return [];
   const largest = parts.data.reduce((most, part) => Math.max(most, part));
   return [...parts.data.keys()].filter((i) => parts.data[i] > NOTABLE * largest);
 }

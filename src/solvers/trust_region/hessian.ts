@@ -125,6 +125,13 @@ export class Hessian {
     return parts.data.includes(1);
   }
 
+  /** Only whether there are such variables, which a factorised matrix tells at less cost. */
+  hasFlatVariables(threshold: Threshold, scratch: Vector): Pausing<boolean> {
+    return this.#solver instanceof MoreSorensen
+      ? this.#solver.hasFlatDirection(threshold)
+      : this.flatVariables(threshold, scratch);
+  }
+
   /** Factorises the matrix for the variables that have a scale. False means that it is not definite, or does not fit. */
   *factorise(scales: Vector): Pausing<boolean> {
     yield* this.store();

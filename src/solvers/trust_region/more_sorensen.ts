@@ -70,23 +70,26 @@ export class MoreSorensen implements SubproblemSolver {
     multiply(b, b, scales);
   }
 
-  /** Inverse iteration on H z = λ B z, for the threshold B, if H − B is not positive definite. */
-  *flatDirection(
-    { scales, floors, share }: Threshold,
-    out: Vector,
-    parts?: Vector,
-  ): Pausing<boolean> {
+  /** Whether H − B is not positive definite, for the threshold B. */
+  *hasFlatDirection({ scales, floors, share }: Threshold): Pausing<boolean> {
     const { matrix } = this;
     if (matrix.isStale) yield* matrix.assemble();
     // In these scales, B is the identity.
     const normalised = this.#g;
-    for (let i = 0; i < out.length; i++) {
+    for (let i = 0; i < normalised.length; i++) {
       const size = scales.data[i];
       const threshold = floors.data[i] + share * Math.abs(matrix.diagonal.data[i]) * size * size;
       normalised.data[i] = size / Math.sqrt(threshold || 1);
     }
     this.#restrict(normalised);
-    if (this.#factorise(-1)) return false;
+    return !this.#factorise(-1);
+  }
+
+  /** Finds that direction, if there is one, by inverse iteration on H z = λ B z. */
+  *flatDirection(threshold: Threshold, out: Vector, parts?: Vector): Pausing<boolean> {
+    if (!(yield* this.hasFlatDirection(threshold))) return false;
+    const { scales } = threshold;
+    const normalised = this.#g;
     // The shift must not be far above the most negative eigenvalue.
     let shift = Math.max(1, -this.#leastDiagonal);
     while (!this.#factorise(shift) && shift < Infinity) {
