@@ -45,6 +45,7 @@ export class Sensitivities {
   readonly #zero: Weights;
   readonly #probe: Vector;
   readonly #product: Vector;
+  #rowProbe: Vector | undefined;
   #moved: Point | undefined;
 
   constructor(private readonly model: Differentiable) {
@@ -145,7 +146,7 @@ export class Sensitivities {
   /** The 2-norm of each column of J, once each row is multiplied by its weight. */
   columnNorms(weights: Vector, out: Vector): void {
     const { model } = this;
-    const probe = model.vector(model.m);
+    const probe = this.#rowProbe ??= model.vector(model.m);
     model.hessian.at(this.plain);
     this.#probe.data.fill(0);
     out.data.fill(0);

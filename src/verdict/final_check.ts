@@ -1,6 +1,6 @@
 /** The test behind `converged`, on the user's own problem. docs/architecture.md says what it asks. */
 import type { Vector } from "../linalg/heap.ts";
-import { dot, maxAbs } from "../linalg/vectors.ts";
+import { dot, maxAbs, multiply } from "../linalg/vectors.ts";
 import { isRestDue, type Pausing } from "../pausing.ts";
 import type { Point, Weights } from "../model/point.ts";
 import { hasBox, type SmoothModel } from "../model/smooth_model.ts";
@@ -13,6 +13,8 @@ const ROUNDING = { moving: 1e-15, stalled: 1e-14 };
 const NEGLIGIBLE = 1e-16;
 /** Rounding excuses no slope above this share of the whole fall in f, per size of its variable. */
 const EXCUSABLE = 1e-11;
+/** The rounding of the rows' pull counts for at most this many tolerances, since multipliers may be huge. */
+const MOST_FROM_ROWS = 100;
 /** Along a flat valley floor, curvature this small may be negative. It hides only rounding. */
 const DAMPING = 1e-9;
 /** A gain of up to this many times the rounding of f cannot be had. */
@@ -154,6 +156,7 @@ export class FinalCheck {
     const { model, point } = this;
     const { tolerance } = this.limits;
     const box = hasBox(model) && model.region;
+    const ofRows = state === "stalled" && model.m > 0 ? ROUNDING.stalled * this.#largestPull() : 0;
     const r = this.#residual.data;
     const s = this.#sizes.data;
     const excess = this.#excess.data;
@@ -176,7 +179,8 @@ export class FinalCheck {
       excess[i] = 0;
       if (s[i] === 0) continue;
       const scale = steepest / s[i] + bends[i];
-      const noise = ROUNDING[state] * scale + floor / s[i];
+      const noise = ROUNDING[state] * scale + floor / s[i] +
+        Math.min(ofRows / s[i], MOST_FROM_ROWS * tolerance * scale);
       if (!(Math.abs(r[i]) <= tolerance * scale + noise)) return false;
       const allowance = tolerance * (box ? Math.abs(slopes[i]) : steepest / s[i]) + noise;
       excess[i] = Math.sign(r[i]) * Math.max(0, Math.abs(r[i]) - allowance);
@@ -187,6 +191,14 @@ export class FinalCheck {
     if (isExcused && (yield* this.#hasShortStep(this.#excess, DAMPING))) return true;
     if (isExcused && this.hessian.isFactorised) return false;
     return yield* this.#hasShortStep(this.#residual, 0);
+  }
+
+  /** The size of the terms of Jᵀy, for each size of a variable. On a fine mesh they dwarf their sum. */
+  #largestPull(): number {
+    const pulls = this.#excess;
+    this.model.sensitivities.columnNorms(this.point.multipliers, pulls);
+    multiply(pulls, pulls, this.#sizes);
+    return maxAbs(pulls);
   }
 
   *#hasShortStep(gradient: Vector, damping: number): Pausing<boolean> {
