@@ -2,6 +2,7 @@
  * Finds the variables that the objective does not determine at a stationary point: those that can
  * move, within the active constraints, along a direction whose curvature is lost in rounding.
  */
+import type { Vector } from "../linalg/heap.ts";
 import type { Point } from "../model/point.ts";
 import { type BoxModel, hasBox, type SmoothModel } from "../model/smooth_model.ts";
 import type { Pausing } from "../pausing.ts";
@@ -18,6 +19,10 @@ const SLOPES = 10;
  * is needed where f curves down across the rows.
  */
 const STIFFNESSES = [1e1, 1e4, 1e7, 1e10];
+/** With this many rows, second differences on a mesh are softer than any penalty can tell from flat. */
+const FINE_MESH = 1000;
+/** Along a direction that is truly free, the active rows change by under this share of their terms. */
+const TANGENT = 1e-10;
 /** A variable is named if it has this share of the largest part in the direction. */
 const NOTABLE = 1e-3;
 
@@ -57,10 +62,26 @@ export function* undeterminedVariables(
     hold(stiffness);
     if (!(yield* hessian.hasFlatVariables(threshold, parts))) return [];
   }
+  if (model.m >= FINE_MESH) {
+    hold(Math.max(...STIFFNESSES));
+    if (!(yield* hessian.flatDirection(threshold, parts)) || leavesRows(model, held, parts)) {
+      return [];
+    }
+  }
   hold(last);
   if (!(yield* hessian.flatVariables(threshold, parts))) return [];
   const largest = parts.data.reduce((most, part) => Math.max(most, part));
   return [...parts.data.keys()].filter((i) => parts.data[i] > NOTABLE * largest);
+}
+
+/** Whether a move along a direction, by about the size of x, changes a row that is held. */
+function leavesRows(model: BoxModel, held: Point, direction: Vector): boolean {
+  const { hessian, sensitivities, sizes } = model;
+  const length = sizes.relativeLength(direction.data, held.x.data);
+  hessian.times(direction, model.vector());
+  return hessian.rows.data.some((change, j) =>
+    held.penalties.data[j] > 0 && Math.abs(change) > TANGENT * length * sensitivities.rows.data[j]
+  );
 }
 
 /** Sets `out` to a point, with a penalty on each row that is at a limit. */

@@ -3,7 +3,7 @@ import { isRestDue, type Pausing } from "../../pausing.ts";
 import { gather, scatter } from "../loops.ts";
 import type { Lists } from "../lists.ts";
 import type { Vector } from "../heap.ts";
-import { combine, copy, maxAbs } from "../vectors.ts";
+import { combine, copy, dot, maxAbs } from "../vectors.ts";
 import type { Workspace } from "../workspace.ts";
 import { costOf, type EliminationTree, eliminationTree } from "./elimination_tree.ts";
 import { Factor } from "./factor.ts";
@@ -17,9 +17,9 @@ import {
 import { entryPlaces, type Supernodes, supernodesOf } from "./supernodes.ts";
 
 /** The most rounds of iterative refinement. */
-const REFINEMENTS = 8;
-/** Refinement stops when a round leaves more than this share of the residual. */
-const SLOW = 0.5;
+const REFINEMENTS = 20;
+/** Refinement stops when this many rounds in a row each leave more than this share of the residual. */
+const SLOW = { rounds: 3, share: 0.5 };
 
 /** All that depends on a matrix's pattern alone. The cost is known before the factor is laid out. */
 export class Analysis {
@@ -57,18 +57,24 @@ export class Analysis {
   }
 }
 
+/** A step of refinement, the matrix times that, and the square of that product's length. */
+interface Correction {
+  readonly step: Vector;
+  readonly image: Vector;
+  square: number;
+}
+
 export class SparseLdl {
   readonly #factor: Factor;
   readonly #permuted: Vector;
   readonly #residual: Vector;
-  readonly #trial: Vector;
+  readonly #corrections: Correction[] = [];
 
-  constructor(workspace: Workspace, readonly analysis: Analysis) {
+  constructor(private readonly workspace: Workspace, readonly analysis: Analysis) {
     const { order } = analysis.pattern;
     this.#factor = new Factor(workspace, analysis.layout.shape);
     this.#permuted = workspace.vector(order);
     this.#residual = workspace.vector(order);
-    this.#trial = workspace.vector(order);
   }
 
   /**
@@ -101,24 +107,43 @@ export class SparseLdl {
    */
   solveRefined(matrix: SymmetricValues, b: Vector, x: Vector, accuracy: number): number {
     const residual = this.#residual;
-    const trial = this.#trial;
     const size = maxAbs(b);
-    let error = Infinity;
+    let error = 1;
     x.data.fill(0);
     if (size === 0) return 0;
     copy(residual, b);
-    for (let round = 0; round <= REFINEMENTS && error > accuracy; round++) {
-      this.solve(residual);
-      combine(trial, 1, x, 1, residual);
-      symmetricProduct(this.analysis.pattern, matrix, trial.data, residual.data);
-      combine(residual, 1, b, -1, residual);
+    let slow = 0;
+    for (let round = 0; round <= REFINEMENTS && error > accuracy && slow < SLOW.rounds; round++) {
+      const { step, image, square } = this.#correction(matrix, round);
+      const share = round === 0 ? 1 : dot(image, residual) / square;
+      if (!Number.isFinite(share * square)) return round === 0 ? Infinity : error;
+      combine(residual, 1, residual, -share, image);
+      combine(x, 1, x, share, step);
       const before = error;
-      const after = maxAbs(residual) / size;
-      if (!(after < before)) break;
-      copy(x, trial);
-      error = after;
-      if (after > SLOW * before) break;
+      error = maxAbs(residual) / size;
+      slow = round > 0 && error > SLOW.share * before ? slow + 1 : 0;
     }
     return error;
+  }
+
+  /**
+   * The factor's answer to the residual, less what the earlier rounds have dealt with. That makes
+   * refinement a Krylov method (Eisenstat, Elman and Schultz, 1983), which also recovers the few
+   * directions in which the factor has no digits at all. The first round is the plain solve.
+   */
+  #correction(matrix: SymmetricValues, round: number): Correction {
+    const vector = () => this.workspace.vector(this.#residual.length);
+    const correction = this.#corrections[round] ??= { step: vector(), image: vector(), square: 0 };
+    const { step, image } = correction;
+    copy(step, this.#residual);
+    this.solve(step);
+    symmetricProduct(this.analysis.pattern, matrix, step.data, image.data);
+    for (const earlier of this.#corrections.slice(1, round)) {
+      const overlap = dot(image, earlier.image) / earlier.square;
+      combine(image, 1, image, -overlap, earlier.image);
+      combine(step, 1, step, -overlap, earlier.step);
+    }
+    correction.square = dot(image, image);
+    return correction;
   }
 }

@@ -101,3 +101,20 @@ Deno.test("refinement recovers the digits that a tiny pivot loses, and a singula
   near(x.data, [1, 1], 1e-14);
   assert(isNaN(ldl.factorise({ diagonal: Float64Array.of(1, 9), entries: Float64Array.of(3) })));
 });
+
+Deno.test("refinement makes up for a factor that is far off in a few directions", () => {
+  const order = 40;
+  const workspace = new Workspace(Heap.acquire());
+  const pairs = Array.from({ length: order - 1 }, (_, i) => [i, i + 1]);
+  const ldl = new SparseLdl(workspace, withoutPausing(Analysis.of(patternOf(order, pairs))));
+  const values = {
+    diagonal: new Float64Array(order).fill(2),
+    entries: new Float64Array(order - 1).fill(-1),
+  };
+  ldl.factorise({ ...values, diagonal: values.diagonal.map((d, i) => i % 20 === 7 ? 50 : d) });
+  // The second differences of a constant are zero, but for its two ends.
+  const b = values.diagonal.map((_, i) => Number(i === 0 || i === order - 1));
+  const x = workspace.vector(order);
+  assert(ldl.solveRefined(values, workspace.vector(b), x, 1e-12) <= 1e-12);
+  near(x.data, new Float64Array(order).fill(1), 1e-9);
+});

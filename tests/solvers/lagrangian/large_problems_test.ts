@@ -1,4 +1,5 @@
 import { chain, portfolio } from "../../../bench/applications.ts";
+import { tf } from "../../../mod.ts";
 import { assert, ends, near } from "../../support/assert.ts";
 
 Deno.test("a long hanging chain, too ill-conditioned for products alone, is factorised as a band", () => {
@@ -18,4 +19,33 @@ Deno.test("a dense quadratic programme with few rows fills its Hessian once", ()
   const { value, evaluations } = ends("converged", portfolio(200)());
   near(value, ends("converged", portfolio(200)(), { inner: "interior" }).value, 1e-10);
   assert(evaluations.hessian < 2 * 200);
+});
+
+/** The most area under a curve that starts level at 1, and whose second derivative is at most 2. */
+function steepestCurve(n) {
+  const h = 1 / (n + 1);
+  const bend = (u) => {
+    const all = tf.concat([tf.ones([2]), u]);
+    return all.slice(0, n).add(all.slice(2)).sub(all.slice(1, n).mul(2)).div(h * h).sub(2);
+  };
+  const answer = Float64Array.from({ length: n }, (_, i) => 1 + (i + 1) * (i + 2) * h * h);
+  return { x0: new Float64Array(n).fill(1), area: (u) => u.sum().mul(h), bend, answer };
+}
+
+Deno.test("second differences on a mesh whose normal equations have no digits left", () => {
+  const { x0, area, bend, answer } = steepestCurve(9000);
+  const problem = { x0, objective: (u) => area(u).neg(), inequalities: bend };
+  const { vector, warnings } = ends("converged", problem, { maxIterations: 50 });
+  near(vector, answer, 1e-7);
+  assert.deepEqual(warnings, []);
+});
+
+Deno.test("beside a fine mesh, a pair that only its sum determines is still named", () => {
+  const { x0, area, bend } = steepestCurve(1500);
+  const { warnings } = ends("converged", {
+    x0: { u: x0, pair: [1, 2] },
+    objective: ({ u, pair }) => pair.sum().sub(1).square().sub(area(u)),
+    inequalities: ({ u }) => bend(u),
+  });
+  assert.match(warnings[0], /does not determine .*pair/);
 });

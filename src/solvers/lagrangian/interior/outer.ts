@@ -59,16 +59,18 @@ export class OuterIteration {
     }
   }
 
-  /** After a Newton step: raises ρ if it held the step back, and lowers it if it spoiled the solve. */
-  balancePenalty(dy: Float64Array, { violation }: Errors, solveError: number): void {
+  /** After a Newton step: raises ρ if it held the step back, and lowers it if it spoiled the step. */
+  balancePenalty(dy: Float64Array, { violation, overall }: Errors, solveError: number): void {
     const { iterate, settings: { penaltyGrowth } } = this;
     const left = largestMagnitude(dy) / iterate.rho;
     const matters = left > LEFT_BEHIND * Math.max(violation, ROUNDING) &&
       left * largestMagnitude(iterate.y) > iterate.mu;
-    if (solveError > INEXACT) iterate.rho = Math.max(NEWTON_RHO.least, iterate.rho / penaltyGrowth);
-    else if (matters) {
-      iterate.rho = Math.min(NEWTON_RHO.most, iterate.rho * penaltyGrowth);
-    }
+    // Where rows are dependent, ρ times their rounding is noise in y, and keeps the other errors up.
+    const isNoisy = violation <= ROUNDING && overall > Math.sqrt(ROUNDING) &&
+      iterate.rho > NEWTON_RHO.first;
+    if (solveError > INEXACT || isNoisy && !matters) {
+      iterate.rho = Math.max(NEWTON_RHO.least, iterate.rho / penaltyGrowth);
+    } else if (matters) iterate.rho = Math.min(NEWTON_RHO.most, iterate.rho * penaltyGrowth);
   }
 
   /** Starts the classic iteration, with no multipliers, since those of a jam mean nothing. */
