@@ -61,7 +61,7 @@ export function* examine(
   const { stretches, isNarrow } = yield* exploreValleys(
     around,
     exits,
-    obstacle === "kink" ? FINE : NEAR,
+    { firstStride: obstacle === "kink" ? FINE : NEAR, isSmooth: !obstacle },
   );
   return { obstacle: obstacle ?? (isNarrow ? "valley" : undefined), stretches };
 }

@@ -20,6 +20,12 @@ const WALL = 1e3;
 const SWEEPS = 8;
 /** A round that gains less than this share of the rise that is left is the last. */
 const SETTLED = 0.1;
+/** So is one whose parabolas foretold its gain to within this share, since the walls are then conjugate. */
+const FORETOLD = 1e-3;
+/** On a smooth function, a stride below this that meets no wall tells nothing that a longer one will not. */
+const SHORT = 1e-3;
+/** A wall that near has a mirror image, if the rises agree to this share. */
+const MIRRORED = 0.1;
 /** A valley is narrow if keeping to its floor removes all but this share of the curvature. */
 const NARROW = 1e-6;
 /** The work grows as the square of the number of directions. Beyond this many, each is walked alone. */
@@ -33,9 +39,11 @@ export interface LevelStretch {
 
 interface Walk extends LevelStretch {
   /** The step at which the merit rose, if it did. */
-  readonly wall?: Float64Array;
+  readonly wall?: Trial;
   /** Whether that rise is so small a remainder that errors in the minimising could account for it. */
   readonly isNarrow: boolean;
+  /** Whether it moved the incumbent. */
+  readonly hasMoved: boolean;
 }
 
 /**
@@ -45,20 +53,22 @@ interface Walk extends LevelStretch {
 export function* exploreValleys(
   around: Neighbourhood,
   exits: readonly Float64Array[],
-  firstStride: number,
+  { firstStride, isSmooth }: { firstStride: number; isSmooth: boolean },
 ): Waiting<{ stretches: LevelStretch[]; isNarrow: boolean }> {
   const walls: Float64Array[] = [];
   const stretches: Walk[] = [];
+  const along = (direction: Float64Array, sign: number) =>
+    walk(around, scaled(sign * firstStride, direction), walls, { isSmooth });
   for (const direction of around.free) {
-    const ahead = yield* walk(around, scaled(firstStride, direction), walls);
-    const back = yield* walk(around, scaled(-firstStride, direction), walls);
+    const ahead = yield* along(direction, 1);
+    const back = isSmooth && (yield* mirrored(around, ahead)) || (yield* along(direction, -1));
     stretches.push(ahead, back);
     if (!ahead.wall || !back.wall || around.free.length > MOST_WALLS) continue;
     // Both ends are minima along the earlier walls, so the line through them is conjugate to those.
-    walls.push(scaled(0.5, moved(ahead.wall, -1, back.wall)));
+    walls.push(scaled(0.5, moved(ahead.wall.step, -1, back.wall.step)));
     around.accept(yield* settle(around, around.centre, walls.slice(-1), -Infinity));
   }
-  for (const exit of exits) stretches.push(yield* walk(around, scaled(firstStride, exit), walls));
+  for (const exit of exits) stretches.push(yield* along(exit, 1));
   return { stretches, isNarrow: stretches.some(({ isNarrow }) => isNarrow) };
 }
 
@@ -67,25 +77,32 @@ function* walk(
   around: Neighbourhood,
   stride: Float64Array,
   walls: readonly Float64Array[],
+  { isSmooth }: { isSmooth: boolean },
 ): Waiting<Walk> {
   const { incumbent, polyhedron, resolution } = around;
   const faces = polyhedron.facesAt(incumbent.x);
   let lowest = around.centre;
   let level = lowest.step;
-  let wall: Float64Array | undefined;
+  let wall: Trial | undefined;
   let isBounded = true;
   let isNarrow = false;
   let steepest: number | undefined;
   while (true) {
     const { reach } = reachAlong(faces, stride);
     const [first] = yield* around.look([scaled(Math.min(1, reach), stride)]);
+    const isEarly = lengthOf(stride) < SHORT && first.rise >= 0 && first.rise <= WALL * resolution;
+    if (isSmooth && isEarly && reach > GROWTH) {
+      if (first.rise <= resolution) steepest ??= 0;
+      stride = scaled(GROWTH, stride);
+      continue;
+    }
     const trial = yield* settle(around, first, walls, lowest.rise);
     // Only a first rise that is clear and that the minimising lowers tells of a valley.
     steepest ??= first.rise > resolution && trial.rise < 0.5 * first.rise
       ? first.rise / lengthOf(stride) ** 2
       : 0;
     if (trial.rise > lowest.rise + WALL * resolution) {
-      if (trial.rise < Infinity) wall = trial.step;
+      if (trial.rise < Infinity) wall = trial;
       const curvature = (trial.rise - lowest.rise) / lengthOf(trial.step) ** 2;
       isNarrow = curvature < NARROW * steepest;
       break;
@@ -104,7 +121,16 @@ function* walk(
     stride = scaled(length >= CAREFUL.from && length < CAREFUL.to ? 2 : GROWTH, trial.step);
   }
   around.accept(lowest);
-  return { step: level, isBounded, wall, isNarrow };
+  return { step: level, isBounded, wall, isNarrow, hasMoved: lowest.rise < 0 };
+}
+
+/** Where a walk met a wall at once, and the same step back rises as much, the way back needs no walk. */
+function* mirrored(around: Neighbourhood, ahead: Walk): Waiting<Walk | undefined> {
+  const { wall, hasMoved, isNarrow } = ahead;
+  if (!wall || hasMoved || isNarrow || lengthOf(wall.step) > SHORT) return undefined;
+  const [back] = yield* around.look([scaled(-1, wall.step)]);
+  if (!(Math.abs(back.rise - wall.rise) <= MIRRORED * wall.rise)) return undefined;
+  return { ...ahead, step: scaled(-1, ahead.step), wall: back };
 }
 
 /** Far out, the variables are larger and so is the noise, which must not pass for a gain. */
@@ -125,17 +151,22 @@ function* settle(
   for (let sweep = 0; sweep < SWEEPS && walls.length > 0 && trial.rise < Infinity; sweep++) {
     const { step, rise } = trial;
     const sides = yield* around.look(walls.flatMap((w) => [moved(step, 1, w), moved(step, -1, w)]));
+    let foretold = 0;
     const vertices = walls.map((_, k) => {
       const [ahead, back] = [sides[2 * k].rise, sides[2 * k + 1].rise];
       const bend = ahead + back - 2 * rise;
-      return bend > 0 && bend < Infinity ? (back - ahead) / (2 * bend) : 0;
+      const isParabola = bend > 0 && bend < Infinity;
+      foretold += isParabola ? (back - ahead) ** 2 / (8 * bend) : NaN;
+      return isParabola ? (back - ahead) / (2 * bend) : 0;
     });
     const vertex = moved(step, 1, combination(step.length, walls, vertices));
     const next = lowestOf([...yield* around.look([vertex]), ...sides]);
     if (!(next.rise < rise)) break;
     trial = next;
     const gain = rise - next.rise;
-    if (gain < Math.max(around.resolution, SETTLED * Math.abs(next.rise - target))) break;
+    const left = Math.abs(next.rise - target);
+    if (gain < Math.max(around.resolution, SETTLED * left)) break;
+    if (Math.abs(gain - foretold) <= FORETOLD * left) break;
   }
   return trial;
 }

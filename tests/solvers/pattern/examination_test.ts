@@ -70,3 +70,17 @@ Deno.test("a curved valley that leads to infinity is not a plain success", () =>
   const { success, warnings, value } = minimize({ x0: [1, 1, 1], objective });
   assert(!success || warnings.length > 0 || value < 1e-16);
 });
+
+Deno.test("a smooth minimum in ten variables is confirmed in under 200 calls", () => {
+  let calls = 0;
+  const objective = box((...x) => {
+    calls++;
+    return 1 + sum(10, (i) => (i + 1) * (x[i] - 1) ** 2 + (x[i] - x.at(i - 1)) ** 2);
+  });
+  let beforeLast = 0;
+  const { status } = minimize({ x0: list(10, () => 1), objective }, {
+    onIteration: () => void (beforeLast = calls),
+  });
+  assert.equal(status, "converged");
+  assert(calls - beforeLast < 200, `${calls - beforeLast} calls`);
+});
