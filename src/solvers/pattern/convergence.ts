@@ -11,8 +11,8 @@ import type { PatternSearch } from "./pattern_search.ts";
 const RESUMPTIONS = 30;
 /** How far from the first descent's end the second starts. */
 const DISPLACEMENT = 5e-2;
-/** It has come back if it ends within this distance of the first. */
-const RETURNED = 1e-3;
+/** It has come back if it ends within this distance of the first. On a kink, f is steep even that near. */
+const RETURNED = { kink: 1e-5, domain: 1e-3, valley: 1e-3 };
 /** How many directions are tried for a second start at which the objective works. */
 const STARTS = 20;
 
@@ -71,7 +71,7 @@ function* descendAgain(
   }
   const shift = wide.between(sample.x, incumbent.x);
   const rise = incumbent.merit - merit;
-  const isBack = lengthOf(shift) <= Math.max(RETURNED, 10 * tolerance);
+  const isBack = lengthOf(shift) <= Math.max(RETURNED[obstacle], 10 * tolerance);
   if (rise < -resolution && !isBack) return false;
   if (rise >= 0) search.moveTo(sample, { scales, step });
 

@@ -84,3 +84,12 @@ Deno.test("a smooth minimum in ten variables is confirmed in under 200 calls", (
   assert.equal(status, "converged");
   assert(calls - beforeLast < 200, `${calls - beforeLast} calls`);
 });
+
+Deno.test("on a kink in a narrow valley, two descents that end apart confirm nothing", () => {
+  const times = [6, -9, -7];
+  const objective = box((a, b) =>
+    1 + sum(3, (i) => Math.abs(a + (times[i] + 1e6) * b + 3 * times[i]))
+  );
+  const { success, value } = minimize({ x0: [1, 1], objective }, { maxEvaluations: 20_000 });
+  assert(!success || value - 1 < 1e-4, `converged at ${value}`);
+});
