@@ -14,7 +14,7 @@ import {
 } from "./expression.ts";
 import { Lanes } from "./lanes.ts";
 import { indexedAddress, type Linker } from "./linker.ts";
-import { isStored, Memory, type Place, type Width } from "./memory.ts";
+import { isStored, Memory, type Place, type Width, writeLane } from "./memory.ts";
 import { VECTOR_MATH } from "./vector_math.ts";
 
 export interface LoopOptions {
@@ -148,7 +148,7 @@ class LoopEmitter {
     if (this.loop.previous && counters.length === 1) return this.#scan(this.loop.previous, length);
     if (length > 1) code.repeat(length >> 1, () => this.#pair());
     for (const [store, { carry }] of this.#handed) {
-      this.#memory.writeLane(this.#memory.address(targetOf(store), 0), "add", carry, 1);
+      writeLane(code, this.#memory.address(targetOf(store), 0), "add", carry, 1);
     }
     for (const [{ combine }, total] of this.#totals) {
       code.get(v.op(F64X2[combine as "add"], total, code.shuffle(total, total, 1, 0))).set(total);

@@ -1,9 +1,10 @@
 /** Emits a product of two matrices, in the tiles of `tiling.ts`. */
-import { type Address, Code, type Local } from "../wasm/code.ts";
+import { Code, type Local } from "../wasm/code.ts";
 import { multiplyAdd } from "../wasm/multiply_add.ts";
-import { Control, F64, F64X2, I32, Type, V128 } from "../wasm/opcodes.ts";
+import { Control, F64X2, I32, Type, V128 } from "../wasm/opcodes.ts";
 import type { Access, Loop } from "./expression.ts";
 import type { Linker } from "./linker.ts";
+import { writeLane, writePair } from "./memory.ts";
 import { DEPTH, rowsOfTile, type Tiling, tilingOf, WIDEST } from "./tiling.ts";
 
 export function emitTiles(linker: Linker, loop: Loop): Code {
@@ -108,28 +109,16 @@ class TileEmitter {
   }
 
   #writeTile(c: Local, sums: Local[][], columns: number): void {
+    const { code, loop: { stores: [{ combine }] } } = this;
     const { C: { strides }, row, column } = this.#tiling;
     sums.forEach((pairs, i) => {
       const at = (j: number) => ({ base: c, offset: 8 * (i * strides[row] + j * strides[column]) });
       for (let j = 0; j < columns; j += 2) {
-        if (strides[column] === 1 && j + 1 < columns) this.#writePair(at(j), pairs[j / 2]);
-        else {for (const k of range(Math.min(2, columns - j))) {
-            this.#writeLane(at(j + k), pairs[j / 2], k);
-          }}
+        const lanes = Math.min(2, columns - j);
+        if (strides[column] === 1 && lanes === 2) writePair(code, at(j), combine, pairs[j / 2]);
+        else range(lanes).forEach((k) => writeLane(code, at(j + k), combine, pairs[j / 2], k));
       }
     });
-  }
-
-  #writePair(address: Address, pair: Local): void {
-    this.code.base(address).get(pair);
-    if (this.loop.stores[0].combine === "add") this.code.load(V128.load, address).emit(F64X2.add);
-    this.code.access(V128.store, address.offset);
-  }
-
-  #writeLane(address: Address, pair: Local, lane: number): void {
-    this.code.base(address).lane(pair, lane);
-    if (this.loop.stores[0].combine === "add") this.code.load(F64.load, address).emit(F64.add);
-    this.code.access(F64.store, address.offset);
   }
 
   /** Runs `body` for each term of the pass, with pointers into a matrix and into the strip. */

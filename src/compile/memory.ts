@@ -80,23 +80,16 @@ export class Memory {
 
   write(place: Place, combine: Writing, value: Local, width: Width): void {
     if (width === 2 && this.isContiguous(place)) {
-      return this.#writePair(this.address(place, 0), combine, value);
+      return writePair(this.code, this.address(place, 0), combine, value);
     }
     for (let lane = 0; lane < width; lane++) {
-      this.writeLane(this.address(place, lane), combine, value, lane);
+      writeLane(this.code, this.address(place, lane), combine, value, lane);
     }
   }
 
   writeNeighbours(place: Place, combine: Writing, value: Local, ofNeighbour: Local): void {
     this.#transposed(value, ofNeighbour)
-      .forEach((pair, lane) => this.#writePair(this.address(place, lane), combine, pair));
-  }
-
-  writeLane(address: Address, combine: Writing, value: Local, lane: number): void {
-    this.code.base(address);
-    if (combine === "set") this.code.lane(value, lane);
-    else this.code.load(F64.load, address).lane(value, lane).emit(F64[combine]);
-    this.code.access(F64.store, address.offset);
+      .forEach((pair, lane) => writePair(this.code, this.address(place, lane), combine, pair));
   }
 
   /** The address of one lane's element. */
@@ -111,16 +104,29 @@ export class Memory {
     return displacedAddress(code, start);
   }
 
-  #writePair(address: Address, combine: Writing, pair: Local): void {
-    this.code.base(address);
-    if (combine === "set") this.code.get(pair);
-    else this.code.load(V128.load, address).get(pair).emit(F64X2[combine]);
-    this.code.access(V128.store, address.offset);
-  }
-
   #transposed(first: Local, second: Local): Local[] {
     return [this.code.shuffle(first, second, 0, 2), this.code.shuffle(first, second, 1, 3)];
   }
+}
+
+export function writePair(code: Code, address: Address, combine: Writing, pair: Local): void {
+  code.base(address);
+  if (combine === "set") code.get(pair);
+  else code.load(V128.load, address).get(pair).emit(F64X2[combine]);
+  code.access(V128.store, address.offset);
+}
+
+export function writeLane(
+  code: Code,
+  address: Address,
+  combine: Writing,
+  pair: Local,
+  lane: number,
+): void {
+  code.base(address);
+  if (combine === "set") code.lane(pair, lane);
+  else code.load(F64.load, address).lane(pair, lane).emit(F64[combine]);
+  code.access(F64.store, address.offset);
 }
 
 function moves({ strides }: Access): boolean {

@@ -5,12 +5,12 @@
  */
 import {
   type Access,
+  bodyOf,
   type Buffer,
   type Expression,
   type Expressions,
   type Loop,
   operandsOf,
-  reachable,
   reindex,
   stageAt,
 } from "./expression.ts";
@@ -47,7 +47,7 @@ export function formSweeps(e: Expressions, loops: readonly Loop[]): Loop[] {
 
 /** What a loop reads from memory, and the scalars that it is given. */
 function readsOf({ stores }: Loop): Expression[] {
-  const body = reachable(stores.flatMap(operandsOf), ({ varies }) => varies !== 0);
+  const body = bodyOf(stores);
   const operands = [...stores.flatMap(operandsOf), ...body.flatMap(({ args }) => args)];
   return operands.filter(({ access, varies }) => access || varies === 0);
 }

@@ -51,6 +51,7 @@ export function largestMagnitude(values: Float64Array): number {
   return most;
 }
 
+/** For long vectors. `sameItems` sees lists of every kind, which makes it much slower. */
 export function areEqual(a: Float64Array, b: Float64Array): boolean {
   for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
   return true;

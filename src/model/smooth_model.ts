@@ -25,6 +25,9 @@ const OPAQUE_TERMS = 1000;
 /** The most work, in multiplications, that a diagnosis may give the interpreter. */
 const MOST_INTERPRETED = 2e7;
 
+/** A change in f can be seen from this many times its rounding. */
+export const ROUNDINGS = 16;
+
 /** A model whose region is a box, as the second-order methods need. */
 export type BoxModel = SmoothModel & { readonly region: Box };
 
@@ -162,6 +165,11 @@ export class SmoothModel {
       .point({ x: point.x, ofX, y: point.multipliers, error: this.#error });
     const ofTerms = this.#error.data[0];
     return Number.EPSILON * (Number.isFinite(ofTerms) ? error + ofTerms : error);
+  }
+
+  /** The least change in the value near a point that is clearly not rounding. */
+  resolutionAt(point: Point): number {
+    return ROUNDINGS * this.roundingAt(point, "rounded");
   }
 
   /** The op on the tape that has a kink or a jump between two points, if one does. */

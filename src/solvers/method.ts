@@ -24,23 +24,18 @@ export interface FinalGoal extends Goal {
 /** A method run within another, which may cut it short. */
 export type Capped<P = Point> = Generator<P | Pause, Ending | "capped", void>;
 
-/** Passes on a method's iterations, up to `cap` of them. */
-export function* capped<P>(iterations: Iterations<P>, cap: number): Capped<P> {
-  for (let count = 0; count < cap;) {
-    const { done, value } = iterations.next();
-    if (done) return value;
-    if (value !== undefined && !(value instanceof Promise)) count++;
-    yield value;
-  }
-  return "capped";
-}
-
 /** Passes on a method's iterations, until one reaches a point that passes `test`. */
-export function* until(iterations: Iterations, test: (point: Point) => boolean): Capped {
+export function* until<P>(iterations: Iterations<P>, test: (point: P) => boolean): Capped<P> {
   while (true) {
     const { done, value } = iterations.next();
     if (done) return value;
     yield value;
     if (value !== undefined && !(value instanceof Promise) && test(value)) return "capped";
   }
+}
+
+/** Passes on a method's iterations, up to `cap` of them. */
+export function capped<P>(iterations: Iterations<P>, cap: number): Capped<P> {
+  let count = 0;
+  return until(iterations, () => ++count >= cap);
 }

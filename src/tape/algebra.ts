@@ -1,5 +1,5 @@
 /** Identities that shorten a tape, and the lower bounds that some of them rest on. */
-import { isFill, type Node } from "./node.ts";
+import { isFill, isMap, type Node } from "./node.ts";
 import type { Operation } from "./operations.ts";
 
 type Operand = Node | number;
@@ -16,10 +16,6 @@ export interface Builder {
 
 /** Whole powers up to this become multiplications, which lose at most a few ulp. */
 const LARGEST_UNROLLED_POWER = 32;
-
-function isMap(node: Node, operation: Operation): boolean {
-  return node.kind === "map" && node.attr === operation;
-}
 
 /** A cheaper node with the value of `operation(...args)`, if there is one. */
 export function simplifyMap(t: Builder, operation: Operation, args: Node[]): Node | undefined {

@@ -3,8 +3,8 @@
  * cover the losses of regression and classification. A function that they miss is only slower to check.
  */
 import { indicesOf } from "./reads.ts";
-import { isIdentity, sameLayout, simplify } from "./layout.ts";
-import { ancestors, type Node, type NodeOf, Stage } from "./node.ts";
+import { isIdentity, simplify } from "./layout.ts";
+import { ancestors, isMap, isSquare, type Node, type NodeOf, Stage } from "./node.ts";
 
 /** What holds for every element of a node. An affine node is both. */
 interface Shape {
@@ -25,8 +25,6 @@ const sumOf = (shapes: Shape[]): Shape => ({
 
 /** The search for ridge terms looks at no more nodes than this. */
 const MOST_TERMS = 200;
-
-const isMap = (node: Node, operation: string) => node.kind === "map" && node.attr === operation;
 
 /** A detached shift cancels, so any fixed value of it gives the same function. */
 function isConstant(node: Node): boolean {
@@ -65,11 +63,6 @@ function weightedParts(node: Node): [Node, number][] | undefined {
   if (isMap(node, "neg")) return [[a, -1]];
   if (isMap(node, "mul") && a.kind === "fill") return [[b, a.attr]];
   if (isMap(node, "div") && b.kind === "fill") return [[a, 1 / b.attr]];
-}
-
-function isSquare(node: Node): boolean {
-  if (node.args[0] !== node.args[1]) return false;
-  return isMap(node, "mul") || node.kind === "contract" && sameLayout(node.attr[0], node.attr[1]);
 }
 
 /** Whether a matrix product reads each element of its first factor once. */

@@ -2,7 +2,7 @@
  * The primitives of a tape. A node is a flat vector of doubles: shapes belong to the tensor layer,
  * and reach the tape only as layouts, so that a reshape is free.
  */
-import { type Layout, product, rowMajorStrides } from "./layout.ts";
+import { type Layout, product, rowMajorStrides, sameLayout } from "./layout.ts";
 import type { Operation } from "./operations.ts";
 import type { Routine } from "./routines/routine.ts";
 
@@ -91,6 +91,16 @@ export type Node = { [K in Kind]: NodeOf<K> }[Kind];
 
 export function isFill(node: Node, value: number): boolean {
   return node.kind === "fill" && node.attr === value;
+}
+
+export function isMap(node: Node, operation: Operation): boolean {
+  return node.kind === "map" && node.attr === operation;
+}
+
+/** Whether every product that a node takes is of an element with itself. */
+export function isSquare(node: Node): boolean {
+  if (node.args[0] !== node.args[1]) return false;
+  return isMap(node, "mul") || node.kind === "contract" && sameLayout(node.attr[0], node.attr[1]);
 }
 
 /** The operation by which a matrix product or a recurrence multiplies. */

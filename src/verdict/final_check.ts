@@ -17,8 +17,6 @@ const EXCUSABLE = 1e-11;
 const MOST_FROM_ROWS = 100;
 /** Along a flat valley floor, curvature this small may be negative. It hides only rounding. */
 const DAMPING = 1e-9;
-/** A gain of up to this many times the rounding of f cannot be had. */
-const ROUNDINGS = 16;
 
 /** A variable counts as at least this share of its typical size. */
 const SHRUNK = 1e-3;
@@ -229,7 +227,7 @@ export class FinalCheck {
     if (state === "moving" && !this.#isStepShort() && this.#waits++ < WAITS) return false;
     const isSettled = gain <= tolerance ** 1.5 * Math.abs(point.objective) ||
       longest <= tolerance && gain <= (10 * tolerance) ** 2 * this.#fall ||
-      gain <= ROUNDINGS * model.roundingAt(point, "rounded");
+      gain <= model.resolutionAt(point);
     if (isSettled || state === "moving") return isSettled;
     this.unsettled = [...shares.keys()].filter((i) => shares[i] >= tolerance * longest);
     return true;

@@ -10,8 +10,6 @@ import { levenbergMarquardt } from "./levenberg_marquardt.ts";
 
 /** Newton's method gets this many steps to improve on a fit. */
 const SECOND_OPINION = 3;
-/** It must gain more than this many times the rounding of f. */
-const ROUNDINGS = 16;
 
 /** `newton` must not have begun. `"fitted"` means that the point is where Gauss–Newton steps converged. */
 export function* fit(
@@ -23,7 +21,7 @@ export function* fit(
   if ((yield* levenbergMarquardt(model, point, tolerance)) !== "converged") return yield* newton;
   const fitted = model.createPoint();
   fitted.copyFrom(point);
-  const noise = tolerance * fitted.value + ROUNDINGS * model.roundingAt(fitted, "rounded");
+  const noise = tolerance * fitted.value + model.resolutionAt(fitted);
   const ending = yield* capped(newton, SECOND_OPINION);
   if (point.value < fitted.value - noise) return ending === "capped" ? yield* newton : ending;
   point.copyFrom(fitted);

@@ -17,8 +17,6 @@ const RATIOS = { accept: 1e-4, poor: 0.25, good: 0.75 };
 const SLOW_STEPS = 5;
 /** The most trials. */
 const TRIALS = 1000;
-/** A gain of up to this many times the rounding of f cannot be seen in f. */
-const ROUNDINGS = 16;
 
 export function hasDenseJacobian(
   { n, evaluator: { functions: { residuals } } }: SmoothModel,
@@ -68,7 +66,7 @@ export function* levenbergMarquardt(model: BoxModel, point: Point, tolerance: nu
     yield* model.evaluate(trial);
 
     // Where f cannot show the gain, the steps are trusted for as long as they shrink.
-    const noise = damped.isUndamped ? ROUNDINGS * model.roundingAt(point, "rounded") : 0;
+    const noise = damped.isUndamped ? model.resolutionAt(point) : 0;
     const isBlind = damped.gainOf(step) <= noise && trial.value <= point.value + noise;
     if (isBlind && length > lastLength / 2) return "converged";
     const ratio = isBlind ? 1 : predicted > 0 ? (point.value - trial.value) / predicted : 0;

@@ -3,7 +3,7 @@ import type { Vector } from "../../linalg/heap.ts";
 import type { Pausing } from "../../pausing.ts";
 import type { Point } from "../../model/point.ts";
 import type { Waiting } from "../../model/simulation.ts";
-import type { BoxModel } from "../../model/smooth_model.ts";
+import { type BoxModel, ROUNDINGS } from "../../model/smooth_model.ts";
 import type { Move } from "../move.ts";
 import type { Hessian } from "../trust_region/hessian.ts";
 
@@ -17,8 +17,6 @@ const LENGTHS = [1, 1e-1, 1e-2, 1e-3, 1e-4];
 const FACTORS = [1e-1, 1e1, 1e-2, 1e2, 1e-4, 1e4, 1e-6, 1e-9, 1e-12];
 /** The most variables on a plateau that are tried. */
 const MOST_TRIED = 8;
-/** A fall counts if it is this many times the rounding of f. */
-const ROUNDINGS = 16;
 
 export class Escape {
   readonly #scales: Vector;
@@ -121,7 +119,7 @@ export class Escape {
     // A subproblem is solved only roughly, so there the slope that is left must not count.
     const leftOver = model.m > 0 ? 2 * Math.abs(move.slope) : 0;
     const fall = point.value - move.trial.value - leftOver;
-    if (!(fall > 0 && fall > ROUNDINGS * model.roundingAt(point, "rounded"))) return false;
+    if (!(fall > 0 && fall > model.resolutionAt(point))) return false;
     move.accept(point);
     return true;
   }

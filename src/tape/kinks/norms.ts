@@ -1,8 +1,7 @@
 /** Recognises a square root of a weighted sum of squares, however the sum was written. */
 import { concatenated, counting, groupBy } from "../../linalg/lists.ts";
 import { evaluate } from "../interpreter.ts";
-import { sameLayout } from "../layout.ts";
-import { type Node, Stage } from "../node.ts";
+import { isSquare, type Node, Stage } from "../node.ts";
 import { readsOf } from "../reads.ts";
 
 /** Term k adds `weights[k] · base[from[k]]²` to element `to[k]` of the sum. */
@@ -25,14 +24,10 @@ export function squaresOf(sum: Node): Squares[] | undefined {
   }];
   for (let terms = pending.pop(); terms; terms = pending.pop()) {
     const { base: node } = terms;
-    const [a, b] = node.args;
-    const isSquare = a === b &&
-      (node.kind === "map"
-        ? node.attr === "mul"
-        : node.kind === "contract" && sameLayout(node.attr[0], node.attr[1]));
-    const inner = isSquare ? [through(terms, 0)] : termsBehind(terms);
+    const isLast = isSquare(node);
+    const inner = isLast ? [through(terms, 0)] : termsBehind(terms);
     if (!inner?.every((each) => each !== undefined)) return undefined;
-    for (const each of inner) (isSquare ? squares : pending).push(each);
+    for (const each of inner) (isLast ? squares : pending).push(each);
   }
   return squares;
 }
