@@ -29,7 +29,7 @@ export {
 } from "./src/driver/minimize.ts";
 export { differentiate, type Differentiated } from "./src/driver/differentiate.ts";
 export { blackBox } from "./src/problem/black_box.ts";
-export type { BlackBox, BlackBoxRows } from "./src/model/simulation.ts";
+export type { BlackBox, BlackBoxRows } from "./src/model/black_box/simulation.ts";
 export { sets } from "./src/problem/sets.ts";
 export type { ConvexSet } from "./src/model/region.ts";
 export { BlackBoxError } from "./src/driver/black_box_error.ts";

@@ -2,7 +2,7 @@
 import type { Point } from "../model/point.ts";
 import { hasBox, type SmoothModel } from "../model/smooth_model.ts";
 import type { Pausing } from "../pausing.ts";
-import type { Hessian } from "../solvers/trust_region/hessian.ts";
+import type { Hessian } from "../ingredients/trust_region/hessian.ts";
 import { Stage } from "../tape/node.ts";
 import { covarianceOfFit, inverseHessian } from "./covariance.ts";
 import { KktSystem } from "./kkt_system.ts";

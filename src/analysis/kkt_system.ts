@@ -4,7 +4,7 @@ import { combine, multiply } from "../linalg/vectors.ts";
 import type { Point } from "../model/point.ts";
 import type { BoxModel } from "../model/smooth_model.ts";
 import { isRestDue, type Pausing } from "../pausing.ts";
-import type { Hessian } from "../solvers/trust_region/hessian.ts";
+import type { Hessian } from "../ingredients/trust_region/hessian.ts";
 import { activeSetAt } from "./active_set.ts";
 
 /** The scaled penalties that stand in for the active rows, in the order in which they are tried. */

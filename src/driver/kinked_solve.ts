@@ -1,9 +1,9 @@
 /** A method runs as if its problem were smooth, until it meets a kink. Then the kinks get multipliers. */
 import type { Point } from "../model/point.ts";
 import type { SmoothModel } from "../model/smooth_model.ts";
-import { methodOfMultipliers } from "../solvers/kinks/method_of_multipliers.ts";
-import { isOnKink, untilKink } from "../solvers/kinks/nearness.ts";
-import type { Iterations } from "../solvers/method.ts";
+import { methodOfMultipliers } from "../methods/kinks/method_of_multipliers.ts";
+import { isOnKink, untilKink } from "../methods/kinks/nearness.ts";
+import type { Iterations } from "../methods/method.ts";
 import type { GradientSettings } from "./smooth_methods.ts";
 import { SmoothedProblem } from "./smoothed_problem.ts";
 

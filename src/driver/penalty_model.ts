@@ -1,9 +1,9 @@
 /** The subproblem of the surrogate search. It is small and smooth, so it is a problem for this library. */
 import { largestMagnitude } from "../linalg/loops.ts";
 import { moved, times } from "../linalg/arrays.ts";
-import { excess } from "../model/limits.ts";
-import { valueOf } from "../solvers/pattern/interpolation.ts";
-import type { PenaltyModel } from "../solvers/surrogate/surrogate_search.ts";
+import { excess } from "../model/ranges.ts";
+import { valueOf } from "../methods/pattern/interpolation.ts";
+import type { PenaltyModel } from "../methods/surrogate/surrogate_search.ts";
 import { add, dot, mul, reshape, slice, sub, sum } from "../tensor/core.ts";
 import type { Tensor } from "../tensor/tensors.ts";
 

@@ -1,18 +1,18 @@
 /** Runs pattern search, from its start to its verdict. */
 import { explainBadStart } from "../problem/bad_start.ts";
-import { clamped } from "../model/limits.ts";
-import type { Sample, SampledModel } from "../model/sampled_model.ts";
-import type { Waiting } from "../model/simulation.ts";
+import { clamped } from "../model/ranges.ts";
+import type { Sample, SampledModel } from "../model/black_box/sampled_model.ts";
+import type { Waiting } from "../model/black_box/simulation.ts";
 import { MARGINS } from "../model/start.ts";
 import { ProblemError } from "../problem_error.ts";
-import { derivativeFreeLagrangian } from "../solvers/lagrangian/derivative_free.ts";
+import { derivativeFreeLagrangian } from "../methods/pattern/lagrangian.ts";
 import type { RecordedProblem } from "../problem/recording.ts";
-import { converge } from "../solvers/pattern/convergence.ts";
-import { Incumbent } from "../solvers/pattern/incumbent.ts";
-import { PatternSearch } from "../solvers/pattern/pattern_search.ts";
-import { Polyhedron } from "../solvers/pattern/polyhedron.ts";
-import { dismissFalseSizes } from "../solvers/pattern/sizing.ts";
-import type { Iterations } from "../solvers/method.ts";
+import { converge } from "../methods/pattern/convergence.ts";
+import { Incumbent } from "../methods/pattern/incumbent.ts";
+import { PatternSearch } from "../methods/pattern/pattern_search.ts";
+import { Polyhedron } from "../methods/pattern/polyhedron.ts";
+import { dismissFalseSizes } from "../methods/pattern/sizing.ts";
+import type { Iterations } from "../methods/method.ts";
 import type { Settings } from "../options/settings.ts";
 import type { Outcome, Snapshot } from "../verdict/outcome.ts";
 import type { Dimensions, Solver } from "./solver.ts";

@@ -3,12 +3,12 @@ import type { Point } from "../model/point.ts";
 import { hasBox, type SmoothModel } from "../model/smooth_model.ts";
 import type { Settings } from "../options/settings.ts";
 import type { Method } from "../result.ts";
-import { gradientDescent } from "../solvers/gradient_descent.ts";
-import { augmentedLagrangian } from "../solvers/lagrangian/augmented_lagrangian.ts";
-import type { FinalGoal, Iterations } from "../solvers/method.ts";
-import { Newton } from "../solvers/newton/newton.ts";
-import { SpectralSteps, spg } from "../solvers/spg.ts";
-import type { Hessian } from "../solvers/trust_region/hessian.ts";
+import { gradientDescent } from "../methods/gradient_descent.ts";
+import { augmentedLagrangian } from "../methods/lagrangian/augmented_lagrangian.ts";
+import type { FinalGoal, Iterations } from "../methods/method.ts";
+import { Newton } from "../methods/newton/newton.ts";
+import { SpectralSteps, spg } from "../methods/spg.ts";
+import type { Hessian } from "../ingredients/trust_region/hessian.ts";
 
 export type GradientSettings = Settings<Exclude<Method, "pattern-search">>;
 

@@ -1,14 +1,14 @@
 /** A problem with its kinks rounded off, beside the true one whose values the user sees. */
 import { copy } from "../linalg/vectors.ts";
 import type { Point } from "../model/point.ts";
-import type { Pause, Waiting } from "../model/simulation.ts";
+import type { Pause, Waiting } from "../model/black_box/simulation.ts";
 import { hasBox, SmoothModel } from "../model/smooth_model.ts";
 import { smoothedFunctions } from "../model/smoothed_functions.ts";
 import type { Pausing } from "../pausing.ts";
-import type { Smoothed } from "../solvers/kinks/method_of_multipliers.ts";
-import { KinkMultipliers } from "../solvers/kinks/multipliers.ts";
-import { type Capped, capped, type FinalGoal, type Iterations } from "../solvers/method.ts";
-import { Hessian } from "../solvers/trust_region/hessian.ts";
+import type { Smoothed } from "../methods/kinks/method_of_multipliers.ts";
+import { KinkMultipliers } from "../methods/kinks/multipliers.ts";
+import { type Capped, capped, type FinalGoal, type Iterations } from "../methods/method.ts";
+import { Hessian } from "../ingredients/trust_region/hessian.ts";
 import { DivergenceTest } from "../verdict/divergence.ts";
 import { FinalCheck } from "../verdict/final_check.ts";
 import { Incumbent } from "../verdict/incumbent.ts";

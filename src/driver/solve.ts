@@ -2,9 +2,9 @@
 import { Budget, Interrupt, orInterrupt } from "../model/budget.ts";
 import { Evaluator } from "../model/evaluator.ts";
 import { residualsAt } from "../model/residuals.ts";
-import { SampledModel } from "../model/sampled_model.ts";
-import { Failure, type Pause } from "../model/simulation.ts";
-import { SimulatedModel } from "../model/simulated_model.ts";
+import { SampledModel } from "../model/black_box/sampled_model.ts";
+import { Failure, type Pause } from "../model/black_box/simulation.ts";
+import { SimulatedModel } from "../model/black_box/simulated_model.ts";
 import { SmoothModel } from "../model/smooth_model.ts";
 import type { Settings } from "../options/settings.ts";
 import { checkOptions } from "../options/check.ts";

@@ -1,9 +1,9 @@
 /** What the driver's loop needs of a method: to start it, to step it, and to end it. */
 import type { Pausing } from "../pausing.ts";
-import type { Waiting } from "../model/simulation.ts";
+import type { Waiting } from "../model/black_box/simulation.ts";
 import type { Steering } from "../model/smooth_model.ts";
 import type { Status } from "../result.ts";
-import type { Iterations } from "../solvers/method.ts";
+import type { Iterations } from "../methods/method.ts";
 import type { Outcome, Snapshot } from "../verdict/outcome.ts";
 
 export interface Dimensions {

@@ -1,5 +1,5 @@
 /** Starting points that cover the bounds evenly, or the surroundings of x0 where there are none. */
-import type { Limits } from "../model/limits.ts";
+import type { Limits } from "../model/ranges.ts";
 
 /** With no bounds, the starts reach from 1 to this many times each variable's size. */
 const REACH = 10;

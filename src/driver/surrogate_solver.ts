@@ -1,13 +1,13 @@
 /** Runs the search on models, for a problem with rows from a simulation. */
-import { clamped, excess, violationOf } from "../model/limits.ts";
-import type { Run, SimulatedModel } from "../model/simulated_model.ts";
-import type { Waiting } from "../model/simulation.ts";
+import { clamped, excess, violationOf } from "../model/ranges.ts";
+import type { Run, SimulatedModel } from "../model/black_box/simulated_model.ts";
+import type { Waiting } from "../model/black_box/simulation.ts";
 import type { Settings } from "../options/settings.ts";
 import { BadStart } from "../problem/bad_start.ts";
 import { ProblemError } from "../problem_error.ts";
 import type { Status } from "../result.ts";
-import type { Iterations } from "../solvers/method.ts";
-import { SurrogateSearch } from "../solvers/surrogate/surrogate_search.ts";
+import type { Iterations } from "../methods/method.ts";
+import { SurrogateSearch } from "../methods/surrogate/surrogate_search.ts";
 import { isBetter } from "../verdict/incumbent.ts";
 import type { Outcome, Snapshot } from "../verdict/outcome.ts";
 import { type Compiler, penaltyMinimiser } from "./penalty_model.ts";

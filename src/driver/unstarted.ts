@@ -1,7 +1,7 @@
 /** A solve that meets a limit while its problem is still being recorded or compiled. */
 import { isRecord } from "../describe.ts";
 import { Budget } from "../model/budget.ts";
-import { clamped } from "../model/limits.ts";
+import { clamped } from "../model/ranges.ts";
 import type { Settings } from "../options/settings.ts";
 import type { CheckedProblem } from "../problem/check.ts";
 import { type RecordedProblem, recordProblem } from "../problem/recording.ts";

@@ -5,9 +5,9 @@
 
 import type { Node, Stage } from "../tape/node.ts";
 import type { Tape } from "../tape/tape.ts";
-import type { Limits } from "./limits.ts";
+import type { Limits } from "./ranges.ts";
 import type { ConvexSet } from "./region.ts";
-import type { BlackBox } from "./simulation.ts";
+import type { BlackBox } from "./black_box/simulation.ts";
 
 /** f and c, as nodes of one tape. */
 export interface Functions {

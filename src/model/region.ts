@@ -3,7 +3,7 @@ import type { Vector } from "../linalg/heap.ts";
 import { clampedStep, combine, copy, maxAbs } from "../linalg/vectors.ts";
 import type { Workspace } from "../linalg/workspace.ts";
 import { ProblemError } from "../problem_error.ts";
-import type { Limits } from "./limits.ts";
+import type { Limits } from "./ranges.ts";
 import type { Sizes } from "./sizes.ts";
 import type { Point } from "./point.ts";
 

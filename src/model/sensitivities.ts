@@ -4,7 +4,7 @@ import { quotients } from "../linalg/loops.ts";
 import { copy, fillIrregular, maxAbs, multiply } from "../linalg/vectors.ts";
 import type { HessianOperator } from "./hessian_operator.ts";
 import type { Point, Weights } from "./point.ts";
-import { excess, type Limits } from "./limits.ts";
+import { excess, type Limits } from "./ranges.ts";
 import type { Region } from "./region.ts";
 import type { Sizes } from "./sizes.ts";
 

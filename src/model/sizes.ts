@@ -2,7 +2,7 @@
  * How large the variables and the rows are. Every solver and the final check measure against these
  * sizes, so that a change of units, with the start changed alike, changes no verdict.
  */
-import { excess, type Limits } from "./limits.ts";
+import { excess, type Limits } from "./ranges.ts";
 
 /** A variable below this share of its typical size is zero for all purposes. */
 const ZERO = 1e-8;

@@ -10,13 +10,13 @@ import { DifferenceCurvature, TapeCurvature } from "./curvature.ts";
 import { Matrices } from "./derivatives/matrices.ts";
 import type { Evaluator } from "./evaluator.ts";
 import { phrSignatures, roundingSignatures } from "./lagrangian.ts";
-import { type Limits, violationOf } from "./limits.ts";
+import { type Limits, violationOf } from "./ranges.ts";
 import { isRestDue } from "../pausing.ts";
 import { Point, type Weights } from "./point.ts";
 import { Box, ProjectedSet, type Region } from "./region.ts";
 import { Sensitivities } from "./sensitivities.ts";
 import { Sizes } from "./sizes.ts";
-import { Simulation, type Waiting } from "./simulation.ts";
+import { Simulation, type Waiting } from "./black_box/simulation.ts";
 
 /** What a gradient that the tape cannot see into is taken to cost: enough to be worth saving. */
 const OPAQUE_WORK = 2e5;

@@ -2,9 +2,9 @@
 import type { Vector } from "../linalg/heap.ts";
 import { combine, copy } from "../linalg/vectors.ts";
 import { sameItems } from "../tape/layout.ts";
-import { moveInside } from "./limits.ts";
+import { moveInside } from "./ranges.ts";
 import type { Point } from "./point.ts";
-import type { Waiting } from "./simulation.ts";
+import type { Waiting } from "./black_box/simulation.ts";
 import { hasBox, type SmoothModel } from "./smooth_model.ts";
 
 /** How far a start that is not finite is moved off the boundary, as a share of its size. */

@@ -1,11 +1,11 @@
 /** The default of each option, and the values that it may take. */
 import { refuse, suggest } from "../problem/complaints.ts";
-import type { GradientDescentSettings } from "../solvers/gradient_descent.ts";
-import type { PenaltySettings } from "../solvers/lagrangian/updates.ts";
-import type { LineSearchSettings } from "../solvers/line_search.ts";
-import type { NewtonSettings } from "../solvers/newton/newton.ts";
-import type { PatternSettings } from "../solvers/pattern/pattern_search.ts";
-import type { SpgSettings } from "../solvers/spg.ts";
+import type { GradientDescentSettings } from "../methods/gradient_descent.ts";
+import type { PenaltySettings } from "../methods/lagrangian/updates.ts";
+import type { LineSearchSettings } from "../ingredients/line_search.ts";
+import type { NewtonSettings } from "../methods/newton/newton.ts";
+import type { PatternSettings } from "../methods/pattern/pattern_search.ts";
+import type { SpgSettings } from "../methods/spg.ts";
 import type { Iteration } from "../result.ts";
 
 export interface Rule<T> {

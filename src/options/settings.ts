@@ -1,11 +1,11 @@
 /** The options of a solve once they have been checked, with every default filled in. */
 import type { Method } from "../result.ts";
-import type { GradientDescentSettings } from "../solvers/gradient_descent.ts";
-import type { PenaltySettings } from "../solvers/lagrangian/updates.ts";
-import type { LagrangianSettings } from "../solvers/lagrangian/subproblems.ts";
-import type { NewtonSettings } from "../solvers/newton/newton.ts";
-import type { PatternSettings } from "../solvers/pattern/pattern_search.ts";
-import type { SpgSettings } from "../solvers/spg.ts";
+import type { GradientDescentSettings } from "../methods/gradient_descent.ts";
+import type { PenaltySettings } from "../methods/lagrangian/updates.ts";
+import type { LagrangianSettings } from "../methods/lagrangian/subproblems.ts";
+import type { NewtonSettings } from "../methods/newton/newton.ts";
+import type { PatternSettings } from "../methods/pattern/pattern_search.ts";
+import type { SpgSettings } from "../methods/spg.ts";
 import type { CommonSettings } from "./rules.ts";
 import type { Start } from "./start.ts";
 

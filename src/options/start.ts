@@ -4,7 +4,7 @@ import { checkParameters } from "../problem/check.ts";
 import { refuse } from "../problem/complaints.ts";
 import type { RecordedProblem, Recording } from "../problem/recording.ts";
 import type { Result } from "../result.ts";
-import type { WarmStart } from "../solvers/lagrangian/subproblems.ts";
+import type { WarmStart } from "../methods/lagrangian/subproblems.ts";
 
 export interface Start {
   readonly x0: Float64Array;

@@ -1,10 +1,10 @@
 /** The options of a solve, as a user writes them. */
 import type { Named, Parameters, ValuesOf, Variables } from "../problem/types.ts";
-import type { GradientDescentSettings } from "../solvers/gradient_descent.ts";
-import type { PenaltySettings } from "../solvers/lagrangian/updates.ts";
-import type { NewtonSettings } from "../solvers/newton/newton.ts";
-import type { PatternSettings } from "../solvers/pattern/pattern_search.ts";
-import type { SpgSettings } from "../solvers/spg.ts";
+import type { GradientDescentSettings } from "../methods/gradient_descent.ts";
+import type { PenaltySettings } from "../methods/lagrangian/updates.ts";
+import type { NewtonSettings } from "../methods/newton/newton.ts";
+import type { PatternSettings } from "../methods/pattern/pattern_search.ts";
+import type { SpgSettings } from "../methods/spg.ts";
 import type { Iteration, Result } from "../result.ts";
 
 /** The options that every method takes. */

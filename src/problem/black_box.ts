@@ -1,5 +1,5 @@
 /** Objectives on plain numbers. */
-import type { BlackBox, BlackBoxRows } from "../model/simulation.ts";
+import type { BlackBox, BlackBoxRows } from "../model/black_box/simulation.ts";
 import { refuse } from "./complaints.ts";
 
 /**

@@ -1,10 +1,10 @@
 /** Checks a user's problem, and flattens it. */
 import { BYTES_PER_VARIABLE, checkBytes } from "../limits.ts";
 import { ProblemError } from "../problem_error.ts";
-import type { Limits } from "../model/limits.ts";
+import type { Limits } from "../model/ranges.ts";
 import type { ConvexSet } from "../model/region.ts";
-import type { BlackBox, BlackBoxRows } from "../model/simulation.ts";
-import type { SimulatedRows } from "../model/simulated_model.ts";
+import type { BlackBox, BlackBoxRows } from "../model/black_box/simulation.ts";
+import type { SimulatedRows } from "../model/black_box/simulated_model.ts";
 import { blackBox } from "./black_box.ts";
 import { isRecord } from "../describe.ts";
 import { checkFields, checkLimits, refuse } from "./complaints.ts";

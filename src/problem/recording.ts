@@ -1,6 +1,6 @@
 /** Records a problem's functions on one tape. */
 import type { Formulation, Functions } from "../model/formulation.ts";
-import { clamped } from "../model/limits.ts";
+import { clamped } from "../model/ranges.ts";
 import { ProblemError } from "../problem_error.ts";
 import { type Node, Stage } from "../tape/node.ts";
 import { Tape } from "../tape/tape.ts";

@@ -1,6 +1,6 @@
 /** A problem, as a user writes it. */
 import type { Tensor } from "../tensor/tensors.ts";
-import type { BlackBox, BlackBoxRows } from "../model/simulation.ts";
+import type { BlackBox, BlackBoxRows } from "../model/black_box/simulation.ts";
 import type { ConvexSet } from "../model/region.ts";
 
 /** A number, or arrays of numbers nested to any depth. */

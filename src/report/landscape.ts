@@ -1,5 +1,5 @@
 /** For two variables: the objective's contours, the constraints' boundaries and the path taken. */
-import { clamped, excess } from "../model/limits.ts";
+import { clamped, excess } from "../model/ranges.ts";
 import type { Result } from "../result.ts";
 import { chart, fullWidth } from "./chart.ts";
 import { centreOf, type Grid, Labels, levelsOf, shading } from "./contours.ts";

@@ -4,7 +4,7 @@ import type { Vector } from "../linalg/heap.ts";
 import { fillIrregular } from "../linalg/vectors.ts";
 import { Evaluator } from "../model/evaluator.ts";
 import { plainSignatures } from "../model/lagrangian.ts";
-import { clamped, excess } from "../model/limits.ts";
+import { clamped, excess } from "../model/ranges.ts";
 import { Sizes } from "../model/sizes.ts";
 import { COMMON } from "../options/rules.ts";
 import { checkProblem } from "../problem/check.ts";

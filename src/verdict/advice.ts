@@ -1,6 +1,6 @@
 /** For each status: why the solve ended, and what to try. */
 import { nameOfRow, type RecordedProblem, type Recording } from "../problem/recording.ts";
-import { excess } from "../model/limits.ts";
+import { excess } from "../model/ranges.ts";
 import type { Outcome, StallCause } from "./outcome.ts";
 import type { Settings } from "../options/settings.ts";
 

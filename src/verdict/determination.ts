@@ -6,7 +6,7 @@ import type { Vector } from "../linalg/heap.ts";
 import type { Point } from "../model/point.ts";
 import { type BoxModel, hasBox, type SmoothModel } from "../model/smooth_model.ts";
 import type { Pausing } from "../pausing.ts";
-import type { Hessian } from "../solvers/trust_region/hessian.ts";
+import type { Hessian } from "../ingredients/trust_region/hessian.ts";
 
 /** The share of the Hessian's diagonal that is rounding: on the tape, and in differences of gradients. */
 const ROUNDING = { taped: 1e-13, differenced: 1e-7 };

@@ -4,8 +4,8 @@ import { dot, maxAbs, multiply } from "../linalg/vectors.ts";
 import { isRestDue, type Pausing } from "../pausing.ts";
 import type { Point, Weights } from "../model/point.ts";
 import { hasBox, type SmoothModel } from "../model/smooth_model.ts";
-import type { Hessian } from "../solvers/trust_region/hessian.ts";
-import type { StepKind } from "../solvers/trust_region/subproblem.ts";
+import type { Hessian } from "../ingredients/trust_region/hessian.ts";
+import type { StepKind } from "../ingredients/trust_region/subproblem.ts";
 
 /** The share of a slope's scale that is rounding: while a method moves, and once it cannot. */
 const ROUNDING = { moving: 1e-15, stalled: 1e-14 };

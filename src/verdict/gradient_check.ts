@@ -5,7 +5,7 @@
 import type { Vector } from "../linalg/heap.ts";
 import { combine, dot, fillIrregular, multiply } from "../linalg/vectors.ts";
 import type { Point, Weights } from "../model/point.ts";
-import type { Waiting } from "../model/simulation.ts";
+import type { Waiting } from "../model/black_box/simulation.ts";
 import type { SmoothModel } from "../model/smooth_model.ts";
 import type { StallCause } from "./outcome.ts";
 

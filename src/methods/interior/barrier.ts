@@ -1,0 +1,61 @@
+/**
+ * Chooses μ. While the errors fall, each step gets its own μ from Mehrotra's predictor. When they
+ * stop falling, μ stays as it is until its subproblem is solved, which is what makes the method
+ * converge (Nocedal, Wächter and Waltz, 2009).
+ */
+
+import { sumOfProducts } from "../../linalg/loops.ts";
+import type { Iterate } from "./iterate.ts";
+import type { FilterLineSearch } from "./line_search.ts";
+import type { NewtonSystem } from "./newton_system.ts";
+
+/** Even a bound whose gap and multiplier both vanish has them at 1e-10 here. */
+const LEAST_MU = 1e-20;
+
+export class Barrier {
+  /** Whether each step chooses its own μ. */
+  isFree = true;
+
+  constructor(
+    private readonly iterate: Iterate,
+    private readonly system: NewtonSystem,
+    private readonly search: FilterLineSearch,
+  ) {}
+
+  /** Keeps μ at the mean of gap · z, or at `least` if that is more. */
+  hold(least = LEAST_MU): void {
+    this.isFree = false;
+    this.iterate.mu = Math.max(least, this.iterate.meanProduct);
+    this.search.filter.clear();
+  }
+
+  /** Sets μ and the targets of the next step. The system must be factorised. */
+  aim(): void {
+    const { iterate } = this;
+    if (this.isFree && iterate.z.length > 0) this.#predict();
+    else iterate.targets.fill(iterate.mu);
+  }
+
+  /** The further a step towards μ = 0 can go, the smaller μ may be. */
+  #predict(): void {
+    const { iterate, system, search: { direction, mismatch, filter } } = this;
+    const { z, targets, primal: { gaps } } = iterate;
+    targets.fill(0);
+    system.solve(iterate, mismatch, direction);
+    const primal = direction.longestPrimal(iterate, 1);
+    const dual = direction.longestDual(iterate, 1);
+    const mean = iterate.meanProduct;
+    const change = primal * sumOfProducts(z, direction.gaps) +
+      dual * sumOfProducts(direction.z, gaps) +
+      primal * dual * sumOfProducts(direction.z, direction.gaps);
+    const predicted = mean + change / z.length;
+    iterate.mu = Math.max(LEAST_MU, mean * Math.min(1, predicted / mean) ** 3);
+
+    // The corrector makes up for the product of the two changes, as far as the predictor is credible.
+    const trust = system.shift > 0 ? 0 : Math.min(primal, dual);
+    for (let k = 0; k < z.length; k++) {
+      targets[k] = iterate.mu - trust * direction.z[k] * direction.gaps[k];
+    }
+    filter.clear();
+  }
+}

@@ -1,0 +1,66 @@
+/**
+ * The units in which the interior method works. They are chosen so that the method takes the same
+ * steps whatever the user's units are, and about as many however fine a mesh is.
+ */
+import type { SparseDerivatives } from "../../model/derivatives/sparse_derivatives.ts";
+import type { Point } from "../../model/point.ts";
+import type { BoxModel } from "../../model/smooth_model.ts";
+import { FIELD } from "../../model/typical_sizes.ts";
+import type { Pausing } from "../../pausing.ts";
+import { rowScale } from "../lagrangian/updates.ts";
+
+/** Near a minimum of f alone its slope says nothing of its scale, so this share of its bend does. */
+const BEND_SHARE = 0.01;
+
+/** Each is a power of two, so that scaling rounds nothing. */
+export interface Scales {
+  /** The size of each variable, and then of each row. */
+  readonly scales: Float64Array;
+  /** How much f changes when one variable changes by its size, on average. */
+  readonly objectiveScale: number;
+}
+
+const powerOfTwo = (size: number) =>
+  size > 0 && size < Infinity ? 2 ** Math.round(Math.log2(size)) : 1;
+
+export function* scalesAt(
+  model: BoxModel,
+  derivatives: SparseDerivatives,
+  point: Point,
+): Pausing<Scales> {
+  const { n, m, limits } = model;
+  const { firstOfJacobian, isFixed, pattern: { rows, columns } } = derivatives.structure;
+  const { entries, diagonal } = derivatives;
+  model.differentiate(point, model.createWeights());
+  model.hessian.at(point);
+  yield* derivatives.update();
+
+  const scales = new Float64Array(n + m);
+  scales.set(sizesOfVariables(model, point.x.data));
+  for (let k = firstOfJacobian; k < entries.length; k++) {
+    scales[rows[k]] = Math.max(scales[rows[k]], Math.abs(entries[k]) * scales[columns[k]]);
+  }
+  const c = point.constraints.data;
+  for (let j = 0; j < m; j++) scales[n + j] = rowScale(limits, j, c[j], scales[n + j]);
+
+  const slopes = point.gradient.data;
+  let change = 0;
+  for (let i = 0; i < n; i++) {
+    if (isFixed[i]) continue;
+    change += Math.max(Math.abs(slopes[i]), BEND_SHARE * Math.abs(diagonal[i]) * scales[i]) *
+      scales[i];
+  }
+  return { scales: scales.map(powerOfTwo), objectiveScale: powerOfTwo(change / n) };
+}
+
+/** Where a field passes through zero its elements are not small quantities, so none is below the median. */
+function sizesOfVariables({ sizes, blocks }: BoxModel, x: Float64Array): Float64Array {
+  const all = x.map((value, i) => sizes.of(i, value));
+  blocks.forEach(({ offset }, k) => {
+    const field = all.subarray(offset, blocks[k + 1]?.offset);
+    if (field.length < FIELD) return;
+    const median = field.toSorted()[field.length >> 1];
+    for (let i = 0; i < field.length; i++) field[i] = Math.max(field[i], median);
+  });
+  return all;
+}

@@ -1,0 +1,39 @@
+/** The first iterate of the interior method. */
+import { largestMagnitude, quotients } from "../../linalg/loops.ts";
+import type { Waiting } from "../../model/black_box/simulation.ts";
+
+import type { Iterate } from "./iterate.ts";
+import type { NewtonSystem } from "./newton_system.ts";
+
+/** How far x and the slacks start inside their bounds, and the first μ. */
+const COLD = { margin: 1e-2, mu: 1 };
+const WARM = { margin: 1e-4, mu: 1e-4 };
+/** Least-squares multipliers beyond this come from rows that are nearly dependent. */
+const IMPLAUSIBLE = 1e9;
+
+/**
+ * Sets up the iterate from its point, and leaves the system linearised there. `multipliers` are
+ * those of an earlier solve. False means that a function is not finite inside the bounds.
+ */
+export function* start(
+  iterate: Iterate,
+  system: NewtonSystem,
+  multipliers?: Float64Array,
+): Waiting<boolean> {
+  const { y, z, point, problem: { units, sides: { elements, signs } } } = iterate;
+  const { margin, mu } = multipliers ? WARM : COLD;
+  if (!(yield* iterate.placeInside(point.x.data.slice(), margin))) return false;
+  iterate.mu = mu;
+  iterate.centre();
+  if (multipliers) {
+    quotients(y, multipliers, units.multipliers);
+    yield* system.linearise(iterate);
+    for (let k = 0; k < z.length; k++) z[k] = Math.max(z[k], signs[k] * system.slopes[elements[k]]);
+    return true;
+  }
+  yield* system.linearise(iterate);
+  system.estimateMultipliers(iterate);
+  if (!(largestMagnitude(y) <= IMPLAUSIBLE)) y.fill(0);
+  yield* system.linearise(iterate);
+  return true;
+}

@@ -1,0 +1,131 @@
+/** The surroundings of a point, for the tests that come before a pattern search may end. */
+import { combination, inner, moved, scaled } from "../../linalg/arrays.ts";
+import { DEPENDENT, Span } from "../../linalg/span.ts";
+import type { Sample } from "../../model/black_box/sampled_model.ts";
+import type { Waiting } from "../../model/black_box/simulation.ts";
+import type { Incumbent } from "./incumbent.ts";
+import type { Face, Polyhedron } from "./polyhedron.ts";
+
+/** A step of this share of x changes how the merit is rounded, and little else. */
+const JITTER = 3e-13;
+/** How many such steps measure the noise. */
+const JITTERS = 3;
+/** A change counts as real from this many times the noise. */
+const CLEAR = 100;
+/** A line search ends within this share of its step from the lowest point. */
+const CLOSE = 0.03;
+/** The shortest step of the tests. The poll has dealt with shorter ones. */
+export const NEAR = 1e-6;
+
+/** A scaled step from the centre, and how much higher the merit is there. */
+export interface Trial {
+  readonly step: Float64Array;
+  /** Infinity where the objective fails, and outside the polyhedron. */
+  readonly rise: number;
+  /** Absent outside the polyhedron. */
+  readonly sample?: Sample;
+}
+
+export function lowestOf(trials: readonly Trial[]): Trial {
+  return trials.reduce((lowest, trial) => trial.rise < lowest.rise ? trial : lowest);
+}
+
+/** Unlike a poll, a look at the neighbourhood moves the incumbent only on request. */
+export class Neighbourhood {
+  /** The faces that the shortest steps could meet, and an orthonormal basis of the steps along them. */
+  readonly faces: Face[];
+  readonly free: Float64Array[];
+  /** The least change in the merit that is clearly not noise. */
+  resolution = 0;
+  #seed = 123456789;
+
+  constructor(readonly incumbent: Incumbent, readonly polyhedron: Polyhedron) {
+    this.faces = polyhedron.facesAt(incumbent.x).filter(({ room }) => room <= 2 * NEAR);
+    this.free = new Span(incumbent.x.length, this.faces.map(({ normal }) => normal)).complement();
+  }
+
+  /** Tries scaled steps from the incumbent. */
+  *look(steps: readonly Float64Array[]): Waiting<Trial[]> {
+    const { incumbent, polyhedron } = this;
+    const points = steps.map((step) => polyhedron.step(incumbent.x, step));
+    const feasible = points.filter((x) => x !== undefined);
+    const samples = yield* incumbent.model.sample(feasible, incumbent.concurrency);
+    return steps.map((step, k) => {
+      const sample = points[k] && samples.shift();
+      const rise = sample ? incumbent.meritOf(sample) - incumbent.merit : Infinity;
+      return { step, rise, sample };
+    });
+  }
+
+  /** Makes a trial the incumbent, if it is no higher. */
+  accept({ sample, rise }: Trial): void {
+    if (!sample || rise > 0) return;
+    this.incumbent.sample = sample;
+    this.incumbent.reassess();
+    this.incumbent.onTrial?.(sample);
+  }
+
+  /** Doubles a step for as long as the merit falls, closes in on the lowest point, and moves there. */
+  *pursue(trial: Trial): Waiting {
+    while (true) {
+      const [next] = yield* this.look([scaled(2, trial.step)]);
+      if (!(next.rise < trial.rise)) break;
+      trial = next;
+    }
+    for (let share = 0.5; share >= CLOSE; share /= 2) {
+      const sides = yield* this.look([
+        scaled(1 + share, trial.step),
+        scaled(1 - share / 2, trial.step),
+      ]);
+      trial = lowestOf([trial, ...sides]);
+    }
+    this.accept(trial);
+  }
+
+  /** Those of the directions that leave a face and cross none. */
+  exitsAmong(directions: readonly Float64Array[]): Float64Array[] {
+    return directions.filter((direction) => {
+      const speeds = this.faces.map(({ normal }) => inner(normal, direction));
+      return speeds.every((speed) => speed <= DEPENDENT) &&
+        speeds.some((speed) => speed < -DEPENDENT);
+    });
+  }
+
+  /**
+   * The next of a fixed sequence of directions. It is dense in the cone of both ways along `lines`
+   * and one way along `rays`.
+   */
+  denseDirection(lines: readonly Float64Array[], rays: readonly Float64Array[] = []): Float64Array {
+    const weights = [...lines.map(() => 2 * this.#draw() - 1), ...rays.map(() => this.#draw())];
+    return combination(this.incumbent.x.length, [...lines, ...rays], weights);
+  }
+
+  /**
+   * The resolution at a step, from second differences over distances so short that only noise is
+   * left. They lie to one side, since a jump at the point itself is no noise. `sizes` are those of
+   * the variables there, in the scaled units.
+   */
+  *resolutionAt(step: Float64Array, sizes: Float64Array): Waiting<number> {
+    const steps = Array.from({ length: JITTERS }, () => this.denseDirection(this.free))
+      .map((direction) => direction.map((value, i) => JITTER * value * sizes[i]))
+      .flatMap((jitter) => [1, 2, 3].map((t) => moved(step, t, jitter)));
+    const rises = (yield* this.look(steps)).map(({ rise }) => rise);
+    let noise = Number.EPSILON * Math.abs(this.incumbent.merit);
+    for (let k = 0; k < rises.length; k += 3) {
+      const difference = Math.abs(rises[k] - 2 * rises[k + 1] + rises[k + 2]);
+      if (difference < Infinity) noise = Math.max(noise, difference);
+    }
+    return CLEAR * noise;
+  }
+
+  /** A number between 0 and 1, by the minimal standard generator of Park and Miller. */
+  #draw(): number {
+    this.#seed = this.#seed * 48271 % 2147483647;
+    return this.#seed / 2147483647;
+  }
+
+  /** The step of length 0. */
+  get centre(): Trial {
+    return { step: this.incumbent.x.map(() => 0), rise: 0, sample: this.incumbent.sample };
+  }
+}

@@ -1,0 +1,202 @@
+/** What a derivative-free solver sees: values of the objective, linear rows, and a known penalty. */
+import type { Vector } from "../../linalg/heap.ts";
+import { scaled, unit } from "../../linalg/arrays.ts";
+
+import { affineElements } from "../../tape/linearity.ts";
+import { Stage } from "../../tape/node.ts";
+import type { Budget } from "../budget.ts";
+import { curvatureSignatures, phrSignatures, valueSignatures } from "../lagrangian.ts";
+import type { Evaluator } from "../evaluator.ts";
+import { Point, type Weights } from "../point.ts";
+import type { Functions } from "../formulation.ts";
+import { type Limits, violationOf } from "../ranges.ts";
+import { Simulation, type Waiting } from "./simulation.ts";
+import { Sizes } from "../sizes.ts";
+
+/** A point and the objective there, which is Infinity if the point was rejected. */
+export interface Sample {
+  readonly x: Float64Array;
+  readonly objective: number;
+}
+
+/** lower ≤ a · x ≤ upper */
+export interface LinearRow {
+  readonly a: Float64Array;
+  readonly lower: number;
+  readonly upper: number;
+}
+
+/** The cache forgets its oldest points once it holds this many numbers. */
+const CACHED_NUMBERS = 2 ** 21;
+/** A value below this share of its variable's size may be what rounding left of a zero. */
+const RESIDUE = 1e-12;
+
+function withoutObjective(functions: Functions): Functions {
+  return { ...functions, objective: functions.tape.fill(0) };
+}
+
+const penaltySignatures = (functions: Functions) => phrSignatures(withoutObjective(functions));
+const bendSignatures = (functions: Functions) => curvatureSignatures(withoutObjective(functions));
+
+/** For each constraint: whether the tape shows it to be linear. */
+function linearRowsOf({ constraints, x, latestRead, firstMatrixRow }: Functions): boolean[] {
+  if (latestRead < Stage.point) return affineElements(constraints, x);
+  return Array.from({ length: constraints.size }, (_, j) => j >= firstMatrixRow);
+}
+
+export class SampledModel {
+  readonly n: number;
+  /** The limits on the variables. */
+  readonly bounds: Limits;
+  /** The limits on the constraints. */
+  readonly limits: Limits;
+  /** The λ and ρ of each constraint. Linear rows are never violated, and keep zeros. */
+  readonly weights: Weights;
+  /** The indices of the constraints that are not linear. */
+  readonly nonlinear: number[];
+  readonly sizes: Sizes;
+  /** Sees every new sample. */
+  onSample: ((sample: Sample) => void) | undefined;
+  readonly #cache = new Map<string, Sample>();
+  readonly #simulation: Simulation;
+  readonly #point: Point;
+  readonly #values: Vector;
+  readonly #direction: Record<"v" | "D" | "w" | "product" | "Jv", Vector>;
+  readonly #evaluator: Evaluator;
+
+  constructor(
+    evaluator: Evaluator,
+    readonly budget: Budget,
+    { x0, feasibilityTolerance }: { x0: Float64Array; feasibilityTolerance: number },
+  ) {
+    const { functions, problem, workspace } = evaluator;
+    const n = functions.x.size;
+    const m = functions.constraints.size;
+    this.#evaluator = evaluator;
+    this.n = n;
+    this.bounds = problem.bounds;
+    this.limits = functions.limits;
+    this.sizes = new Sizes(x0, this.limits, feasibilityTolerance);
+    this.weights = { multipliers: workspace.vector(m), penalties: workspace.vector(m) };
+    this.nonlinear = linearRowsOf(functions).flatMap((isLinear, j) => isLinear ? [] : [j]);
+    this.#point = new Point(workspace, n, m);
+    this.#values = workspace.vector(2);
+    const [v, product, D, w, Jv] = [n, n, m, m, m].map((length) => workspace.vector(length));
+    this.#direction = { v, D, w, product, Jv };
+    this.#simulation = problem.blackBox
+      ? new Simulation(problem.blackBox, problem.sign, budget)
+      : new Simulation({ value: this.#tapeObjective() }, 1, budget);
+  }
+
+  /** Whether the value at x is cached, so that it would cost no evaluation. */
+  knows(x: Float64Array): boolean {
+    return this.#cache.has(x.join());
+  }
+
+  /** The samples at `points`, of which only those never seen before are evaluated. */
+  *sample(points: readonly Float64Array[], concurrency: number): Waiting<Sample[]> {
+    const cache = this.#cache;
+    const keys = points.map((x) => x.join());
+    const fresh = [...keys.keys()].filter((k) =>
+      !cache.has(keys[k]) && keys.indexOf(keys[k]) === k
+    );
+    yield* this.#simulation.values(fresh.map((k) => points[k]), concurrency, (at, value) => {
+      const sample = { x: points[fresh[at]], objective: Number.isFinite(value) ? value : Infinity };
+      cache.set(keys[fresh[at]], sample);
+      this.onSample?.(sample);
+    });
+    const samples = keys.map((key) => cache.get(key)!);
+    for (const key of cache.keys()) {
+      if (cache.size * this.n <= CACHED_NUMBERS) break;
+      cache.delete(key);
+    }
+    return samples;
+  }
+
+  /** The PHR penalty at x, with its gradient and the constraints. The next call overwrites it. */
+  penaltyAt(x: Float64Array): Point {
+    const point = this.#point;
+    point.x.data.set(x);
+    const program = this.#evaluator.program(penaltySignatures, point.x);
+    program.point(point.operands(this.weights, this.#values));
+    point.value = this.#values.data[0];
+    point.violation = violationOf(this.limits, point.constraints.data);
+    return point;
+  }
+
+  /** For each direction v at x: the penalty's Hessian times v, and the constraints' Jacobian times v. */
+  products(
+    x: Float64Array,
+    directions: readonly Float64Array[],
+  ): Record<"bend" | "rows", Float64Array>[] {
+    const point = this.penaltyAt(x);
+    const { v, D, product, Jv } = this.#direction;
+    const program = this.#evaluator.program(bendSignatures, point.x);
+    program.point({ x: point.x, y: point.multipliers });
+    D.data.set(point.penalties.data);
+    return directions.map((direction) => {
+      v.data.set(direction);
+      program.direction(this.#direction);
+      return { bend: product.data.slice(), rows: Jv.data.slice() };
+    });
+  }
+
+  /** The gradient of each of these constraints at x, with each variable in units of its scale. */
+  jacobian(x: Float64Array, rows: readonly number[], scales: Float64Array): Float64Array[] {
+    const columns = this.products(x, Array.from(scales, (s, i) => scaled(s, unit(this.n, i))));
+    return rows.map((j) => Float64Array.from(columns, (column) => column.rows[j]));
+  }
+
+  /** Takes x as a new start: each value that is not zero becomes its variable's size. */
+  takeSizesFrom(x: Float64Array): void {
+    const { typical } = this.sizes;
+    x.forEach((value, i) => {
+      if (Math.abs(value) > RESIDUE * typical[i]) typical[i] = Math.abs(value);
+    });
+  }
+
+  /** Sets each row's tolerance from its terms at x, and returns whether all rows hold there. */
+  measureRows(x: Float64Array): boolean {
+    const { sizes } = this;
+    const rows = [...this.limits.lower.keys()];
+    if (rows.length === 0) return true;
+    const terms = this.jacobian(x, rows, x.map(() => 1)).map((slopes, j) => {
+      // Steps keep a linear row to the rounding of the variables' sizes, whatever their values.
+      const isLinear = !this.nonlinear.includes(j);
+      const sum = slopes.reduce(
+        (sum, slope, i) =>
+          sum + Math.abs(slope) * (isLinear ? sizes.of(i, x[i]) : sizes.magnitudeOf(i, x[i])),
+        0,
+      );
+      return Number.isFinite(sum) ? sum : 0;
+    });
+    const c = this.penaltyAt(x).constraints.data;
+    sizes.setRowTerms(Float64Array.from(terms), c);
+    return sizes.holds(c);
+  }
+
+  /** The constraints that are linear, read off the tape at `x`. */
+  linearRows(x: Float64Array): LinearRow[] {
+    const { n, limits: { lower, upper } } = this;
+    const linear = [...lower.keys()].filter((j) => !this.nonlinear.includes(j));
+    if (linear.length === 0) return [];
+    // The origin gives the offsets exactly, but a function that reads x may not be called there.
+    const at = this.#evaluator.rerecords ? x : new Float64Array(n);
+    const slopes = this.jacobian(at, linear, at.map(() => 1));
+    const offsets = this.#point.constraints.data;
+    return linear.map((j, k) => {
+      const offset = this.#evaluator.rerecords ? 0 : offsets[j];
+      return { a: slopes[k], lower: lower[j] - offset, upper: upper[j] - offset };
+    });
+  }
+
+  #tapeObjective(): (x: Float64Array) => number {
+    const { workspace } = this.#evaluator;
+    const operands = { x: workspace.vector(this.n), objective: workspace.vector(1) };
+    return (x) => {
+      operands.x.data.set(x);
+      this.#evaluator.program(valueSignatures, operands.x).point(operands);
+      return operands.objective.data[0];
+    };
+  }
+}

@@ -1,0 +1,49 @@
+/**
+ * When a row holds. Its violation is judged against the size of its own terms at the point, which
+ * is its componentwise backward error (Oettli and Prager, 1964).
+ */
+import { excess, type Limits } from "./ranges.ts";
+
+/** `feasibilityTolerance` holds as given for a row whose terms are at least this large. */
+const ORDINARY = 1e-3;
+/** The share of a sum's terms that may be rounding. */
+export const ROUNDING = 16 * Number.EPSILON;
+
+export class RowTolerances {
+  /** The violation within which each row holds. */
+  readonly values: Float64Array;
+
+  constructor(private readonly limits: Limits, private readonly feasibilityTolerance: number) {
+    this.values = limits.lower.map(() => feasibilityTolerance);
+  }
+
+  /**
+   * Sets each tolerance from its row's `terms` and value `c`. A violation must be within
+   * `feasibilityTolerance`, and also small beside the terms. Where their rounding is larger than
+   * that, rounding is the limit.
+   */
+  set(terms: Float64Array, c: Float64Array): void {
+    const { lower, upper } = this.limits;
+    for (let j = 0; j < terms.length; j++) {
+      const share = terms[j] > 0 ? Math.min(1, terms[j] / ORDINARY) : 1;
+      // Far from its limits, a row's terms say nothing of the rounding that it will have at them.
+      const gap = Math.min(Math.abs(c[j] - lower[j]), Math.abs(c[j] - upper[j]));
+      const rounding = gap <= ORDINARY * terms[j] ? ROUNDING * terms[j] : 0;
+      this.values[j] = Math.max(share * this.feasibilityTolerance, rounding);
+    }
+  }
+
+  /** The largest violation among the rows' values c, as a multiple of its row's tolerance. */
+  infeasibility(c: Float64Array): number {
+    let most = 0;
+    for (let j = 0; j < c.length; j++) {
+      most = Math.max(most, Math.abs(excess(this.limits, j, c[j])) / this.values[j]);
+    }
+    return most;
+  }
+
+  /** Whether every row holds. */
+  holds(c: Float64Array): boolean {
+    return this.infeasibility(c) <= 1;
+  }
+}
