@@ -5,20 +5,21 @@ import type { Sample, SampledModel } from "../model/black_box/sampled_model.ts";
 import type { Waiting } from "../model/black_box/simulation.ts";
 import { MARGINS } from "../model/start.ts";
 import { ProblemError } from "../problem_error.ts";
-import { derivativeFreeLagrangian } from "../methods/pattern/lagrangian.ts";
+import { SampledLagrangian } from "../methods/pattern/lagrangian.ts";
 import type { RecordedProblem } from "../problem/recording.ts";
 import { converge } from "../methods/pattern/convergence.ts";
-import { Incumbent } from "../methods/pattern/incumbent.ts";
+import { Iterate } from "../methods/pattern/iterate.ts";
 import { PatternSearch } from "../methods/pattern/pattern_search.ts";
 import { Polyhedron } from "../methods/pattern/polyhedron.ts";
-import { dismissFalseSizes } from "../methods/pattern/sizing.ts";
+import { SampledSizes } from "../scaling/sampled_sizes.ts";
 import type { Iterations } from "../methods/method.ts";
 import type { Settings } from "../options/settings.ts";
 import type { Outcome, Snapshot } from "../verdict/outcome.ts";
 import type { Dimensions, Solver } from "./solver.ts";
 import type { Status } from "../result.ts";
 import { ASTRONOMICAL, runaway } from "../verdict/divergence.ts";
-import { isBetter } from "../verdict/incumbent.ts";
+import { checkSearch } from "../verdict/search_check.ts";
+import { BestPoint } from "../ingredients/best_point.ts";
 
 /** Patterns are dense, and a poll takes 2n evaluations. */
 const MAX_VARIABLES = 1000;
@@ -28,8 +29,15 @@ export class SearchSolver implements Solver {
   #search: PatternSearch | undefined;
   /** The objective at the first feasible sample. */
   #firstFeasible: number | undefined;
-  /** The best sample so far, with the values of its nonlinear constraints. */
-  #best: Sample & { readonly rows?: Float64Array };
+  /** x0, and then its projection on the polyhedron. */
+  #start: Float64Array;
+  /** Every sample meets the linear rows, so only nonlinear ones can rank it. */
+  readonly #best = new BestPoint<Sample & { readonly rows?: Float64Array }>({
+    rank: ({ objective, rows }) => ({
+      objective,
+      infeasibility: rows ? this.model.tolerances.infeasibility(rows) : 0,
+    }),
+  });
 
   constructor(
     private readonly problem: RecordedProblem,
@@ -44,7 +52,7 @@ export class SearchSolver implements Solver {
       );
     }
 
-    this.#best = { x: x0, objective: NaN };
+    this.#start = x0;
     this.model.onSample = this.#observe.bind(this);
   }
 
@@ -55,49 +63,51 @@ export class SearchSolver implements Solver {
   *begin(): Waiting {
     const { problem, model, settings } = this;
     const { x0 } = settings;
-    const unscaled = new Polyhedron(
-      model.linearRows(clamped(model.bounds, x0)),
-      model.bounds,
-      x0.map(() => 1),
-    );
-    // A start of 0 tells no size, but limits that are all small do.
-    x0.forEach((value, i) => {
-      if (value === 0) model.sizes.typical[i] = Math.min(1, unscaled.extentOf(i) || 1);
-    });
-    const sized = (x: Float64Array) => settings.plain ? unscaled : unscaled.sizedAt(x, model.sizes);
+    const rows = model.linearRows(clamped(model.bounds, x0));
+    const unscaled = new Polyhedron(rows, model.bounds, x0.map(() => 1));
+    const sizes = new SampledSizes(x0, model.bounds, rows);
+    const sized = () => settings.plain ? unscaled : unscaled.rescaled(sizes.values);
+    const guessed = sized();
     // The sizes of a start that is far outside the polyhedron can hide the way to it.
-    const nearest = sized(x0).project(x0);
+    const nearest = guessed.project(x0);
     const { point, isEmpty } = nearest.isEmpty ? unscaled.project(x0) : nearest;
-    this.#best = { x: point, objective: NaN };
-    model.takeSizesFrom(point);
-    model.measureRows(point);
+    this.#start = point;
+    model.holds(model.linearise(point));
     if (isEmpty) return;
 
     const [start] = yield* model.sample([point], 1);
-    const incumbent = new Incumbent(model, start, settings.concurrency);
-    incumbent.reassess();
+    const iterate = new Iterate(model, start, settings.concurrency);
+    iterate.reassess();
     for (const margin of MARGINS) {
-      if (incumbent.merit < Infinity) break;
-      yield* incumbent.try([unscaled.offBounds(point, margin)]);
+      if (iterate.merit < Infinity) break;
+      yield* iterate.try([guessed.offBounds(point, margin)]);
     }
-    if (!settings.plain) yield* dismissFalseSizes(incumbent, sized(point));
-    this.#search = new PatternSearch(model, incumbent, sized(point), settings);
+    if (!settings.plain) yield* sizes.measure(iterate.x, (x) => this.#probe(guessed, iterate.x, x));
+    this.#search = new PatternSearch(model, iterate, sized(), sizes, settings);
     // A simulation may fail at its start by chance, so it gets one poll to find a point that works.
-    if (incumbent.merit === Infinity && problem.blackBox) yield* this.#search.survey();
-    if (incumbent.merit === Infinity) throw explainBadStart(problem, point, settings.parameters);
+    if (iterate.merit === Infinity && problem.blackBox) yield* this.#search.survey();
+    if (iterate.merit === Infinity) throw explainBadStart(problem, point, settings.parameters);
   }
 
   *iterate(): Iterations<Sample> {
     const { model, settings } = this;
     const search = this.#search;
     if (!search) return "infeasible";
-    const best = () => this.#best.rows && model.measureRows(this.#best.x) ? this.#best : undefined;
-    return yield* (model.nonlinear.length
-      ? derivativeFreeLagrangian(model, search, best, settings)
-      : converge(search, settings.tolerance));
+    if (model.nonlinear.length) return yield* new SampledLagrangian(model, search, settings).run();
+    const ending = yield* converge(search, settings.tolerance);
+    // Steps keep a linear row to the rounding of the sizes, which may be far above that of its terms.
+    const { iterate, polyhedron } = search;
+    if (!model.holds(model.linearise(iterate.x))) {
+      const x = search.sizes.zeroed(iterate.x);
+      const own = x.map((at, i) => Math.abs(at) || Number.EPSILON * polyhedron.scales[i]);
+      const { point, isEmpty } = polyhedron.rescaled(own).project(x);
+      const [sample] = yield* model.sample(isEmpty ? [] : [point], 1);
+      if (sample?.objective < Infinity) iterate.moveTo(sample);
+    }
+    return ending;
   }
 
-  snapshot({ x, objective }: Sample = this.#search!.incumbent.sample): Snapshot {
+  snapshot({ x, objective }: Sample = this.#search!.iterate.sample): Snapshot {
     const { violation } = this.model.penaltyAt(x);
     return {
       vector: x.slice(),
@@ -108,53 +118,51 @@ export class SearchSolver implements Solver {
   }
 
   conclude(ending: Status): Outcome {
-    const chosen = ending === "converged" ? this.#search!.incumbent.sample : this.#best;
-    const snapshot = this.snapshot(chosen);
-    const { model } = this;
-    const holds = model.measureRows(chosen.x);
-    const constraints = model.penaltyAt(chosen.x).constraints.data.slice();
-    const status = ending === "converged" && !holds ? "stalled" : ending;
-    const { cause, undetermined } = this.#search?.findings ?? {};
-    return {
-      ...snapshot,
-      constraints,
-      status,
-      tolerances: model.sizes.tolerances,
-      cause: status === "stalled" ? cause : undefined,
-      undetermined: status === "converged" ? undetermined : undefined,
-    };
+    const search = this.#search;
+    const best = this.#best.point ?? { x: this.#start, objective: NaN };
+    const chosen = ending === "converged" ? search!.iterate.sample : best;
+    const point = this.model.linearise(chosen.x);
+    const verdict = checkSearch(
+      ending,
+      point,
+      search?.findings ?? {},
+      this.settings.feasibilityTolerance,
+    );
+    return { ...this.snapshot(chosen), constraints: point.rows, ...verdict };
   }
 
   salvage(): Outcome {
     return this.conclude("stopped");
   }
 
+  /** The objective and the nonlinear rows at the point of the polyhedron nearest to x. */
+  *#probe(
+    polyhedron: Polyhedron,
+    from: Float64Array,
+    x: Float64Array,
+  ): Waiting<number[] | undefined> {
+    const { model } = this;
+    if (x.some((at, i) => at !== from[i] && polyhedron.isLostInRounding(x, i))) return undefined;
+    const { point, isEmpty } = polyhedron.project(x);
+    const [sample] = yield* model.sample(isEmpty ? [] : [point], 1);
+    const rows = model.nonlinear.length ? model.rowsAt(point) : [];
+    return [sample?.objective ?? NaN, ...model.nonlinear.map((j) => rows[j])];
+  }
+
   /** Keeps the best sample, and interrupts a search that has left all bounds. */
   #observe(sample: Sample): void {
-    if (sample.objective === Infinity) return;
     const { model } = this;
-    const best = this.#best;
-    const rows = model.nonlinear.length
-      ? model.penaltyAt(sample.x).constraints.data.slice()
-      : undefined;
-    const seen = { ...sample, rows };
-    // The rows' tolerances change as the search goes on, so both samples are ranked afresh.
-    const [rank, bestRank] = [seen, best].map(({ objective, rows }) => ({
-      objective,
-      violation: rows ? model.sizes.infeasibility(rows) : 0,
-    }));
-    const isTie = rank.objective === bestRank.objective && !(rank.violation < bestRank.violation);
-    if (isNaN(rank.violation) || isTie) return;
-    if (!isNaN(best.objective) && !isBetter(rank, bestRank, 1)) return;
-    this.#best = seen;
-    if (rank.violation > 1) return;
-    this.#firstFeasible ??= seen.objective;
+    const { x, objective } = sample;
+    const before = this.#best.point?.objective ?? NaN;
+    const rows = model.nonlinear.length ? model.rowsAt(x) : undefined;
+    if (!this.#best.offer({ x, objective, rows }) || !this.#best.isFeasible) return;
+    this.#firstFeasible ??= objective;
     // A tiny start may be a guess at zero, so x must also be far out in the user's units.
-    const scales = this.#search?.firstScales;
-    const isFar = scales &&
-      sample.x.some((x, i) => Math.abs(x) > ASTRONOMICAL * Math.max(1, scales[i]));
-    if (isFar && model.measureRows(sample.x)) {
-      throw runaway(best.objective - seen.objective, this.#firstFeasible - seen.objective);
+    const isFar = x.some((at, i) =>
+      Math.abs(at) > ASTRONOMICAL * Math.max(1, Math.abs(this.#start[i]))
+    );
+    if (isFar && objective < before && model.holds(model.linearise(x))) {
+      throw runaway(before - objective, this.#firstFeasible - objective);
     }
   }
 }

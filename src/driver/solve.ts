@@ -98,7 +98,7 @@ function solverFor(
   settings: Settings,
   budget: Budget,
 ): Solver {
-  if (problem.simulated) {
+  if (problem.simulated && settings.method === "pattern-search") {
     return new SurrogateSolver(
       new SimulatedModel(evaluator, problem.simulated, budget),
       settings,

@@ -1,4 +1,5 @@
 /** The best of several local solves, within one set of limits. */
+import { BestPoint, type Rank } from "../ingredients/best_point.ts";
 import type { Evaluations } from "../model/budget.ts";
 import type { Evaluator } from "../model/evaluator.ts";
 import type { Settings } from "../options/settings.ts";
@@ -65,7 +66,9 @@ class Tally {
   readonly #evaluations: Evaluations = { objective: 0, gradient: 0, hessian: 0 };
   readonly #history: Iteration[][] = [];
   readonly #minima: (Minimum & { count: number })[] = [];
-  #best: Result | undefined;
+  readonly #best = new BestPoint<Result>({ rank: (result) => this.#rank(result) });
+  /** It stands if no start has a value. */
+  #first: Result | undefined;
   #done = 0;
 
   constructor(private readonly problem: RecordedProblem, private readonly settings: Settings) {}
@@ -98,7 +101,8 @@ class Tally {
       this.#evaluations[kind] += result.evaluations[kind];
     }
     this.#history.push([...result.history ?? []]);
-    if (!this.#best || this.#isBetter(result, this.#best)) this.#best = result;
+    this.#first ??= result;
+    this.#best.offer(result);
     if (!result.success) return;
     const known = this.#minima.find((minimum) => this.#isSame(minimum, result));
     if (known) known.count++;
@@ -107,7 +111,7 @@ class Tally {
 
   result(started: number): Result {
     const { problem: { sign }, settings: { starts, history }, iterations } = this;
-    const best = this.#best!;
+    const best = this.#best.point ?? this.#first!;
     const cut = this.#done < starts
       ? [`The solve ended after ${this.#done} of its ${starts} starts.`]
       : [];
@@ -122,16 +126,13 @@ class Tally {
     };
   }
 
-  /** Feasible beats infeasible, and then the lower wins. Between equals, the one that converged does. */
-  #isBetter(a: Result, b: Result): boolean {
-    const [excessOfA, excessOfB] = [a, b].map(({ success, violation }) =>
-      success || violation <= this.settings.feasibilityTolerance ? 0 : violation
-    );
-    if (excessOfA > 0 || excessOfB !== 0) return excessOfA < excessOfB || isNaN(excessOfB);
-    const gain = this.problem.sign * (b.value - a.value);
-    const isClose =
-      Math.abs(gain) <= SAME.value * Math.max(Math.abs(a.value), Math.abs(b.value), SAME.value);
-    return isClose && a.success !== b.success ? a.success : gain > 0;
+  /** A result that converged is feasible, and wins over one that did not and has the same value. */
+  #rank({ success, value, violation }: Result): Rank {
+    const margin = success ? SAME.value * Math.max(Math.abs(value), SAME.value) : 0;
+    return {
+      objective: this.problem.sign * value - margin,
+      infeasibility: success ? 0 : violation / this.settings.feasibilityTolerance,
+    };
   }
 
   #isSame(a: Minimum, b: Result): boolean {

@@ -2,19 +2,22 @@
 import { clamped, excess, violationOf } from "../model/ranges.ts";
 import type { Run, SimulatedModel } from "../model/black_box/simulated_model.ts";
 import type { Waiting } from "../model/black_box/simulation.ts";
+import { RowTolerances } from "../model/row_tolerances.ts";
 import type { Settings } from "../options/settings.ts";
 import { BadStart } from "../problem/bad_start.ts";
 import { ProblemError } from "../problem_error.ts";
 import type { Status } from "../result.ts";
-import type { Iterations } from "../methods/method.ts";
+import { type Iterations, until } from "../methods/method.ts";
 import { SurrogateSearch } from "../methods/surrogate/surrogate_search.ts";
-import { isBetter } from "../verdict/incumbent.ts";
+import { valuesOf } from "../methods/surrogate/surrogates.ts";
+import { MAX_MODELLED } from "../methods/pattern/interpolation.ts";
+import { BestPoint } from "../ingredients/best_point.ts";
+import { SampledSizes } from "../scaling/sampled_sizes.ts";
+import { ASTRONOMICAL } from "../verdict/divergence.ts";
+import { checkSearch } from "../verdict/search_check.ts";
 import type { Outcome, Snapshot } from "../verdict/outcome.ts";
 import { type Compiler, penaltyMinimiser } from "./penalty_model.ts";
 import type { Dimensions, Solver } from "./solver.ts";
-
-/** Each row has a dense quadratic model. */
-const MAX_VARIABLES = 60;
 
 export class SurrogateSolver implements Solver {
   #search: SurrogateSearch | undefined;
@@ -24,13 +27,13 @@ export class SurrogateSolver implements Solver {
 
   constructor(
     private readonly model: SimulatedModel,
-    private readonly settings: Settings,
+    private readonly settings: Settings<"pattern-search">,
     private readonly compile: Compiler,
   ) {
     const { x0 } = settings;
-    if (x0.length > MAX_VARIABLES) {
+    if (x0.length > MAX_MODELLED) {
       throw new ProblemError(
-        `x0 has ${x0.length} variables, and a problem with a blackBox for constraints may have ${MAX_VARIABLES}. Write the constraints in tfjs.`,
+        `x0 has ${x0.length} variables, and a problem with a blackBox for constraints may have ${MAX_MODELLED}. Write the constraints in tfjs.`,
       );
     }
     this.#start = clamped(model.bounds, x0).slice();
@@ -49,11 +52,16 @@ export class SurrogateSolver implements Solver {
         "The objective or a constraint is not finite at x0. Start where the blackBox has a value.",
       );
     }
-    this.#search = new SurrogateSearch(model, this.settings, penaltyMinimiser(this.compile));
+    const sizes = new SampledSizes(this.#start, model.bounds);
+    yield* sizes.measure(this.#start, (x) => this.#probe(clamped(model.bounds, x)));
+    this.#search = new SurrogateSearch(model, sizes, this.settings, penaltyMinimiser(this.compile));
   }
 
-  iterate(): Iterations<Run> {
-    return this.#search!.run();
+  *iterate(): Iterations<Run> {
+    const search = this.#search!;
+    const ending = yield* until(search.run(), () => search.radius > ASTRONOMICAL);
+    if (ending !== "capped") return ending;
+    return search.isFeasible() ? "unbounded" : "diverged";
   }
 
   snapshot(run = this.#search!.centre): Snapshot {
@@ -66,16 +74,19 @@ export class SurrogateSolver implements Solver {
     };
   }
 
-  conclude(status: Status): Outcome {
+  conclude(ending: Status): Outcome {
     const { model } = this;
-    const run = status === "converged" ? this.#search!.centre : this.#best();
+    const run = ending === "converged" ? this.#search!.centre : this.#best();
+    const point = this.#search?.surrogates.linearise(run);
+    const verdict = point && checkSearch(ending, point, {}, this.settings.feasibilityTolerance);
     const simulated = Array.from(
       run.rows.subarray(this.#taped),
       (c, k) => ({ name: model.nameOf(k), by: Math.abs(excess(model.limits, this.#taped + k, c)) }),
     );
     return {
       ...this.snapshot(run),
-      status,
+      status: ending,
+      ...verdict,
       constraints: run.rows.subarray(0, this.#taped),
       simulated,
     };
@@ -85,18 +96,22 @@ export class SurrogateSolver implements Solver {
     return this.conclude("stopped");
   }
 
+  /** The objective and the rows at x, from an earlier run if there is one. */
+  *#probe(x: Float64Array): Waiting<number[]> {
+    const { model } = this;
+    const known = model.runs.find((run) => run.x.every((at, i) => at === x[i]));
+    if (!known) yield* model.run([x], 1);
+    return valuesOf(known ?? model.runs.at(-1)!);
+  }
+
   #best(): Run {
     const { runs, limits } = this.model;
-    const rank = ({ objective, rows }: Run) => ({
-      objective,
-      violation: violationOf(limits, rows),
+    const tolerances = this.#search?.tolerances ??
+      new RowTolerances(limits, this.settings.feasibilityTolerance);
+    const best = new BestPoint<Run>({
+      rank: ({ objective, rows }) => ({ objective, infeasibility: tolerances.infeasibility(rows) }),
     });
-    const [first, ...others] = runs.filter(({ objective }) => !isNaN(objective));
-    if (!first) return { x: this.#start, objective: NaN, rows: new Float64Array(0) };
-    return others.reduce(
-      (best, run) =>
-        isBetter(rank(run), rank(best), this.settings.feasibilityTolerance) ? run : best,
-      first,
-    );
+    for (const run of runs) best.offer(run);
+    return best.point ?? { x: this.#start, objective: NaN, rows: new Float64Array(0) };
   }
 }

@@ -18,12 +18,11 @@ const STARTS = 20;
 
 /** Descends to a point that is confirmed. */
 export function* converge(search: PatternSearch, tolerance: number): Iterations<Sample> {
-  const ending = yield* descendUntil(search, tolerance, () => confirm(search, tolerance));
-  return search.findings.cause ? "stalled" : ending;
+  return yield* descendUntil(search, tolerance, () => confirm(search, tolerance));
 }
 
 /**
- * Tests the incumbent, and sets the search's findings. If that leads well away from it, this returns
+ * Tests the iterate, and sets the search's findings. If that leads well away from it, this returns
  * false, and the search is ready to descend again.
  */
 export function* confirm(search: PatternSearch, tolerance: number): Waiting<boolean> {
@@ -37,7 +36,7 @@ function* descendUntil(
   tolerance: number,
   isFinal: () => Waiting<boolean>,
 ): Iterations<Sample> {
-  for (let k = 0; k < RESUMPTIONS * (search.incumbent.x.length + 1); k++) {
+  for (let k = 0; k < RESUMPTIONS * (search.iterate.x.length + 1); k++) {
     yield* search.descend(tolerance);
     if (yield* isFinal()) return "converged";
   }
@@ -53,10 +52,10 @@ function* descendAgain(
   obstacle: Obstacle,
   tolerance: number,
 ): Waiting<boolean> {
-  const { incumbent, findings, step, polyhedron: { scales } } = search;
-  const { sample, merit } = incumbent;
-  const wide = search.widePolyhedron();
-  const around = new Neighbourhood(incumbent, wide);
+  const { iterate, findings, step, sizes } = search;
+  const { sample, merit } = iterate;
+  const wide = search.polyhedron.rescaled(sizes.wide);
+  const around = new Neighbourhood(iterate, wide);
   const resolution = yield* around.resolutionAt(around.centre.step, sample.x.map(() => 1));
   const start = yield* displaced(around, search.pattern(2 * NEAR).directions);
   if (!start) {
@@ -64,19 +63,20 @@ function* descendAgain(
     return true;
   }
 
-  search.moveTo(start, { scales: wide.scales, step: DISPLACEMENT });
-  // Its points are no iterates of the solve, since they start higher than the incumbent.
+  sizes.widen();
+  search.moveTo(start, DISPLACEMENT);
+  // Its points are no iterates of the solve, since they start higher than the iterate.
   for (const pause of descendUntil(search, tolerance, () => search.examine(tolerance))) {
     yield pause instanceof Promise ? pause : undefined;
   }
-  const shift = wide.between(sample.x, incumbent.x);
-  const rise = incumbent.merit - merit;
+  const shift = wide.between(sample.x, iterate.x);
+  const rise = iterate.merit - merit;
   const isBack = lengthOf(shift) <= Math.max(RETURNED[obstacle], 10 * tolerance);
   if (rise < -resolution && !isBack) return false;
-  if (rise >= 0) search.moveTo(sample, { scales, step });
+  if (rise >= 0) search.moveTo(sample, step);
 
   // An end elsewhere that is as low, or in a smooth valley, shows how little the objective determines.
-  const loose = looseVariables(around, [{ step: shift, isBounded: true }], search.firstScales);
+  const loose = looseVariables(around, [{ step: shift, isBounded: true }], sizes.first);
   const undetermined = [...new Set([...findings.undetermined ?? [], ...loose])];
   const isLevel = rise <= resolution && undetermined.length > 0;
   search.findings = isBack || isLevel || obstacle === "valley"

@@ -27,7 +27,7 @@ export interface Examination {
 }
 
 /**
- * It ends as soon as it has moved the incumbent further than `reach`. `directions` generate the cone
+ * It ends as soon as it has moved the iterate further than `reach`. `directions` generate the cone
  * of feasible steps. `wide` is the polyhedron on scales no smaller than those at the start.
  */
 export function* examine(
@@ -36,9 +36,9 @@ export function* examine(
   wide: Polyhedron,
   reach: number,
 ): Waiting<Examination> {
-  const { incumbent, polyhedron } = around;
-  const { x } = incumbent;
-  const hasLeft = () => lengthOf(polyhedron.between(x, incumbent.x)) > reach;
+  const { iterate, polyhedron } = around;
+  const { x } = iterate;
+  const hasLeft = () => lengthOf(polyhedron.between(x, iterate.x)) > reach;
   const exits = around.exitsAmong(directions);
   if (around.free.length + exits.length === 0) return { stretches: [] };
   around.resolution = yield* around.resolutionAt(around.centre.step, x.map(() => 1));
@@ -53,7 +53,7 @@ export function* examine(
   }
   if (obstacle && !hasLeft()) yield* densePoll(around);
   if (obstacle && !hasLeft() && wide.scales.some((scale, i) => scale > polyhedron.scales[i])) {
-    const further = new Neighbourhood(incumbent, wide);
+    const further = new Neighbourhood(iterate, wide);
     further.resolution = around.resolution;
     yield* densePoll(further);
   }
@@ -66,7 +66,7 @@ export function* examine(
   return { obstacle: obstacle ?? (isNarrow ? "valley" : undefined), stretches };
 }
 
-/** Whether the objective fails right beside the incumbent, or has a kink there. */
+/** Whether the objective fails right beside the iterate, or has a kink there. */
 function* findObstacle(
   around: Neighbourhood,
   directions: readonly Float64Array[],
@@ -85,7 +85,7 @@ function* findObstacle(
 
 /** The variables that change much over a level stretch, the most free first. */
 export function looseVariables(
-  { incumbent: { x }, polyhedron: { scales } }: Neighbourhood,
+  { iterate: { x }, polyhedron: { scales } }: Neighbourhood,
   stretches: readonly LevelStretch[],
   firstScales: Float64Array,
 ): number[] {

@@ -27,7 +27,7 @@ const GRADIENTS = 6;
 const INDEPENDENT = 1e-3;
 
 /**
- * Moves the incumbent down if the pieces within `radius` leave a way, and returns whether it did.
+ * Moves the iterate down if the pieces within `radius` leave a way, and returns whether it did.
  * `directions` are those of the pattern there.
  */
 export function* sampleGradients(

@@ -14,6 +14,8 @@ export interface Observation {
   readonly rise: number;
 }
 
+/** With more free variables than this, a dense model costs more than it is likely to save. */
+export const MAX_MODELLED = 60;
 /** How much more freely the gradient changes than the Hessian. */
 const LINEAR_WEIGHT = 100;
 /** A point that adds less than this share of new information would only amplify errors. */

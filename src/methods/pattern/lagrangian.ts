@@ -1,14 +1,14 @@
-/** The augmented Lagrangian for a black box: pattern search inside, and linear rows kept feasible. */
-import { lengthOf } from "../../linalg/arrays.ts";
-import { excess } from "../../model/ranges.ts";
+/**
+ * The augmented Lagrangian for a black box: pattern search inside, and linear rows kept feasible
+ * (Kolda, Lewis and Torczon, 2006). The rows cost nothing, so it first finds a feasible point. No
+ * subproblem starts higher than the best such point (Lu and Zhang, 2012), so f cannot draw x into a
+ * local minimum of the violation for good, as that of r²h = 1 at r = 0.
+ */
+import { Stagnation } from "../../ingredients/stagnation.ts";
+import { lengthOf, moved } from "../../linalg/arrays.ts";
 import type { Sample, SampledModel } from "../../model/black_box/sampled_model.ts";
 import type { Pause, Waiting } from "../../model/black_box/simulation.ts";
-import { confirm } from "./convergence.ts";
-import type { PatternSearch } from "./pattern_search.ts";
-import { capped, type Iterations } from "../method.ts";
-import { feasiblePoint, polished } from "./projected_newton.ts";
-import { recover } from "../lagrangian/recovery.ts";
-import { OuterStagnationTest, type Residuals } from "../lagrangian/stagnation.ts";
+import { excess } from "../../model/ranges.ts";
 import {
   FIRST_PENALTY,
   nextAccuracy,
@@ -18,6 +18,10 @@ import {
   shortfall,
   updateMultipliers,
 } from "../lagrangian/updates.ts";
+import { type Ending, type Iterations, until } from "../method.ts";
+import { confirm } from "./convergence.ts";
+import type { PatternSearch } from "./pattern_search.ts";
+import { restore, type Restored } from "./restoration.ts";
 
 interface Settings extends PenaltySettings {
   tolerance: number;
@@ -26,174 +30,145 @@ interface Settings extends PenaltySettings {
 
 /** The step at which the first subproblem ends. */
 const FIRST_STEP = 1e-2;
-/** The most iterations of one subproblem. */
-const CAP = 2000;
 /** When a row's scale has changed by this factor, the problem is scaled anew. */
 const RESCALED = 30;
-/** The most times that happens in one attempt, since each forgets how long nothing has gained. */
-const RESCALINGS = 20;
-/** Under a ρ above this, an inequality is as good as a wall, beside which a poll can fail anywhere. */
-const STIFF = 1e6;
-/** So stiff a ρ may polish a point. One that it has moved further than this may be no minimum. */
-const FAR = 0.1;
-/** A solution may be moved onto its rows by up to this many times the tolerance. */
-const POLISH = 100;
+/** This many subproblems in a row may bring no progress. */
+const PATIENCE = 20;
 
-/** `best` gives the lowest feasible sample so far. */
-export function* derivativeFreeLagrangian(
-  model: SampledModel,
-  search: PatternSearch,
-  best: () => Sample | undefined,
-  settings: Settings,
-): Iterations<Sample> {
-  const { incumbent, polyhedron } = search;
-  const start = incumbent.x;
-  const { firstPenalty = FIRST_PENALTY } = settings;
-  const ending = yield* outerIterations(model, search, firstPenalty, settings);
-  if (ending === "converged") return ending;
-  return yield* recover({
-    best,
-    *restore() {
-      const x = feasiblePoint(model, polyhedron, start);
-      if (x) yield* model.sample([x], 1);
-      return x !== undefined;
-    },
-    attempt(from, rho) {
-      model.weights.multipliers.data.fill(0);
-      model.weights.penalties.data.fill(0);
-      search.moveTo(from);
-      return outerIterations(model, search, rho, settings);
-    },
-  }, ending);
-}
+export class SampledLagrangian {
+  /** How much each row changes over a step of 1, at the point where the problem was scaled. */
+  #scales: Float64Array = new Float64Array(0);
+  /** The lowest feasible point that has been restored. */
+  #feasible: Sample | undefined;
+  /** Whether the rows have held anywhere, even if the objective failed there. */
+  #haveRowsHeld = false;
 
-function* outerIterations(
-  model: SampledModel,
-  search: PatternSearch,
-  firstRho: number,
-  settings: Settings,
-): Iterations<Sample> {
-  const { incumbent } = search;
-  const { penalties } = model.weights;
-  let stagnation = new OuterStagnationTest();
-  let scales = rowScales(model, search);
-  let objectiveScale = yield* search.survey();
-  let rho = firstRho;
-  let accuracy = FIRST_STEP;
-  let lastInfeasibility = Infinity;
-  let rescalings = 0;
-  let stiffMovement = 0;
-  while (true) {
-    // With λ and ρ fixed, minimise the PHR function over the polyhedron, down to a last step.
-    for (const j of model.nonlinear) penalties.data[j] = rho * objectiveScale / scales[j] ** 2;
-    const lastStep = Math.max(accuracy, settings.tolerance);
-    const residuals = yield* solveSubproblem(model, search, scales, lastStep);
-    if (rho > STIFF) stiffMovement += residuals.movement;
+  constructor(
+    private readonly model: SampledModel,
+    private readonly search: PatternSearch,
+    private readonly settings: Settings,
+  ) {}
 
-    // Stop at a solution of the original problem, or where its violation cannot fall. Either
-    // verdict needs the subproblem's minimum to withstand an examination.
-    const measured = rowScales(model, search);
-    const isSolved = isSolution(model, search, residuals, measured, settings);
-    const verdict = isSolved ? "converged" : stagnation.verdict(residuals, rho);
-    if (verdict === "stalled" || isSolved && stiffMovement > FAR) return "stalled";
-    if (verdict) {
-      if (yield* confirm(search, settings.tolerance)) {
-        if (!isSolved) return verdict;
-        if (yield* polish(model, search, settings)) {
-          return search.findings.cause ? "stalled" : verdict;
-        }
-      }
-      if (isSolved && stagnation.verdict(residuals, rho)) return "stalled";
+  *run(): Iterations<Sample> {
+    const { search, settings } = this;
+    const { iterate, polyhedron } = search;
+    // Slopes often vanish on a bound or at a symmetric start, so the second try is a little aside.
+    const aside = polyhedron.scales.map((scale, i) => scale * (1 + Math.sin(i) / 2));
+    const starts = [
+      iterate.x,
+      polyhedron.offBounds(moved(iterate.x, FIRST_STEP, aside), FIRST_STEP),
+    ];
+    for (const start of starts) if (!this.#feasible) yield* this.#restore(start);
+    if (this.#feasible) search.moveTo(this.#feasible, search.step);
+
+    const stagnation = new Stagnation(PATIENCE);
+    while (true) {
+      const ending = yield* this.#outerIterations(
+        stagnation,
+        settings.firstPenalty ?? FIRST_PENALTY,
+      );
+      if (ending !== "out-of-scale") return ending;
     }
-
-    // Update the multipliers. Raise ρ unless feasibility and complementarity have gained enough.
-    updateMultipliers(model, model.penaltyAt(incumbent.x), settings);
-    rho *= penaltyFactor(residuals.infeasibility, lastInfeasibility, settings);
-    lastInfeasibility = residuals.infeasibility;
-    stagnation.violation = residuals.violation;
-
-    // Scales from elsewhere make the penalty too slack to hold a row, or too stiff for a poll.
-    const changes = model.nonlinear.map((j) => measured[j] / scales[j]);
-    if (changes.some((by) => by > RESCALED || by < 1 / RESCALED) && rescalings++ < RESCALINGS) {
-      search.restart(FIRST_STEP);
-      objectiveScale = yield* search.survey();
-      scales = measured;
-      rho = firstRho;
-      stagnation = new OuterStagnationTest();
-      lastInfeasibility = Infinity;
-      accuracy = FIRST_STEP;
-      continue;
-    }
-
-    // New multipliers move the minimiser by about the infeasibility, so that is the next step.
-    search.restart(Math.min(FIRST_STEP, Math.max(lastStep, residuals.infeasibility)));
-    accuracy = nextAccuracy(accuracy, residuals.infeasibility);
   }
-}
 
-function* solveSubproblem(
-  model: SampledModel,
-  search: PatternSearch,
-  scales: Float64Array,
-  lastStep: number,
-): Generator<Sample | Pause, Residuals & { readonly movement: number }, void> {
-  const from = search.incumbent.x;
-  const ending = yield* capped(search.descend(lastStep), CAP);
-  const { x } = search.incumbent;
-  const isFeasible = model.measureRows(x);
-  const c = model.penaltyAt(x).constraints.data;
-  const worst = (gap: (j: number) => number) =>
-    model.nonlinear.reduce((most, j) => Math.max(most, Math.abs(gap(j)) / scales[j]), 0);
-  return {
-    infeasibility: worst((j) => shortfallOf(model, j, c[j])),
-    violation: worst((j) => excess(model.limits, j, c[j])),
-    stationarity: lastStep,
-    movement: lengthOf(search.polyhedron.between(from, x)),
-    isFeasible,
-    isSolved: ending === "converged",
-  };
-}
+  *#outerIterations(
+    stagnation: Stagnation,
+    rho: number,
+  ): Generator<Sample | Pause, Ending | "out-of-scale", void> {
+    const { model, search, settings } = this;
+    const { iterate } = search;
+    const { multipliers, penalties } = model.weights;
+    const scales = this.#scales = this.#scalesAt(iterate.x);
+    multipliers.data.fill(0);
+    const objectiveScale = yield* search.survey();
+    let accuracy = FIRST_STEP;
+    let lastInfeasibility = Infinity;
+    while (true) {
+      // With λ and ρ fixed, minimise the PHR function over the polyhedron, down to a last step.
+      for (const j of model.nonlinear) penalties.data[j] = rho * objectiveScale / scales[j] ** 2;
+      iterate.reassess();
+      const known = this.#feasible;
+      if (known && (this.#isLost(iterate) || iterate.meritOf(known) < iterate.merit)) {
+        search.moveTo(known, search.step);
+      }
+      const lastStep = Math.max(accuracy, settings.tolerance);
+      yield* until(search.descend(lastStep), (sample) => !!known && this.#isLost(sample));
+      const infeasibility = this.#infeasibility(scales);
 
-function shortfallOf({ limits, weights }: SampledModel, j: number, c: number): number {
-  return shortfall(limits, j, c, weights.multipliers.data[j], weights.penalties.data[j]);
-}
+      // The feasible point beside the iterate is the answer, if the iterate withstands examination.
+      const { ending, sample } = yield* this.#restore(iterate.x);
+      if (!this.#feasible && stagnation.idle > 0) {
+        return ending === "infeasible" && !this.#haveRowsHeld ? ending : "stalled";
+      }
+      const measured = this.#scalesAt((this.#feasible ?? iterate).x);
+      const isScaled = model.nonlinear.every((j) =>
+        measured[j] <= RESCALED * scales[j] && scales[j] <= RESCALED * measured[j]
+      );
+      const isSolved = sample && isScaled && lastStep <= settings.tolerance &&
+        infeasibility <= Math.max(settings.tolerance, settings.feasibilityTolerance);
+      if (isSolved && (yield* confirm(search, settings.tolerance))) {
+        const polished = (yield* this.#restore(iterate.x)).sample;
+        iterate.moveTo(polished ?? sample);
+        return "converged";
+      }
+      const value = this.#feasible?.objective ?? Infinity;
+      const error = this.#feasible ? Math.max(infeasibility, lastStep) : infeasibility;
+      if (stagnation.observe(error, value, settings.tolerance * objectiveScale)) return "stalled";
+      if (!isScaled && this.#feasible) {
+        search.moveTo(this.#feasible, FIRST_STEP);
+        return "out-of-scale";
+      }
 
-/** `scales` are the rows' at this point, since those from elsewhere may excuse a wide gap. */
-function isSolution(
-  model: SampledModel,
-  search: PatternSearch,
-  { stationarity, isSolved }: Residuals,
-  scales: Float64Array,
-  { tolerance, feasibilityTolerance }: Settings,
-): boolean {
-  if (!isSolved || stationarity > tolerance) return false;
-  const share = Math.max(feasibilityTolerance, tolerance);
-  const c = model.penaltyAt(search.incumbent.x).constraints.data;
-  return model.nonlinear.every((j) => Math.abs(shortfallOf(model, j, c[j])) <= share * scales[j]);
-}
+      // Update the multipliers. Raise ρ unless feasibility and complementarity have gained enough.
+      const isLost = this.#isLost(iterate);
+      if (!isLost) updateMultipliers(model, model.penaltyAt(iterate.x), settings);
+      rho *= penaltyFactor(infeasibility, isLost ? 0 : lastInfeasibility, settings);
+      lastInfeasibility = infeasibility;
+      // New multipliers move the minimiser by about the infeasibility, so that is the next step.
+      search.restart(Math.min(FIRST_STEP, Math.max(lastStep, infeasibility)));
+      accuracy = nextAccuracy(accuracy, infeasibility);
+    }
+  }
 
-/** Moves to a point at which every row holds, if one is within a few steps, and returns whether it did. */
-function* polish(
-  model: SampledModel,
-  { incumbent, polyhedron }: PatternSearch,
-  { tolerance, feasibilityTolerance }: Settings,
-): Waiting<boolean> {
-  const x = polished(model, polyhedron, incumbent.x);
-  const reach = POLISH * Math.max(tolerance, feasibilityTolerance);
-  if (!x || lengthOf(polyhedron.between(incumbent.x, x)) > reach) return false;
-  const [sample] = yield* model.sample([x], 1);
-  if (sample.objective === Infinity) return false;
-  incumbent.moveTo(sample);
-  return true;
-}
+  /** Minimises the violation from x, and evaluates the objective there. `sample` is feasible. */
+  *#restore(from: Float64Array): Waiting<{ ending: Restored["ending"]; sample?: Sample }> {
+    const { model, search } = this;
+    let { x, ending } = restore(model, search.polyhedron, from);
+    // A row such as a² = 0 holds by its own terms only at exactly 0.
+    if (ending !== "feasible") {
+      const { point, isEmpty } = search.polyhedron.project(search.sizes.zeroed(x));
+      if (!isEmpty && model.holds(model.linearise(point))) [x, ending] = [point, "feasible"];
+    }
+    this.#haveRowsHeld ||= ending === "feasible";
+    const [sample] = yield* model.sample([x], 1);
+    if (ending !== "feasible" || sample.objective === Infinity) return { ending };
+    if (sample.objective < (this.#feasible?.objective ?? Infinity)) this.#feasible = sample;
+    return { ending, sample };
+  }
 
-function rowScales(
-  model: SampledModel,
-  { incumbent: { x }, polyhedron: { scales } }: PatternSearch,
-): Float64Array {
-  const jacobian = model.jacobian(x, [...model.limits.lower.keys()], scales);
-  return model.penaltyAt(x).constraints.data.map((c, j) => {
-    const slope = Math.hypot(...jacobian[j]);
-    return rowScale(model.limits, j, c, Number.isFinite(slope) ? slope : 0) || 1;
-  });
+  /** Whether a row is violated by more than its scale, as when f falls faster than the penalty rises. */
+  #isLost({ x }: { x: Float64Array }): boolean {
+    const { model } = this;
+    const c = model.rowsAt(x);
+    return model.nonlinear.some((j) => Math.abs(excess(model.limits, j, c[j])) > this.#scales[j]);
+  }
+
+  /** max(‖h‖∞, ‖V‖∞) at the iterate, on the scaled rows. */
+  #infeasibility(scales: Float64Array): number {
+    const { limits, nonlinear, weights: { multipliers, penalties } } = this.model;
+    const c = this.model.rowsAt(this.search.iterate.x);
+    return nonlinear.reduce((most, j) => {
+      const gap = shortfall(limits, j, c[j], multipliers.data[j], penalties.data[j]);
+      return Math.max(most, Math.abs(gap) / scales[j]);
+    }, 0);
+  }
+
+  #scalesAt(x: Float64Array): Float64Array {
+    const { rows, jacobian, limits } = this.model.linearise(x);
+    const { scales } = this.search.polyhedron;
+    return rows.map((c, j) => {
+      const slope = lengthOf(jacobian[j].map((value, i) => value * scales[i]));
+      return rowScale(limits, j, c, Number.isFinite(slope) ? slope : 0) || 1;
+    });
+  }
 }

@@ -1,4 +1,5 @@
 /** The search step: the minimiser of a quadratic model of the points already evaluated. */
+import { nextRadius } from "../../ingredients/radius.ts";
 import { combination, inner, lengthOf, moved, scaled, times } from "../../linalg/arrays.ts";
 import type { HalfSpace } from "../../linalg/least_distance.ts";
 import { DEPENDENT } from "../../linalg/span.ts";
@@ -16,10 +17,6 @@ export interface Proposal {
 
 /** The multiples of the radius that are tried together when calls can overlap. */
 const RADII = [1, 2, 0.5];
-/** Below this share of the predicted gain, the radius shrinks. */
-const POOR = 0.1;
-/** Above this share, it grows. */
-const GOOD = 0.7;
 /** How many recent points are kept, for each point that the model wants. */
 const KEPT = 6;
 /** How many of the nearest are offered to the model, for each that it wants. */
@@ -87,9 +84,7 @@ export class ModelSearch {
   learn(proposals: readonly Proposal[], changes: readonly number[]): void {
     const best = proposals.reduce((at, _, k) => changes[k] < changes[at] ? k : at, 0);
     const { length, predicted } = proposals[best];
-    const ratio = changes[best] / predicted;
-    if (ratio > GOOD) this.radius = Math.max(this.radius, 2 * length);
-    else this.radius = ratio > POOR ? Math.max(0.5 * this.radius, length) : 0.5 * length;
+    this.radius = nextRadius(this.radius, length, changes[best] / predicted);
   }
 
   #coordinates(from: Float64Array, x: Float64Array): Float64Array {

@@ -3,7 +3,7 @@ import { combination, inner, moved, scaled } from "../../linalg/arrays.ts";
 import { DEPENDENT, Span } from "../../linalg/span.ts";
 import type { Sample } from "../../model/black_box/sampled_model.ts";
 import type { Waiting } from "../../model/black_box/simulation.ts";
-import type { Incumbent } from "./incumbent.ts";
+import type { Iterate } from "./iterate.ts";
 import type { Face, Polyhedron } from "./polyhedron.ts";
 
 /** A step of this share of x changes how the merit is rounded, and little else. */
@@ -30,7 +30,7 @@ export function lowestOf(trials: readonly Trial[]): Trial {
   return trials.reduce((lowest, trial) => trial.rise < lowest.rise ? trial : lowest);
 }
 
-/** Unlike a poll, a look at the neighbourhood moves the incumbent only on request. */
+/** Unlike a poll, a look at the neighbourhood moves the iterate only on request. */
 export class Neighbourhood {
   /** The faces that the shortest steps could meet, and an orthonormal basis of the steps along them. */
   readonly faces: Face[];
@@ -39,30 +39,30 @@ export class Neighbourhood {
   resolution = 0;
   #seed = 123456789;
 
-  constructor(readonly incumbent: Incumbent, readonly polyhedron: Polyhedron) {
-    this.faces = polyhedron.facesAt(incumbent.x).filter(({ room }) => room <= 2 * NEAR);
-    this.free = new Span(incumbent.x.length, this.faces.map(({ normal }) => normal)).complement();
+  constructor(readonly iterate: Iterate, readonly polyhedron: Polyhedron) {
+    this.faces = polyhedron.facesAt(iterate.x).filter(({ room }) => room <= 2 * NEAR);
+    this.free = new Span(iterate.x.length, this.faces.map(({ normal }) => normal)).complement();
   }
 
-  /** Tries scaled steps from the incumbent. */
+  /** Tries scaled steps from the iterate. */
   *look(steps: readonly Float64Array[]): Waiting<Trial[]> {
-    const { incumbent, polyhedron } = this;
-    const points = steps.map((step) => polyhedron.step(incumbent.x, step));
+    const { iterate, polyhedron } = this;
+    const points = steps.map((step) => polyhedron.step(iterate.x, step));
     const feasible = points.filter((x) => x !== undefined);
-    const samples = yield* incumbent.model.sample(feasible, incumbent.concurrency);
+    const samples = yield* iterate.model.sample(feasible, iterate.concurrency);
     return steps.map((step, k) => {
       const sample = points[k] && samples.shift();
-      const rise = sample ? incumbent.meritOf(sample) - incumbent.merit : Infinity;
+      const rise = sample ? iterate.meritOf(sample) - iterate.merit : Infinity;
       return { step, rise, sample };
     });
   }
 
-  /** Makes a trial the incumbent, if it is no higher. */
+  /** Makes a trial the iterate, if it is no higher. */
   accept({ sample, rise }: Trial): void {
     if (!sample || rise > 0) return;
-    this.incumbent.sample = sample;
-    this.incumbent.reassess();
-    this.incumbent.onTrial?.(sample);
+    this.iterate.sample = sample;
+    this.iterate.reassess();
+    this.iterate.onTrial?.(sample);
   }
 
   /** Doubles a step for as long as the merit falls, closes in on the lowest point, and moves there. */
@@ -97,7 +97,7 @@ export class Neighbourhood {
    */
   denseDirection(lines: readonly Float64Array[], rays: readonly Float64Array[] = []): Float64Array {
     const weights = [...lines.map(() => 2 * this.#draw() - 1), ...rays.map(() => this.#draw())];
-    return combination(this.incumbent.x.length, [...lines, ...rays], weights);
+    return combination(this.iterate.x.length, [...lines, ...rays], weights);
   }
 
   /**
@@ -110,7 +110,7 @@ export class Neighbourhood {
       .map((direction) => direction.map((value, i) => JITTER * value * sizes[i]))
       .flatMap((jitter) => [1, 2, 3].map((t) => moved(step, t, jitter)));
     const rises = (yield* this.look(steps)).map(({ rise }) => rise);
-    let noise = Number.EPSILON * Math.abs(this.incumbent.merit);
+    let noise = Number.EPSILON * Math.abs(this.iterate.merit);
     for (let k = 0; k < rises.length; k += 3) {
       const difference = Math.abs(rises[k] - 2 * rises[k + 1] + rises[k + 2]);
       if (difference < Infinity) noise = Math.max(noise, difference);
@@ -126,6 +126,6 @@ export class Neighbourhood {
 
   /** The step of length 0. */
   get centre(): Trial {
-    return { step: this.incumbent.x.map(() => 0), rise: 0, sample: this.incumbent.sample };
+    return { step: this.iterate.x.map(() => 0), rise: 0, sample: this.iterate.sample };
   }
 }

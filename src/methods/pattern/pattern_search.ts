@@ -2,15 +2,16 @@
 import { lengthOf, moved } from "../../linalg/arrays.ts";
 import type { Sample, SampledModel } from "../../model/black_box/sampled_model.ts";
 import type { Waiting } from "../../model/black_box/simulation.ts";
+import { NEGLIGIBLE, type SampledSizes } from "../../scaling/sampled_sizes.ts";
 import type { Iterations } from "../method.ts";
 import { examine, looseVariables, type Obstacle } from "./examination.ts";
-import type { Incumbent } from "./incumbent.ts";
+import { MAX_MODELLED } from "./interpolation.ts";
+import type { Iterate } from "./iterate.ts";
 import { ModelSearch } from "./model_search.ts";
 import { NEAR, Neighbourhood } from "./neighbourhood.ts";
 import type { Pattern } from "./pattern.ts";
 import { Poll } from "./poll.ts";
 import type { Polyhedron } from "./polyhedron.ts";
-import { shrinkSizes } from "./sizing.ts";
 
 /** The constants of pattern search. Steps are relative to the size of each variable, unless `plain`. */
 export interface PatternSettings {
@@ -26,16 +27,12 @@ export interface PatternSettings {
   contraction: number;
 }
 
-/** With more free variables than this, a model costs more than it is likely to save. */
-const LARGEST_MODEL = 60;
 /** Model steps before each poll. Each one that fails still improves the model. */
 const SEARCHES = 3;
 /** A move below this share of α is short. */
 const SHORT = 0.05;
 /** When the model also sees nothing to gain within α, a failed poll cuts it to as little as this. */
 const SHARPEST_CUT = 0.1;
-/** A variable that grows to this many times its scale gets a new one. */
-const OUTGROWN = 10;
 /** The steps off all active bounds at once that are tried before convergence. */
 const CORNER_STEPS = [1e-1, 1e-3];
 /** After this many iterations for each variable, the search may be crawling along a valley. */
@@ -53,42 +50,40 @@ export class PatternSearch {
   step: number;
   /** What is known about the point at which the search last ended. */
   findings: Findings = {};
-  /** The scales at the start. */
-  readonly firstScales: Float64Array;
   #poll!: Poll;
   #search: ModelSearch | undefined;
 
   constructor(
     private readonly model: SampledModel,
-    readonly incumbent: Incumbent,
+    readonly iterate: Iterate,
     public polyhedron: Polyhedron,
+    readonly sizes: SampledSizes,
     private readonly settings: PatternSettings,
   ) {
     this.step = settings.initialStep;
-    this.firstScales = polyhedron.scales;
-    this.#adopt(polyhedron, [incumbent.sample]);
+    this.#adopt(polyhedron, [iterate.sample]);
     const remember = (sample: Sample) => this.#search?.remember(sample);
-    incumbent.onTrial = remember;
+    iterate.onTrial = remember;
   }
 
   /** Iterates until α is below the tolerance, with each variable measured by its size there. */
   *descend(tolerance: number): Iterations<Sample> {
-    const { incumbent, settings } = this;
-    incumbent.reassess();
+    const { iterate, settings } = this;
+    iterate.reassess();
     let successes = 0;
     for (let count = 1;; count++) {
       if (!settings.plain && count % (CRAWL * (this.model.n + 1)) === 0) {
         yield* this.#shrinkScales();
         yield* this.examine(tolerance);
       }
-      this.#growScales();
+      if (!settings.plain && this.sizes.grow(iterate.x)) this.#rescale();
       const isSuccess = this.#testOfSuccess();
 
       // Search: try the minimiser of a quadratic model. If that succeeds, there is no poll.
       const leftOver = yield* this.#searchStep(isSuccess);
       if (isSuccess()) {
         successes = 0;
-        yield incumbent.sample;
+        yield iterate.sample;
         continue;
       }
 
@@ -106,50 +101,50 @@ export class PatternSearch {
 
       const isOver = successes === 0 && this.step <= tolerance && !(yield* this.#leaveCorner()) &&
         !(yield* this.#shrinkScales());
-      yield incumbent.sample;
+      yield iterate.sample;
       if (isOver) return edges ? "converged" : "stalled";
     }
   }
 
-  /** The pattern for the faces within a distance of the incumbent. */
+  /** The pattern for the faces within a distance of the iterate. */
   pattern(distance: number): Pattern {
     return this.#poll.pattern(distance);
   }
 
-  /** Sets `findings`. If it finds a way well away from the incumbent, it takes that and returns false. */
+  /** Sets `findings`. If it finds a way well away from the iterate, it takes that and returns false. */
   *examine(tolerance: number): Waiting<boolean> {
-    const { incumbent, polyhedron, settings } = this;
-    const { x } = incumbent;
+    const { iterate, polyhedron, settings } = this;
+    const { x } = iterate;
     const pattern = this.#poll.pattern(settings.plain ? tolerance : 2 * NEAR);
     const edges = pattern.edges();
     const reach = 10 * Math.max(NEAR, tolerance);
     this.findings = {};
     if (!settings.plain) {
-      const around = new Neighbourhood(incumbent, polyhedron);
+      const around = new Neighbourhood(iterate, polyhedron);
       const directions = [...pattern.directions, ...edges ?? []];
       const { obstacle, stretches } = yield* examine(
         around,
         directions,
-        this.widePolyhedron(),
+        polyhedron.rescaled(this.sizes.wide),
         reach,
       );
       this.findings = {
         obstacle,
-        undetermined: looseVariables(around, stretches, this.firstScales),
+        undetermined: looseVariables(around, stretches, this.sizes.first),
       };
     }
     if (!edges) this.findings = { cause: { kind: "degenerate-corner" } };
-    const distance = lengthOf(polyhedron.between(x, incumbent.x));
+    const distance = lengthOf(polyhedron.between(x, iterate.x));
     if (distance > reach) this.restart(Math.min(settings.initialStep, distance));
     return distance <= reach;
   }
 
   /** One poll that leaves α alone. It returns how much the objective varies over a step of 1. */
   *survey(): Waiting<number> {
-    const { incumbent, step } = this;
-    incumbent.moveTo(incumbent.sample);
+    const { iterate, step } = this;
+    iterate.moveTo(iterate.sample);
     yield* this.#poll.along(this.#poll.pattern(step).directions, step);
-    return incumbent.greatestChange / step || 1;
+    return iterate.greatestChange / step || 1;
   }
 
   restart(step: number): void {
@@ -157,65 +152,52 @@ export class PatternSearch {
     this.#search?.widen(step);
   }
 
-  /**
-   * Starts again from a sample, by default with the first step and the sizes there. The model forgets
-   * its points, which would lead straight back.
-   */
-  moveTo(sample: Sample, resume?: { scales: Float64Array; step: number }): void {
-    const { polyhedron, model, settings: { plain, initialStep } } = this;
-    this.incumbent.moveTo(sample);
-    this.step = resume?.step ?? initialStep;
-    if (resume) model.sizes.typical.set(resume.scales);
-    else if (!plain) model.takeSizesFrom(sample.x);
-    this.#adopt(plain ? polyhedron : polyhedron.sizedAt(sample.x, model.sizes), [sample]);
+  /** Starts again from a sample. The model forgets its points, which would lead straight back. */
+  moveTo(sample: Sample, step: number): void {
+    this.iterate.moveTo(sample);
+    this.step = step;
+    this.sizes.grow(sample.x);
+    this.#rescale([sample]);
   }
 
-  /** A variable that has shrunk may only have stuck near 0, so some tests use its first scale. */
-  widePolyhedron(): Polyhedron {
-    const { polyhedron, firstScales } = this;
-    return polyhedron.rescaled(
-      polyhedron.scales.map((scale, i) => Math.max(scale, firstScales[i])),
-    );
-  }
-
-  /** A test of whether the incumbent has since become better enough than it is now. */
+  /** A test of whether the iterate has since become better enough than it is now. */
   #testOfSuccess(): () => boolean {
-    const { incumbent } = this;
-    const { x, merit } = incumbent;
-    return this.settings.plain ? () => incumbent.merit < merit : () => this.#hasGained(x, merit);
+    const { iterate } = this;
+    const { x, merit } = iterate;
+    return this.settings.plain ? () => iterate.merit < merit : () => this.#hasGained(x, merit);
   }
 
   /** A move much shorter than α is no success: a poll must then renew the model's points or cut α. */
   #hasGained(from: Float64Array, before: number, step = this.step): boolean {
-    const { incumbent } = this;
-    const distance = lengthOf(this.polyhedron.between(from, incumbent.x));
-    return distance >= SHORT * step && incumbent.hasFallenEnough(before, step);
+    const { iterate } = this;
+    const distance = lengthOf(this.polyhedron.between(from, iterate.x));
+    return distance >= SHORT * step && iterate.hasFallenEnough(before, step);
   }
 
   /** Tries the model's minimiser. One too near to be a success is returned, to go with the poll. */
   *#searchStep(isSuccess: () => boolean): Waiting<Float64Array | undefined> {
-    const { incumbent, step } = this;
+    const { iterate, step } = this;
     const search = this.#search;
     for (let k = 0; search && k < SEARCHES && !isSuccess(); k++) {
-      const before = incumbent.merit;
-      const proposals = search.propose(incumbent.sample, incumbent.concurrency);
+      const before = iterate.merit;
+      const proposals = search.propose(iterate.sample, iterate.concurrency);
       if (search.lastLength < SHORT * step) return proposals[0]?.x;
-      const spare = this.#poll.spare(incumbent.concurrency - proposals.length, step);
-      const merits = yield* incumbent.try([...proposals.map(({ x }) => x), ...spare]);
+      const spare = this.#poll.spare(iterate.concurrency - proposals.length, step);
+      const merits = yield* iterate.try([...proposals.map(({ x }) => x), ...spare]);
       search.learn(proposals, merits.map((merit) => merit - before));
     }
   }
 
   /** A product of variables at 0 changes only if they move together, as no poll moves them. */
   *#leaveCorner(): Waiting<boolean> {
-    const { incumbent, polyhedron } = this;
-    const { x, merit } = incumbent;
+    const { iterate, polyhedron } = this;
+    const { x, merit } = iterate;
     const { scales, bounds: { lower, upper } } = polyhedron;
     const inward = x.map((at, i) => scales[i] * (Number(at <= lower[i]) - Number(at >= upper[i])));
     if (this.settings.plain || inward.filter(Boolean).length < 2) return false;
     for (const step of CORNER_STEPS) {
       const { point, isEmpty } = polyhedron.project(moved(x, step, inward));
-      if (!isEmpty) yield* incumbent.try([point]);
+      if (!isEmpty) yield* iterate.try([point]);
       if (this.#hasGained(x, merit, step)) {
         this.restart(step);
         return true;
@@ -236,41 +218,57 @@ export class PatternSearch {
     this.step = Math.min(usual, Math.max(SHARPEST_CUT * this.step, search?.lastLength ?? Infinity));
   }
 
-  #growScales(): void {
-    const { scales, bounds: { lower, upper } } = this.polyhedron;
-    const isOutgrown = this.incumbent.x.some((value, i) =>
-      Math.min(Math.abs(value), upper[i] - lower[i]) > OUTGROWN * scales[i]
-    );
-    if (isOutgrown && !this.settings.plain) this.#rescale();
-  }
-
-  /** Returns whether any scale shrank. Such a variable was found only to the digits of its old scale. */
+  /**
+   * A variable far below its size was found only to the digits of that size. Unless 0 is as good,
+   * it gets its own value as a size. This returns whether any did.
+   */
   *#shrinkScales(): Waiting<boolean> {
-    if (this.settings.plain) return false;
-    const factor = yield* shrinkSizes(new Neighbourhood(this.incumbent, this.polyhedron));
+    const { iterate, polyhedron, sizes } = this;
+    const small = this.settings.plain ? [] : sizes.smallAt(iterate.x);
+    if (small.length === 0) return false;
+    const around = new Neighbourhood(iterate, polyhedron);
+    const shares = iterate.x.map((at, i) => at / polyhedron.scales[i]);
+    const resolution = yield* around.resolutionAt(around.centre.step, shares);
+    const noticeable = Math.max(resolution, NEGLIGIBLE * Math.abs(iterate.merit));
+    // Variables that are coupled can all be zero, though none gains by going there alone.
+    yield* this.#riseOnZeroing(small);
+    const nonzero: number[] = [];
+    for (const i of small) {
+      if (polyhedron.isLostInRounding(iterate.x, i)) continue;
+      const rise = polyhedron.excludesZero(i) ? Infinity : yield* this.#riseOnZeroing([i]);
+      if (rise > noticeable) nonzero.push(i);
+    }
+    const factor = sizes.shrink(iterate.x, nonzero.filter((i) => iterate.x[i] !== 0));
     if (factor === 1) return false;
     this.step = Math.min(this.settings.initialStep, this.step / factor);
     this.#rescale();
     // What was rounding in a linear row on the old scales may be a violation on the new ones.
-    const { point, isEmpty } = this.polyhedron.project(this.incumbent.x);
+    const { point, isEmpty } = this.polyhedron.project(this.iterate.x);
     const [sample] = yield* this.model.sample(isEmpty ? [] : [point], 1);
-    if (sample?.objective < Infinity) this.incumbent.moveTo(sample);
+    if (sample?.objective < Infinity) this.iterate.moveTo(sample);
     return true;
   }
 
-  #rescale(): void {
-    const { sizes } = this.model;
-    const polyhedron = this.polyhedron.sizedAt(this.incumbent.x, sizes);
-    sizes.typical.set(polyhedron.scales);
-    this.#adopt(polyhedron, this.#search?.samples ?? []);
+  /** How much the merit rises when these variables are as near 0 as they may be. If it falls, they stay. */
+  *#riseOnZeroing(variables: readonly number[]): Waiting<number> {
+    const { x, merit } = this.iterate;
+    const { point, isEmpty } = this.polyhedron.project(
+      x.map((v, i) => variables.includes(i) ? 0 : v),
+    );
+    return isEmpty ? 0 : (yield* this.iterate.try([point]))[0] - merit;
+  }
+
+  #rescale(samples = this.#search?.samples ?? []): void {
+    const { polyhedron, settings, sizes } = this;
+    this.#adopt(settings.plain ? polyhedron : polyhedron.rescaled(sizes.values), samples);
   }
 
   #adopt(polyhedron: Polyhedron, samples: Iterable<Sample>): void {
     const { plain } = this.settings;
     const free = polyhedron.tangents.length;
     this.polyhedron = polyhedron;
-    this.#poll = new Poll(this.incumbent, polyhedron, plain ? "skip" : "shorten");
-    if (plain || free === 0 || free > LARGEST_MODEL) return;
+    this.#poll = new Poll(this.iterate, polyhedron, plain ? "skip" : "shorten");
+    if (plain || free === 0 || free > MAX_MODELLED) return;
     this.#search = new ModelSearch(this.model, polyhedron, this.step);
     for (const sample of samples) this.#search.remember(sample);
   }

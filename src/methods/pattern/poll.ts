@@ -1,7 +1,7 @@
 /** The poll: a step of α along every direction of a pattern. */
 import { scaled } from "../../linalg/arrays.ts";
 import type { Waiting } from "../../model/black_box/simulation.ts";
-import type { Incumbent } from "./incumbent.ts";
+import type { Iterate } from "./iterate.ts";
 import { type Pattern, Patterns } from "./pattern.ts";
 import { type Polyhedron, reachAlong } from "./polyhedron.ts";
 
@@ -13,7 +13,7 @@ export class Poll {
   #next = 0;
 
   constructor(
-    private readonly incumbent: Incumbent,
+    private readonly iterate: Iterate,
     private readonly polyhedron: Polyhedron,
     /** What becomes of a step that would be infeasible: it stops at the boundary, or is left out. */
     private readonly atBoundary: "shorten" | "skip",
@@ -23,7 +23,7 @@ export class Poll {
 
   /** The pattern of the faces that a step of α could meet. */
   pattern(step: number): Pattern {
-    return this.#patterns.near(this.polyhedron.facesAt(this.incumbent.x), step);
+    return this.#patterns.near(this.polyhedron.facesAt(this.iterate.x), step);
   }
 
   /**
@@ -31,26 +31,26 @@ export class Poll {
    * A `passenger` goes last, unless the poll has moved on by then.
    */
   *along(directions: readonly Float64Array[], step: number, passenger?: Float64Array): Waiting {
-    const { incumbent } = this;
-    const start = incumbent.sample;
+    const { iterate } = this;
+    const start = iterate.sample;
     for (let k = 0; k < directions.length || passenger;) {
       const batch: Float64Array[] = [];
       let calls = 0;
-      while (k < directions.length && calls < incumbent.concurrency) {
+      while (k < directions.length && calls < iterate.concurrency) {
         const x = this.#pointAlong(directions[k++], step);
         if (x) batch.push(x);
-        if (x && (incumbent.concurrency === 1 || !incumbent.model.knows(x))) calls++;
+        if (x && (iterate.concurrency === 1 || !iterate.model.knows(x))) calls++;
       }
-      if (calls < incumbent.concurrency) {
-        if (passenger && incumbent.sample === start) batch.push(passenger);
+      if (calls < iterate.concurrency) {
+        if (passenger && iterate.sample === start) batch.push(passenger);
         passenger = undefined;
       }
-      const before = incumbent.sample;
-      yield* incumbent.try(batch);
+      const before = iterate.sample;
+      yield* iterate.try(batch);
       // The opposite of a step that has just succeeded leads back to where it came from.
       const isBack = batch.length === 1 &&
         directions[k]?.every((v, i) => v === -directions[k - 1][i]);
-      if (incumbent.sample !== before && isBack) k++;
+      if (iterate.sample !== before && isBack) k++;
     }
   }
 
@@ -61,13 +61,13 @@ export class Poll {
     const points: Float64Array[] = [];
     for (let k = 0; k < directions.length && points.length < count; k++) {
       const x = this.#pointAlong(directions[this.#next++ % directions.length], step);
-      if (x && !this.incumbent.model.knows(x)) points.push(x);
+      if (x && !this.iterate.model.knows(x)) points.push(x);
     }
     return points;
   }
 
   #pointAlong(direction: Float64Array, step: number): Float64Array | undefined {
-    const { polyhedron, incumbent: { x } } = this;
+    const { polyhedron, iterate: { x } } = this;
     const full = polyhedron.step(x, scaled(step, direction));
     if (full || this.atBoundary === "skip") return full;
     const { reach } = reachAlong(polyhedron.facesAt(x), direction);

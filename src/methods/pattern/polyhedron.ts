@@ -3,13 +3,11 @@ import { inner, lengthOf, normalised, scaled, unit } from "../../linalg/arrays.t
 import { type HalfSpace, nearestPoint } from "../../linalg/least_distance.ts";
 import { Span } from "../../linalg/span.ts";
 import type { LinearRow } from "../../model/black_box/sampled_model.ts";
-import { type Limits, moveInside } from "../../model/ranges.ts";
-import type { Sizes } from "../../model/sizes.ts";
+import { clamped, type Limits } from "../../model/ranges.ts";
+import { ROUNDING } from "../../model/row_tolerances.ts";
 
-/** The share of a row's terms that is rounding. */
-const ROUNDING = 3e-15;
-/** The share to which that rounding can add up over many steps. */
-export const DRIFT = 1e-11;
+/** The share of a row's terms to which rounding can add up over many steps. */
+const DRIFT = 1e-11;
 
 /** One end of a row, seen from a point: steps s in the scaled variables need normal · s ≤ room. */
 export interface Face extends HalfSpace {
@@ -54,23 +52,19 @@ export class Polyhedron {
     return new Polyhedron(this.linear, this.bounds, scales);
   }
 
-  /** The same region, with each variable scaled by its size at x, or by its range if that is less. */
-  sizedAt(x: Float64Array, sizes: Sizes): Polyhedron {
-    const { lower, upper } = this.bounds;
-    return this.rescaled(
-      x.map((at, i) => Math.min(sizes.of(i, at), upper[i] - lower[i] || Infinity)),
-    );
-  }
-
-  /** The largest value that variable i would need to reach a face alone, from 0. It is 0 if there is none. */
-  extentOf(i: number): number {
-    return this.#rows.flatMap(({ a, lower, upper }) => [lower / a[i], upper / a[i]])
-      .reduce((most, value) => Number.isFinite(value) ? Math.max(most, Math.abs(value)) : most, 0);
-  }
-
   /** Whether the bounds keep variable i away from 0. */
   excludesZero(i: number): boolean {
     return this.bounds.lower[i] > 0 || this.bounds.upper[i] < 0;
+  }
+
+  /** Whether variable i is 0 at x, or no more than the drift of a linear row that holds it there. */
+  isLostInRounding(x: Float64Array, i: number): boolean {
+    return x[i] === 0 || this.linear.some(({ a, lower, upper }) => {
+      const drift = DRIFT * this.#termsOf(a.with(i, 0), x);
+      const value = inner(a, x);
+      return a[i] !== 0 &&
+        Math.max(Math.abs(a[i] * x[i]), Math.min(value - lower, upper - value)) <= drift;
+    });
   }
 
   /** Every finite end of every row, as seen from x. */
@@ -131,8 +125,10 @@ export class Polyhedron {
 
   /** The feasible point nearest to x once that is moved a `margin` off the bounds it is on. */
   offBounds(x: Float64Array, margin: number): Float64Array {
-    const inside = x.slice();
-    moveInside(inside, x, this.bounds, margin);
+    const { bounds, scales } = this;
+    const inside = clamped(bounds, x).map((at, i) =>
+      at + margin * scales[i] * (Number(at === bounds.lower[i]) - Number(at === bounds.upper[i]))
+    );
     return this.project(inside).point;
   }
 

@@ -42,13 +42,13 @@ interface Walk extends LevelStretch {
   readonly wall?: Trial;
   /** Whether that rise is so small a remainder that errors in the minimising could account for it. */
   readonly isNarrow: boolean;
-  /** Whether it moved the incumbent. */
+  /** Whether it moved the iterate. */
   readonly hasMoved: boolean;
 }
 
 /**
- * Walks both ways along the faces at the incumbent, and one way along each of the `exits` from them.
- * The incumbent moves to whatever is clearly lower.
+ * Walks both ways along the faces at the iterate, and one way along each of the `exits` from them.
+ * The iterate moves to whatever is clearly lower.
  */
 export function* exploreValleys(
   around: Neighbourhood,
@@ -72,15 +72,15 @@ export function* exploreValleys(
   return { stretches, isNarrow: stretches.some(({ isNarrow }) => isNarrow) };
 }
 
-/** Takes ever longer strides from the incumbent, until the merit rises or the way is barred. */
+/** Takes ever longer strides from the iterate, until the merit rises or the way is barred. */
 function* walk(
   around: Neighbourhood,
   stride: Float64Array,
   walls: readonly Float64Array[],
   { isSmooth }: { isSmooth: boolean },
 ): Waiting<Walk> {
-  const { incumbent, polyhedron, resolution } = around;
-  const faces = polyhedron.facesAt(incumbent.x);
+  const { iterate, polyhedron, resolution } = around;
+  const faces = polyhedron.facesAt(iterate.x);
   let lowest = around.centre;
   let level = lowest.step;
   let wall: Trial | undefined;

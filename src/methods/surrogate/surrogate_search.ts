@@ -3,17 +3,18 @@
  * It models f and each row by a quadratic, and minimises the models' exact penalty function
  * f + σ Σ violation. So an iteration takes one run, and a few more where the models need them.
  */
+import { nextRadius, POOR } from "../../ingredients/radius.ts";
 import { lengthOf } from "../../linalg/arrays.ts";
 import { largestMagnitude } from "../../linalg/loops.ts";
 import { excess, type Limits } from "../../model/ranges.ts";
 import type { Run, SimulatedModel } from "../../model/black_box/simulated_model.ts";
+import { rowTerms } from "../../model/black_box/row_terms.ts";
+import { RowTolerances } from "../../model/row_tolerances.ts";
+import type { SampledSizes } from "../../scaling/sampled_sizes.ts";
 import type { Iterations } from "../method.ts";
 import { type Quadratic, valueOf } from "../pattern/interpolation.ts";
 import { Surrogates, valuesOf } from "./surrogates.ts";
 
-const FIRST_RADIUS = 0.5;
-/** Below this share of its predicted gain a step is poor, and above this it is good. */
-const RATIOS = { poor: 0.1, good: 0.7 };
 /** A step below this share of the radius says that the radius is too large. */
 const SHORT = 0.1;
 /** Differences over a smaller radius than this are too rough to judge stationarity by. */
@@ -22,8 +23,6 @@ const RELIABLE = 1e-6;
 const STATIONARY = 1e-3;
 /** σ rises tenfold while that removes this share of the models' violation, up to its limit. */
 const PENALTY = { first: 1, worthwhile: 0.1, most: 1e8 };
-/** At this radius x has left all bounds. */
-const ASTRONOMICAL = 1e20;
 
 /** Minimise Σ weight · term over a box, where the term of f is its model, and that of a row is its model's violation. */
 export interface PenaltyModel {
@@ -38,13 +37,16 @@ export interface SurrogateSettings {
   readonly tolerance: number;
   readonly feasibilityTolerance: number;
   readonly concurrency: number;
+  readonly initialStep: number;
 }
 
 export class SurrogateSearch {
-  radius = FIRST_RADIUS;
+  radius: number;
   /** The run with the least penalty function. */
   centre: Run;
-  readonly #surrogates: Surrogates;
+  readonly surrogates: Surrogates;
+  /** Those at the centre. */
+  readonly tolerances: RowTolerances;
   #penalty = PENALTY.first;
   /** The slopes of f and of each row at the start. */
   #scales: number[] = [];
@@ -52,22 +54,23 @@ export class SurrogateSearch {
   /** The model has run the start. `minimise` gives the step that solves a subproblem. */
   constructor(
     private readonly model: SimulatedModel,
+    private readonly sizes: SampledSizes,
     private readonly settings: SurrogateSettings,
     private readonly minimise: (problem: PenaltyModel) => Float64Array,
   ) {
     this.centre = model.runs[0];
-    this.#surrogates = new Surrogates(model, this.centre.x);
+    this.surrogates = new Surrogates(model, sizes.values);
+    this.tolerances = new RowTolerances(model.limits, settings.feasibilityTolerance);
+    this.radius = settings.initialStep;
   }
 
   *run(): Iterations<Run> {
     const { model, settings } = this;
-    const surrogates = this.#surrogates;
-    if (surrogates.free.length === 0) return this.#isFeasible() ? "converged" : "infeasible";
+    const surrogates = this.surrogates;
+    if (surrogates.free.length === 0) return this.isFeasible() ? "converged" : "infeasible";
     let missing = surrogates.missingSteps(this.centre, this.radius);
     let slope = Infinity;
     while (this.radius > settings.tolerance) {
-      if (this.radius > ASTRONOMICAL) return this.#isFeasible() ? "unbounded" : "diverged";
-
       // Run what the models lack. Where the simulation fails, it is too far out.
       yield* model.run(
         missing.map((step) => surrogates.moved(this.centre, step)),
@@ -86,9 +89,11 @@ export class SurrogateSearch {
       const length = largestMagnitude(step);
       const before = this.centre;
       const isPoised = surrogates.missingSteps(before, this.radius).length === 0;
-      if (isPoised && this.radius >= RELIABLE) slope = predicted / this.radius;
+      // To remove a violation that is within its tolerance is no gain.
+      const excused = this.isFeasible() ? this.#penalty * this.#violation(valuesOf(before)) : 0;
+      if (isPoised && this.radius >= RELIABLE) slope = (predicted - excused) / this.radius;
       const isWorthRunning = predicted > 0 &&
-        (length >= SHORT * this.radius || !this.#isFeasible());
+        (length >= SHORT * this.radius || !this.isFeasible());
       if (isWorthRunning) yield* model.run([surrogates.moved(before, step)], 1);
       const ratio = isWorthRunning
         ? (this.#merit(before) - this.#merit(model.runs.at(-1)!)) / predicted
@@ -97,17 +102,20 @@ export class SurrogateSearch {
 
       // A poor step shrinks the radius only if the models were to be trusted.
       missing = [];
-      if (ratio >= RATIOS.good) this.radius = Math.max(this.radius / 2, 2 * length);
-      else if (ratio >= RATIOS.poor) this.radius = Math.max(this.radius / 2, length);
-      else if (isPoised) {
-        this.radius = isWorthRunning
-          ? Math.max(SHORT * this.radius, length / 2)
-          : SHORT * this.radius;
+      if (ratio >= POOR || isPoised) {
+        this.radius = nextRadius(this.radius, Math.max(length, SHORT * this.radius), ratio);
       } else missing = surrogates.missingSteps(this.centre, this.radius);
       yield this.centre;
     }
-    if (slope > STATIONARY * Math.max(1, this.#isFeasible() ? 1 : this.#penalty)) return "stalled";
-    return this.#isFeasible()
+    // A row such as a = b holds by its own terms, near 0, only at exactly 0.
+    const zeroed = this.sizes.zeroed(this.centre.x);
+    if (!this.isFeasible() && zeroed.some((at, i) => at !== this.centre.x[i])) {
+      yield* model.run([zeroed], 1);
+      const run = model.runs.at(-1)!;
+      if (!isNaN(run.objective) && this.isFeasible(run)) this.centre = run;
+    }
+    if (slope > STATIONARY * Math.max(1, this.isFeasible() ? 1 : this.#penalty)) return "stalled";
+    return this.isFeasible()
       ? "converged"
       : this.#penalty >= PENALTY.most
       ? "infeasible"
@@ -116,7 +124,7 @@ export class SurrogateSearch {
 
   /** The step, with σ raised until f no longer stands in the way of feasibility. */
   #propose(): { step: Float64Array; predicted: number } {
-    const surrogates = this.#surrogates;
+    const surrogates = this.surrogates;
     surrogates.fit(this.centre, this.radius);
     if (this.#scales.length === 0) {
       this.#scales = surrogates.quadratics.map(({ gradient }, k) =>
@@ -153,7 +161,7 @@ export class SurrogateSearch {
 
   /** The other way, for every second try beside a region in which the simulation fails. */
   #turned(step: Float64Array): Float64Array {
-    const { lower, upper } = this.#surrogates.box(this.centre, this.radius);
+    const { lower, upper } = this.surrogates.box(this.centre, this.radius);
     const isTurn = Math.round(Math.log2(this.radius)) % 2 === 0;
     const other = step.map((value, k) => value > 0 ? lower[k] : value < 0 ? upper[k] : 0);
     return isTurn && lengthOf(other) > 0 ? other : step;
@@ -180,9 +188,9 @@ export class SurrogateSearch {
     );
   }
 
-  #isFeasible(): boolean {
-    return this.centre.rows.every((c, j) =>
-      Math.abs(excess(this.model.limits, j, c)) <= this.settings.feasibilityTolerance
-    );
+  /** Whether every row holds by its own terms, at a run that is near the models' centre. */
+  isFeasible(run = this.centre): boolean {
+    this.tolerances.set(rowTerms(this.surrogates.linearise(run)), run.rows);
+    return this.tolerances.holds(run.rows);
   }
 }

@@ -1,6 +1,7 @@
 /** Quadratic models of f and of every row, fitted to the nearest runs, in variables divided by their sizes. */
 import { inner, lengthOf, unit } from "../../linalg/arrays.ts";
 import { Span } from "../../linalg/span.ts";
+import type { Linearisation } from "../../model/black_box/row_terms.ts";
 import type { Run, SimulatedModel } from "../../model/black_box/simulated_model.ts";
 import { interpolate, type Quadratic } from "../pattern/interpolation.ts";
 
@@ -19,10 +20,10 @@ export class Surrogates {
   /** Those of f and then of each row. Each fit changes their Hessians as little as it can. */
   quadratics: Quadratic[] = [];
 
-  constructor(private readonly model: SimulatedModel, x0: Float64Array) {
+  constructor(private readonly model: SimulatedModel, sizes: Float64Array) {
     const { lower, upper } = model.bounds;
-    this.free = [...x0.keys()].filter((i) => lower[i] < upper[i]);
-    this.#sizes = this.free.map((i) => Math.min(Math.abs(x0[i]) || 1, upper[i] - lower[i]));
+    this.free = [...sizes.keys()].filter((i) => lower[i] < upper[i]);
+    this.#sizes = this.free.map((i) => sizes[i]);
   }
 
   fit(centre: Run, radius: number): void {
@@ -36,6 +37,16 @@ export class Surrogates {
         radius,
       )
     );
+  }
+
+  /** The rows at a run, with the slopes of their last models. A fixed variable has none. */
+  linearise({ x, rows }: Run): Linearisation {
+    const jacobian = Array.from(rows, (_, j) => {
+      const slopes = new Float64Array(x.length);
+      this.quadratics[j + 1]?.gradient.forEach((v, k) => slopes[this.free[k]] = v / this.#sizes[k]);
+      return slopes;
+    });
+    return { x, rows, jacobian, limits: this.model.limits };
   }
 
   /** The steps that the trust region and the bounds allow. */

@@ -1,6 +1,6 @@
 /** What a derivative-free solver sees: values of the objective, linear rows, and a known penalty. */
 import type { Vector } from "../../linalg/heap.ts";
-import { scaled, unit } from "../../linalg/arrays.ts";
+import { unit } from "../../linalg/arrays.ts";
 
 import { affineElements } from "../../tape/linearity.ts";
 import { Stage } from "../../tape/node.ts";
@@ -11,7 +11,8 @@ import { Point, type Weights } from "../point.ts";
 import type { Functions } from "../formulation.ts";
 import { type Limits, violationOf } from "../ranges.ts";
 import { Simulation, type Waiting } from "./simulation.ts";
-import { Sizes } from "../sizes.ts";
+import { RowTolerances } from "../row_tolerances.ts";
+import { type Linearisation, rowTerms } from "./row_terms.ts";
 
 /** A point and the objective there, which is Infinity if the point was rejected. */
 export interface Sample {
@@ -28,8 +29,6 @@ export interface LinearRow {
 
 /** The cache forgets its oldest points once it holds this many numbers. */
 const CACHED_NUMBERS = 2 ** 21;
-/** A value below this share of its variable's size may be what rounding left of a zero. */
-const RESIDUE = 1e-12;
 
 function withoutObjective(functions: Functions): Functions {
   return { ...functions, objective: functions.tape.fill(0) };
@@ -54,7 +53,8 @@ export class SampledModel {
   readonly weights: Weights;
   /** The indices of the constraints that are not linear. */
   readonly nonlinear: number[];
-  readonly sizes: Sizes;
+  /** Those at the point that `holds` last judged. */
+  readonly tolerances: RowTolerances;
   /** Sees every new sample. */
   onSample: ((sample: Sample) => void) | undefined;
   readonly #cache = new Map<string, Sample>();
@@ -67,7 +67,7 @@ export class SampledModel {
   constructor(
     evaluator: Evaluator,
     readonly budget: Budget,
-    { x0, feasibilityTolerance }: { x0: Float64Array; feasibilityTolerance: number },
+    { feasibilityTolerance }: { feasibilityTolerance: number },
   ) {
     const { functions, problem, workspace } = evaluator;
     const n = functions.x.size;
@@ -76,7 +76,7 @@ export class SampledModel {
     this.n = n;
     this.bounds = problem.bounds;
     this.limits = functions.limits;
-    this.sizes = new Sizes(x0, this.limits, feasibilityTolerance);
+    this.tolerances = new RowTolerances(this.limits, feasibilityTolerance);
     this.weights = { multipliers: workspace.vector(m), penalties: workspace.vector(m) };
     this.nonlinear = linearRowsOf(functions).flatMap((isLinear, j) => isLinear ? [] : [j]);
     this.#point = new Point(workspace, n, m);
@@ -141,38 +141,24 @@ export class SampledModel {
     });
   }
 
-  /** The gradient of each of these constraints at x, with each variable in units of its scale. */
-  jacobian(x: Float64Array, rows: readonly number[], scales: Float64Array): Float64Array[] {
-    const columns = this.products(x, Array.from(scales, (s, i) => scaled(s, unit(this.n, i))));
-    return rows.map((j) => Float64Array.from(columns, (column) => column.rows[j]));
+  /** The values of the constraints at x. */
+  rowsAt(x: Float64Array): Float64Array {
+    return this.penaltyAt(x).constraints.data.slice();
   }
 
-  /** Takes x as a new start: each value that is not zero becomes its variable's size. */
-  takeSizesFrom(x: Float64Array): void {
-    const { typical } = this.sizes;
-    x.forEach((value, i) => {
-      if (Math.abs(value) > RESIDUE * typical[i]) typical[i] = Math.abs(value);
-    });
+  /** The constraints and their gradients at x. */
+  linearise(x: Float64Array): Linearisation {
+    const { n, limits, nonlinear } = this;
+    const rows = this.rowsAt(x);
+    const columns = rows.length ? this.products(x, Array.from(x, (_, i) => unit(n, i))) : [];
+    const jacobian = Array.from(rows, (_, j) => Float64Array.from(columns, (c) => c.rows[j]));
+    return { x, rows, jacobian, limits, isKept: (j) => !nonlinear.includes(j) };
   }
 
-  /** Sets each row's tolerance from its terms at x, and returns whether all rows hold there. */
-  measureRows(x: Float64Array): boolean {
-    const { sizes } = this;
-    const rows = [...this.limits.lower.keys()];
-    if (rows.length === 0) return true;
-    const terms = this.jacobian(x, rows, x.map(() => 1)).map((slopes, j) => {
-      // Steps keep a linear row to the rounding of the variables' sizes, whatever their values.
-      const isLinear = !this.nonlinear.includes(j);
-      const sum = slopes.reduce(
-        (sum, slope, i) =>
-          sum + Math.abs(slope) * (isLinear ? sizes.of(i, x[i]) : sizes.magnitudeOf(i, x[i])),
-        0,
-      );
-      return Number.isFinite(sum) ? sum : 0;
-    });
-    const c = this.penaltyAt(x).constraints.data;
-    sizes.setRowTerms(Float64Array.from(terms), c);
-    return sizes.holds(c);
+  /** Sets each row's tolerance from its terms at a point, and returns whether all rows hold there. */
+  holds(point: Linearisation): boolean {
+    this.tolerances.set(rowTerms(point), point.rows);
+    return this.tolerances.holds(point.rows);
   }
 
   /** The constraints that are linear, read off the tape at `x`. */
@@ -182,11 +168,10 @@ export class SampledModel {
     if (linear.length === 0) return [];
     // The origin gives the offsets exactly, but a function that reads x may not be called there.
     const at = this.#evaluator.rerecords ? x : new Float64Array(n);
-    const slopes = this.jacobian(at, linear, at.map(() => 1));
-    const offsets = this.#point.constraints.data;
-    return linear.map((j, k) => {
+    const { jacobian, rows: offsets } = this.linearise(at);
+    return linear.map((j) => {
       const offset = this.#evaluator.rerecords ? 0 : offsets[j];
-      return { a: slopes[k], lower: lower[j] - offset, upper: upper[j] - offset };
+      return { a: jacobian[j], lower: lower[j] - offset, upper: upper[j] - offset };
     });
   }
 

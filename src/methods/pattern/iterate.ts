@@ -1,11 +1,11 @@
-/** The best point of a pattern search, which moves to any trial that is lower. */
+/** The current point of a pattern search, which moves to any trial that is lower. */
 import type { Sample, SampledModel } from "../../model/black_box/sampled_model.ts";
 import type { Waiting } from "../../model/black_box/simulation.ts";
 
 /** The c of sufficient decrease, c · α², as a share of the objective's first differences. */
 const FORCING = 1e-8;
 
-export class Incumbent {
+export class Iterate {
   /** The objective, plus the penalty if there are nonlinear constraints. */
   merit = Infinity;
   /** Sees every trial. */
