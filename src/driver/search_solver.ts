@@ -100,9 +100,7 @@ export class SearchSolver implements Solver {
     if (!model.holds(model.linearise(iterate.x))) {
       const x = search.sizes.zeroed(iterate.x);
       const own = x.map((at, i) => Math.abs(at) || Number.EPSILON * polyhedron.scales[i]);
-      const { point, isEmpty } = polyhedron.rescaled(own).project(x);
-      const [sample] = yield* model.sample(isEmpty ? [] : [point], 1);
-      if (sample?.objective < Infinity) iterate.moveTo(sample);
+      yield* search.reproject(polyhedron.rescaled(own), x);
     }
     return ending;
   }

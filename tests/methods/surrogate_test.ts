@@ -85,3 +85,25 @@ Deno.test("a simulation that breaks keeps the best point, and bad rows are refus
   );
   refuses(() => minimize(beam, { method: "newton" }), /needs a gradient/);
 });
+
+Deno.test("a simulated row is met far from the origin, and at it", () => {
+  const [east, north] = [5e5, 1e6];
+  const { x } = ends("converged", {
+    x0: [east, north],
+    objective: blackBox(([a, b]) => Math.hypot(a - east - 3, b - north - 4)),
+    inequalities: blackBox(([a, b]) => (a - east) ** 2 + (b - north) ** 2 - 1),
+  });
+  near([x[0] - east, x[1] - north], [0.6, 0.8], 1e-4);
+  const objective = blackBox(([a, b]) => (a - 1) ** 2 + (b + 1) ** 2);
+  solves({ x0: [2, 3], objective, equalities: blackBox(([a, b]) => a - b) }, [0, 0], {}, 1e-6);
+});
+
+Deno.test("a simulated row of 1e-14 does not hold at 0", () => {
+  const { success, x } = minimize({
+    x0: [1, 0.1],
+    objective: blackBox(([h, k]) => h + (k - 0.1) ** 2),
+    equalities: blackBox(([h, k]) => h * k - 1e-14),
+    bounds: { lower: 0 },
+  });
+  assert(!success || Math.abs(x[0] * x[1] / 1e-14 - 1) < 1e-4, `converged at ${x}`);
+});

@@ -3,18 +3,14 @@ import { lengthOf, normalised, scaled } from "../../linalg/arrays.ts";
 import type { Sample } from "../../model/black_box/sampled_model.ts";
 import type { Waiting } from "../../model/black_box/simulation.ts";
 import type { Iterations } from "../method.ts";
-import { looseVariables, type Obstacle } from "./examination.ts";
-import { NEAR, Neighbourhood } from "./neighbourhood.ts";
+import { type Obstacle, undeterminedVariables } from "./examination.ts";
+import { NEAR, Neighbourhood, reachOf } from "./neighbourhood.ts";
 import type { PatternSearch } from "./pattern_search.ts";
 
 /** How often an examination may send the search on, for each variable, before it has stalled. */
 const RESUMPTIONS = 30;
 /** How far from the first descent's end the second starts. */
 const DISPLACEMENT = 5e-2;
-/** It has come back if it ends within this distance of the first. On a kink, f is steep even that near. */
-const RETURNED = { kink: 1e-5, domain: 1e-3, valley: 1e-3 };
-/** How many directions are tried for a second start at which the objective works. */
-const STARTS = 20;
 
 /** Descends to a point that is confirmed. */
 export function* converge(search: PatternSearch, tolerance: number): Iterations<Sample> {
@@ -59,7 +55,7 @@ function* descendAgain(
   const resolution = yield* around.resolutionAt(around.centre.step, sample.x.map(() => 1));
   const start = yield* displaced(around, search.pattern(2 * NEAR).directions);
   if (!start) {
-    search.findings = obstacle === "valley" ? findings : { cause: { kind: obstacle } };
+    search.findings = { cause: { kind: obstacle } };
     return true;
   }
 
@@ -71,17 +67,17 @@ function* descendAgain(
   }
   const shift = wide.between(sample.x, iterate.x);
   const rise = iterate.merit - merit;
-  const isBack = lengthOf(shift) <= Math.max(RETURNED[obstacle], 10 * tolerance);
+  // f rises with the distance from a kink, and with its square along a smooth border.
+  const reach = reachOf(tolerance);
+  const isBack = lengthOf(shift) <= (obstacle === "kink" ? reach : Math.sqrt(reach));
   if (rise < -resolution && !isBack) return false;
   if (rise >= 0) search.moveTo(sample, step);
 
-  // An end elsewhere that is as low, or in a smooth valley, shows how little the objective determines.
-  const loose = looseVariables(around, [{ step: shift, isBounded: true }], sizes.first);
+  // An end elsewhere that is as low shows how little the objective determines.
+  const loose = undeterminedVariables(around, [{ step: shift, isBounded: true }], sizes.first);
   const undetermined = [...new Set([...findings.undetermined ?? [], ...loose])];
   const isLevel = rise <= resolution && undetermined.length > 0;
-  search.findings = isBack || isLevel || obstacle === "valley"
-    ? { undetermined }
-    : { cause: { kind: obstacle } };
+  search.findings = isBack || isLevel ? { undetermined } : { cause: { kind: obstacle } };
   return true;
 }
 
@@ -91,9 +87,9 @@ function* displaced(
   directions: readonly Float64Array[],
 ): Waiting<Sample | undefined> {
   const exits = around.exitsAmong(directions);
-  for (let k = 1; k <= STARTS; k++) {
+  for (let length = DISPLACEMENT; length > NEAR; length /= 2) {
     const direction = normalised(around.denseDirection(around.free, exits));
-    const [{ sample, rise }] = yield* around.look([scaled(DISPLACEMENT / k, direction)]);
+    const [{ sample, rise }] = yield* around.look([scaled(length, direction)]);
     if (rise < Infinity) return sample;
   }
 }

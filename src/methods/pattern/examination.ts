@@ -1,24 +1,15 @@
 /** Examines a point that no poll improves. A failed poll proves little unless f is smooth and well scaled. */
-import { lengthOf, scaled } from "../../linalg/arrays.ts";
+import { combination, lengthOf, scaled } from "../../linalg/arrays.ts";
 import type { Waiting } from "../../model/black_box/simulation.ts";
-import { densePoll } from "./dense_poll.ts";
+import { pollBorder } from "./border_poll.ts";
 import { sampleGradients } from "./gradient_sampling.ts";
-import { NEAR, Neighbourhood } from "./neighbourhood.ts";
-import type { Polyhedron } from "./polyhedron.ts";
-import { exploreValleys, type LevelStretch } from "./valleys.ts";
+import { NEAR, type Neighbourhood } from "./neighbourhood.ts";
+import { exploreValleys, type LevelStretch, SUBSTANTIAL } from "./valleys.ts";
 
 /** Over a tenth of a step, a second difference falls to 0.1 on a kink, and to 0.01 on a parabola. */
 const KINKED = 0.0125;
-/** A variable is not determined if it can change by this share of its size at no cost. */
-const LOOSE = 0.99e-2;
-/** The radii of gradient sampling. A short one tells apart kinks that are close, but is noisier. */
-const RADII = [NEAR, 1e-8];
-/** The first stride along a valley that looks like a kink. It may be smooth at this length. */
-const FINE = 1e-9;
-/** The most moves that gradient sampling makes at one radius, for each variable. */
-const MOVES = 10;
 
-export type Obstacle = "domain" | "kink" | "valley";
+export type Obstacle = "domain" | "kink";
 
 export interface Examination {
   /** What can defeat a poll at the point, if anything. */
@@ -28,13 +19,12 @@ export interface Examination {
 
 /**
  * It ends as soon as it has moved the iterate further than `reach`. `directions` generate the cone
- * of feasible steps. `wide` is the polyhedron on scales no smaller than those at the start.
+ * of feasible steps.
  */
 export function* examine(
   around: Neighbourhood,
   directions: readonly Float64Array[],
-  wide: Polyhedron,
-  reach: number,
+  { reach, lastStep }: { reach: number; lastStep: number },
 ): Waiting<Examination> {
   const { iterate, polyhedron } = around;
   const { x } = iterate;
@@ -44,33 +34,27 @@ export function* examine(
   around.resolution = yield* around.resolutionAt(around.centre.step, x.map(() => 1));
   const obstacle = yield* findObstacle(around, directions);
 
+  if (obstacle === "domain") yield* pollBorder(around);
   // A kink that begins at a face shows in no second difference.
-  const radii = obstacle === "kink" ? RADII : exits.length > 0 ? [NEAR] : [];
-  for (const radius of radii) {
-    for (let k = 0; k < MOVES * x.length && (obstacle || !hasLeft()); k++) {
-      if (!(yield* sampleGradients(around, directions, radius))) break;
-    }
-  }
-  if (obstacle && !hasLeft()) yield* densePoll(around);
-  if (obstacle && !hasLeft() && wide.scales.some((scale, i) => scale > polyhedron.scales[i])) {
-    const further = new Neighbourhood(iterate, wide);
-    further.resolution = around.resolution;
-    yield* densePoll(further);
-  }
+  let isGaining = obstacle === "kink" || exits.length > 0;
+  while (isGaining && !hasLeft()) isGaining = yield* sampleGradients(around, directions);
   if (hasLeft()) return { obstacle, stretches: [] };
-  const { stretches, isNarrow } = yield* exploreValleys(
-    around,
-    exits,
-    { firstStride: obstacle === "kink" ? FINE : NEAR, isSmooth: !obstacle },
-  );
-  return { obstacle: obstacle ?? (isNarrow ? "valley" : undefined), stretches };
+
+  // A product of variables at 0 changes only if they leave their bounds together.
+  const together = exits.length > 1 ? [combination(x.length, exits, exits.map(() => 1))] : [];
+  // A valley that looks like a kink may be smooth over strides as short as the poll's last.
+  const firstStride = obstacle === "kink" ? Math.min(NEAR, lastStep) : NEAR;
+  return {
+    obstacle,
+    stretches: yield* exploreValleys(around, [...exits, ...together], firstStride),
+  };
 }
 
 /** Whether the objective fails right beside the iterate, or has a kink there. */
 function* findObstacle(
   around: Neighbourhood,
   directions: readonly Float64Array[],
-): Waiting<"domain" | "kink" | undefined> {
+): Waiting<Obstacle | undefined> {
   const near = yield* around.look(directions.map((d) => scaled(NEAR, d)));
   const far = yield* around.look(directions.map((d) => scaled(10 * NEAR, d)));
   // One failure alone may be chance.
@@ -84,7 +68,7 @@ function* findObstacle(
 }
 
 /** The variables that change much over a level stretch, the most free first. */
-export function looseVariables(
+export function undeterminedVariables(
   { iterate: { x }, polyhedron: { scales } }: Neighbourhood,
   stretches: readonly LevelStretch[],
   firstScales: Float64Array,
@@ -94,13 +78,13 @@ export function looseVariables(
       const change = Math.abs(step[i]) * scales[i];
       const size = Math.max(scales[i], firstScales[i]);
       // A variable that is 0 within a short stretch has no digits of its own to determine.
-      const isZero = isBounded && Math.abs(value) <= 10 * change && change < LOOSE;
+      const isZero = isBounded && Math.abs(value) <= 10 * change && change < SUBSTANTIAL;
       return isZero ? most : Math.max(most, change / size);
     }, 0)
   );
   // A variable that only goes along with a far greater change in another is not named.
   const most = Math.max(...freedom);
-  if (most < LOOSE) return [];
-  return [...x.keys()].filter((i) => freedom[i] >= LOOSE * Math.min(1, most))
+  if (most < SUBSTANTIAL) return [];
+  return [...x.keys()].filter((i) => freedom[i] >= SUBSTANTIAL * Math.min(1, most))
     .sort((a, b) => freedom[b] - freedom[a]);
 }

@@ -15,25 +15,23 @@ import {
 import { type HalfSpace, nearestPoint } from "../../linalg/least_distance.ts";
 import { Span } from "../../linalg/span.ts";
 import type { Waiting } from "../../model/black_box/simulation.ts";
-import type { Neighbourhood, Trial } from "./neighbourhood.ts";
-
-/** A gradient is taken this share of the radius beside a trial, which may itself be on a kink. */
-const ASIDE = 0.03;
-/** The step of a difference, as a share of the radius. It is short, so as to stay on one piece. */
-const DIFFERENCE = 1e-3;
-/** The most gradients, for each dimension. */
-const GRADIENTS = 6;
-/** A direction serves for a difference if this share of it is new. */
-const INDEPENDENT = 1e-3;
+import { NEAR, type Neighbourhood, type Trial } from "./neighbourhood.ts";
 
 /**
- * Moves the iterate down if the pieces within `radius` leave a way, and returns whether it did.
+ * A gradient is taken this share of `NEAR` beside a trial, which may itself be on a kink. Its
+ * differences are shorter by the same share again, so as to stay on one piece.
+ */
+const ASIDE = 0.03;
+/** The most gradients, for each dimension. */
+const GRADIENTS = 6;
+
+/**
+ * Moves the iterate down if the pieces within `NEAR` leave a way, and returns whether it did.
  * `directions` are those of the pattern there.
  */
 export function* sampleGradients(
   around: Neighbourhood,
   directions: readonly Float64Array[],
-  radius: number,
 ): Waiting<boolean> {
   const origin = around.centre.step;
   const exits = around.exitsAmong(directions);
@@ -46,21 +44,21 @@ export function* sampleGradients(
   let firstSlope: number | undefined;
   let direction = anyDirection();
   for (let k = 0; k < GRADIENTS * (around.polyhedron.tangents.length + 1); k++) {
-    const step = scaled(radius, direction);
-    const [trial, beside] = yield* around.look([step, moved(step, ASIDE * radius, anyDirection())]);
+    const step = scaled(NEAR, direction);
+    const [trial, beside] = yield* around.look([step, moved(step, ASIDE * NEAR, anyDirection())]);
     if (k > 0 && trial.rise < -around.resolution) {
       yield* around.pursue(trial);
       return true;
     }
     if (beside.rise === Infinity) break;
-    const gradient = yield* gradientAt(around, beside, directions, DIFFERENCE * radius);
+    const gradient = yield* gradientAt(around, beside, directions, ASIDE ** 2 * NEAR);
     const slope = lengthOf(gradient);
     if (slope === 0) break;
     firstSlope ??= slope;
     cuts.push({ normal: scaled(1 / slope, gradient), room: -firstSlope / slope, rounding: 1e-6 });
     // The shortest step that descends at the same rate on every piece is the steepest.
     const { point, isEmpty } = nearestPoint(origin, cuts);
-    if (isEmpty || radius * firstSlope / lengthOf(point) <= around.resolution) break;
+    if (isEmpty || NEAR * firstSlope / lengthOf(point) <= around.resolution) break;
     direction = normalised(point);
   }
   return false;
@@ -76,7 +74,7 @@ function* gradientAt(
   const span = new Span(step.length);
   const slopes: number[] = [];
   for (const direction of directions) {
-    if (span.split(direction).distance <= INDEPENDENT) continue;
+    if (span.split(direction).distance <= ASIDE) continue;
     const [next] = yield* around.look([moved(step, length, direction)]);
     if (next.rise === Infinity) continue;
     span.add(direction);

@@ -15,12 +15,8 @@ export interface Proposal {
   readonly predicted: number;
 }
 
-/** The multiples of the radius that are tried together when calls can overlap. */
-const RADII = [1, 2, 0.5];
 /** How many recent points are kept, for each point that the model wants. */
-const KEPT = 6;
-/** How many of the nearest are offered to the model, for each that it wants. */
-const OFFERED = 2.5;
+const KEPT = 3;
 /** The most Newton steps on the model plus a penalty. */
 const PENALTY_STEPS = 8;
 /** The most halvings of each of those steps. */
@@ -62,29 +58,22 @@ export class ModelSearch {
     this.radius = Math.max(this.radius, radius);
   }
 
-  /** The model's best point within each of up to `count` radii, where it promises a gain. */
-  propose(center: Sample, count: number): Proposal[] {
-    const quadratic = this.#fit(center, this.radius);
-    const proposals: Proposal[] = [];
-    this.lastLength = 0;
-    if (!quadratic) return [];
-    for (const radius of RADII.slice(0, count).map((multiple) => multiple * this.radius)) {
-      const proposal = this.model.nonlinear.length
+  /** The model's best point within the radius, if it promises a gain. */
+  propose(center: Sample): Proposal | undefined {
+    const { radius } = this;
+    const quadratic = this.#fit(center, radius);
+    const proposal = quadratic &&
+      (this.model.nonlinear.length
         ? this.#withPenalty(center.x, quadratic, radius)
-        : this.#proposal(center.x, modelStep(quadratic, this.#faces(center.x), radius), quadratic);
-      if (!proposal || !(proposal.predicted < -Number.EPSILON * Math.abs(center.objective))) break;
-      proposals.push(proposal);
-      if (proposal.length < 0.5 * this.radius) break;
-    }
-    this.lastLength = proposals[0]?.length ?? 0;
-    return proposals;
+        : this.#proposal(center.x, modelStep(quadratic, this.#faces(center.x), radius), quadratic));
+    const isGain = proposal && proposal.predicted < -Number.EPSILON * Math.abs(center.objective);
+    this.lastLength = isGain ? proposal.length : 0;
+    return isGain ? proposal : undefined;
   }
 
-  /** Sets the radius from how well the model foretold the best of its proposals. */
-  learn(proposals: readonly Proposal[], changes: readonly number[]): void {
-    const best = proposals.reduce((at, _, k) => changes[k] < changes[at] ? k : at, 0);
-    const { length, predicted } = proposals[best];
-    this.radius = nextRadius(this.radius, length, changes[best] / predicted);
+  /** Sets the radius from how well the model foretold the `change` at its proposal. */
+  learn({ length, predicted }: Proposal, change: number): void {
+    this.radius = nextRadius(this.radius, length, change / predicted);
   }
 
   #coordinates(from: Float64Array, x: Float64Array): Float64Array {
@@ -102,7 +91,6 @@ export class ModelSearch {
       distance: distanceTo(at),
     }))
       .filter(({ sample }) => sample !== center).sort((a, b) => a.distance - b.distance)
-      .slice(0, OFFERED * pointsWanted(d) + 5)
       .map(({ sample }) => ({
         step: this.#coordinates(center.x, sample.x),
         rise: sample.objective - center.objective,

@@ -8,14 +8,17 @@ import type { Face, Polyhedron } from "./polyhedron.ts";
 
 /** A step of this share of x changes how the merit is rounded, and little else. */
 const JITTER = 3e-13;
-/** How many such steps measure the noise. */
-const JITTERS = 3;
+/** The multiples of such a step at which the noise is measured. */
+const TABLE = [1, 2, 3, 4, 5, 6];
 /** A change counts as real from this many times the noise. */
 const CLEAR = 100;
-/** A line search ends within this share of its step from the lowest point. */
-const CLOSE = 0.03;
 /** The shortest step of the tests. The poll has dealt with shorter ones. */
 export const NEAR = 1e-6;
+
+/** Two points within this scaled distance are the same answer. */
+export function reachOf(tolerance: number): number {
+  return 10 * Math.max(NEAR, tolerance);
+}
 
 /** A scaled step from the centre, and how much higher the merit is there. */
 export interface Trial {
@@ -65,19 +68,12 @@ export class Neighbourhood {
     this.iterate.onTrial?.(sample);
   }
 
-  /** Doubles a step for as long as the merit falls, closes in on the lowest point, and moves there. */
+  /** Doubles a step for as long as the merit falls, and moves there. */
   *pursue(trial: Trial): Waiting {
     while (true) {
       const [next] = yield* this.look([scaled(2, trial.step)]);
       if (!(next.rise < trial.rise)) break;
       trial = next;
-    }
-    for (let share = 0.5; share >= CLOSE; share /= 2) {
-      const sides = yield* this.look([
-        scaled(1 + share, trial.step),
-        scaled(1 - share / 2, trial.step),
-      ]);
-      trial = lowestOf([trial, ...sides]);
     }
     this.accept(trial);
   }
@@ -102,17 +98,20 @@ export class Neighbourhood {
 
   /**
    * The resolution at a step, from second differences over distances so short that only noise is
-   * left. They lie to one side, since a jump at the point itself is no noise. `sizes` are those of
+   * left (Moré and Wild, 2011). They lie to one side, since a jump at the point itself is no noise. `sizes` are those of
    * the variables there, in the scaled units.
    */
   *resolutionAt(step: Float64Array, sizes: Float64Array): Waiting<number> {
-    const steps = Array.from({ length: JITTERS }, () => this.denseDirection(this.free))
-      .map((direction) => direction.map((value, i) => JITTER * value * sizes[i]))
-      .flatMap((jitter) => [1, 2, 3].map((t) => moved(step, t, jitter)));
-    const rises = (yield* this.look(steps)).map(({ rise }) => rise);
-    let noise = Number.EPSILON * Math.abs(this.iterate.merit);
-    for (let k = 0; k < rises.length; k += 3) {
-      const difference = Math.abs(rises[k] - 2 * rises[k + 1] + rises[k + 2]);
+    const { x, merit } = this.iterate;
+    // A step must also exceed the rounding of a variable that is far from its origin.
+    const lengths = sizes.map((size, i) =>
+      Math.max(Math.abs(size), Math.abs(x[i]) / this.polyhedron.scales[i])
+    );
+    const jitter = this.denseDirection(this.free).map((value, i) => JITTER * value * lengths[i]);
+    const trials = yield* this.look(TABLE.map((t) => moved(step, t, jitter)));
+    let noise = Number.EPSILON * Math.abs(merit);
+    for (let k = 2; k < trials.length; k++) {
+      const difference = Math.abs(trials[k].rise - 2 * trials[k - 1].rise + trials[k - 2].rise);
       if (difference < Infinity) noise = Math.max(noise, difference);
     }
     return CLEAR * noise;

@@ -1,21 +1,22 @@
 /** Pattern search with linear constraints (Ferreira and Ehrhardt, after Lewis and Torczon, 2000). */
-import { lengthOf, moved } from "../../linalg/arrays.ts";
+import { Stagnation } from "../../ingredients/stagnation.ts";
+import { lengthOf } from "../../linalg/arrays.ts";
 import type { Sample, SampledModel } from "../../model/black_box/sampled_model.ts";
 import type { Waiting } from "../../model/black_box/simulation.ts";
 import { NEGLIGIBLE, type SampledSizes } from "../../scaling/sampled_sizes.ts";
 import type { Iterations } from "../method.ts";
-import { examine, looseVariables, type Obstacle } from "./examination.ts";
+import { examine, type Obstacle, undeterminedVariables } from "./examination.ts";
 import { MAX_MODELLED } from "./interpolation.ts";
 import type { Iterate } from "./iterate.ts";
 import { ModelSearch } from "./model_search.ts";
-import { NEAR, Neighbourhood } from "./neighbourhood.ts";
+import { NEAR, Neighbourhood, reachOf } from "./neighbourhood.ts";
 import type { Pattern } from "./pattern.ts";
 import { Poll } from "./poll.ts";
 import type { Polyhedron } from "./polyhedron.ts";
 
 /** The constants of pattern search. Steps are relative to the size of each variable, unless `plain`. */
 export interface PatternSettings {
-  /** The paper's method alone: no model search, no scaling, and no cut steps or corner steps. */
+  /** The paper's method alone: no model search, no scaling and no examination. */
   plain: boolean;
   /** The first step α. The default is 0.5. */
   initialStep: number;
@@ -29,13 +30,9 @@ export interface PatternSettings {
 
 /** Model steps before each poll. Each one that fails still improves the model. */
 const SEARCHES = 3;
-/** A move below this share of α is short. */
-const SHORT = 0.05;
-/** When the model also sees nothing to gain within α, a failed poll cuts it to as little as this. */
-const SHARPEST_CUT = 0.1;
-/** The steps off all active bounds at once that are tried before convergence. */
-const CORNER_STEPS = [1e-1, 1e-3];
-/** After this many iterations for each variable, the search may be crawling along a valley. */
+/** A move below this share of α is short. Where the model's is too, a failed poll cuts α to this. */
+const SHORT = 0.1;
+/** If α has not fallen in this many iterations for each variable, the search is crawling along a valley. */
 const CRAWL = 50;
 
 export interface Findings {
@@ -71,10 +68,12 @@ export class PatternSearch {
     const { iterate, settings } = this;
     iterate.reassess();
     let successes = 0;
-    for (let count = 1;; count++) {
-      if (!settings.plain && count % (CRAWL * (this.model.n + 1)) === 0) {
-        yield* this.#shrinkScales();
+    const stagnation = new Stagnation(CRAWL * (this.model.n + 1));
+    while (true) {
+      if (!settings.plain && stagnation.observe(this.step)) {
+        yield* this.#shrinkSizes();
         yield* this.examine(tolerance);
+        stagnation.restart();
       }
       if (!settings.plain && this.sizes.grow(iterate.x)) this.#rescale();
       const isSuccess = this.#testOfSuccess();
@@ -99,8 +98,8 @@ export class PatternSearch {
       if (successes > 0) this.#expand(settings.expansion ** successes);
       else this.#contract();
 
-      const isOver = successes === 0 && this.step <= tolerance && !(yield* this.#leaveCorner()) &&
-        !(yield* this.#shrinkScales());
+      const isOver = successes === 0 && this.step <= tolerance &&
+        !(yield* this.#shrinkSizes());
       yield iterate.sample;
       if (isOver) return edges ? "converged" : "stalled";
     }
@@ -117,20 +116,16 @@ export class PatternSearch {
     const { x } = iterate;
     const pattern = this.#poll.pattern(settings.plain ? tolerance : 2 * NEAR);
     const edges = pattern.edges();
-    const reach = 10 * Math.max(NEAR, tolerance);
+    const reach = reachOf(tolerance);
     this.findings = {};
     if (!settings.plain) {
       const around = new Neighbourhood(iterate, polyhedron);
       const directions = [...pattern.directions, ...edges ?? []];
-      const { obstacle, stretches } = yield* examine(
-        around,
-        directions,
-        polyhedron.rescaled(this.sizes.wide),
-        reach,
-      );
+      const lengths = { reach, lastStep: this.step };
+      const { obstacle, stretches } = yield* examine(around, directions, lengths);
       this.findings = {
         obstacle,
-        undetermined: looseVariables(around, stretches, this.sizes.first),
+        undetermined: undeterminedVariables(around, stretches, this.sizes.first),
       };
     }
     if (!edges) this.findings = { cause: { kind: "degenerate-corner" } };
@@ -160,6 +155,13 @@ export class PatternSearch {
     this.#rescale([sample]);
   }
 
+  /** Moves to the projection of x. What is rounding in a linear row on some scales is a violation on finer ones. */
+  *reproject(polyhedron: Polyhedron, x: Float64Array): Waiting {
+    const { point, isEmpty } = polyhedron.project(x);
+    const [sample] = yield* this.model.sample(isEmpty ? [] : [point], 1);
+    if (sample?.objective < Infinity) this.iterate.moveTo(sample);
+  }
+
   /** A test of whether the iterate has since become better enough than it is now. */
   #testOfSuccess(): () => boolean {
     const { iterate } = this;
@@ -168,8 +170,8 @@ export class PatternSearch {
   }
 
   /** A move much shorter than α is no success: a poll must then renew the model's points or cut α. */
-  #hasGained(from: Float64Array, before: number, step = this.step): boolean {
-    const { iterate } = this;
+  #hasGained(from: Float64Array, before: number): boolean {
+    const { iterate, step } = this;
     const distance = lengthOf(this.polyhedron.between(from, iterate.x));
     return distance >= SHORT * step && iterate.hasFallenEnough(before, step);
   }
@@ -180,30 +182,12 @@ export class PatternSearch {
     const search = this.#search;
     for (let k = 0; search && k < SEARCHES && !isSuccess(); k++) {
       const before = iterate.merit;
-      const proposals = search.propose(iterate.sample, iterate.concurrency);
-      if (search.lastLength < SHORT * step) return proposals[0]?.x;
-      const spare = this.#poll.spare(iterate.concurrency - proposals.length, step);
-      const merits = yield* iterate.try([...proposals.map(({ x }) => x), ...spare]);
-      search.learn(proposals, merits.map((merit) => merit - before));
+      const proposal = search.propose(iterate.sample);
+      if (!proposal || proposal.length < SHORT * step) return proposal?.x;
+      const spare = this.#poll.spare(iterate.concurrency - 1, step);
+      const [merit] = yield* iterate.try([proposal.x, ...spare]);
+      search.learn(proposal, merit - before);
     }
-  }
-
-  /** A product of variables at 0 changes only if they move together, as no poll moves them. */
-  *#leaveCorner(): Waiting<boolean> {
-    const { iterate, polyhedron } = this;
-    const { x, merit } = iterate;
-    const { scales, bounds: { lower, upper } } = polyhedron;
-    const inward = x.map((at, i) => scales[i] * (Number(at <= lower[i]) - Number(at >= upper[i])));
-    if (this.settings.plain || inward.filter(Boolean).length < 2) return false;
-    for (const step of CORNER_STEPS) {
-      const { point, isEmpty } = polyhedron.project(moved(x, step, inward));
-      if (!isEmpty) yield* iterate.try([point]);
-      if (this.#hasGained(x, merit, step)) {
-        this.restart(step);
-        return true;
-      }
-    }
-    return false;
   }
 
   #expand(factor: number): void {
@@ -215,14 +199,14 @@ export class PatternSearch {
     const search = this.#search;
     const usual = this.settings.contraction * this.step;
     search?.widen(this.step);
-    this.step = Math.min(usual, Math.max(SHARPEST_CUT * this.step, search?.lastLength ?? Infinity));
+    this.step = Math.min(usual, Math.max(SHORT * this.step, search?.lastLength ?? Infinity));
   }
 
   /**
    * A variable far below its size was found only to the digits of that size. Unless 0 is as good,
    * it gets its own value as a size. This returns whether any did.
    */
-  *#shrinkScales(): Waiting<boolean> {
+  *#shrinkSizes(): Waiting<boolean> {
     const { iterate, polyhedron, sizes } = this;
     const small = this.settings.plain ? [] : sizes.smallAt(iterate.x);
     if (small.length === 0) return false;
@@ -242,10 +226,7 @@ export class PatternSearch {
     if (factor === 1) return false;
     this.step = Math.min(this.settings.initialStep, this.step / factor);
     this.#rescale();
-    // What was rounding in a linear row on the old scales may be a violation on the new ones.
-    const { point, isEmpty } = this.polyhedron.project(this.iterate.x);
-    const [sample] = yield* this.model.sample(isEmpty ? [] : [point], 1);
-    if (sample?.objective < Infinity) this.iterate.moveTo(sample);
+    yield* this.reproject(this.polyhedron, iterate.x);
     return true;
   }
 
@@ -267,7 +248,7 @@ export class PatternSearch {
     const { plain } = this.settings;
     const free = polyhedron.tangents.length;
     this.polyhedron = polyhedron;
-    this.#poll = new Poll(this.iterate, polyhedron, plain ? "skip" : "shorten");
+    this.#poll = new Poll(this.iterate, polyhedron);
     if (plain || free === 0 || free > MAX_MODELLED) return;
     this.#search = new ModelSearch(this.model, polyhedron, this.step);
     for (const sample of samples) this.#search.remember(sample);

@@ -3,10 +3,7 @@ import { scaled } from "../../linalg/arrays.ts";
 import type { Waiting } from "../../model/black_box/simulation.ts";
 import type { Iterate } from "./iterate.ts";
 import { type Pattern, Patterns } from "./pattern.ts";
-import { type Polyhedron, reachAlong } from "./polyhedron.ts";
-
-/** A step that the boundary cuts to less than this share is not worth an evaluation. */
-const SHORTEST = 0.1;
+import type { Polyhedron } from "./polyhedron.ts";
 
 export class Poll {
   readonly #patterns: Patterns;
@@ -15,8 +12,6 @@ export class Poll {
   constructor(
     private readonly iterate: Iterate,
     private readonly polyhedron: Polyhedron,
-    /** What becomes of a step that would be infeasible: it stops at the boundary, or is left out. */
-    private readonly atBoundary: "shorten" | "skip",
   ) {
     this.#patterns = new Patterns(polyhedron);
   }
@@ -67,12 +62,6 @@ export class Poll {
   }
 
   #pointAlong(direction: Float64Array, step: number): Float64Array | undefined {
-    const { polyhedron, iterate: { x } } = this;
-    const full = polyhedron.step(x, scaled(step, direction));
-    if (full || this.atBoundary === "skip") return full;
-    const { reach } = reachAlong(polyhedron.facesAt(x), direction);
-    return reach >= SHORTEST * step && reach < step
-      ? polyhedron.step(x, scaled(reach, direction))
-      : undefined;
+    return this.polyhedron.step(this.iterate.x, scaled(step, direction));
   }
 }

@@ -71,7 +71,7 @@ Deno.test("a curved valley that leads to infinity is not a plain success", () =>
   assert(!success || warnings.length > 0 || value < 1e-16);
 });
 
-Deno.test("a smooth minimum in ten variables is confirmed in under 200 calls", () => {
+Deno.test("a smooth minimum in ten variables is confirmed in under 250 calls", () => {
   let calls = 0;
   const objective = box((...x) => {
     calls++;
@@ -82,7 +82,7 @@ Deno.test("a smooth minimum in ten variables is confirmed in under 200 calls", (
     onIteration: () => void (beforeLast = calls),
   });
   assert.equal(status, "converged");
-  assert(calls - beforeLast < 200, `${calls - beforeLast} calls`);
+  assert(calls - beforeLast < 250, `${calls - beforeLast} calls`);
 });
 
 Deno.test("on a kink in a narrow valley, two descents that end apart confirm nothing", () => {

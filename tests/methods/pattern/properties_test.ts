@@ -128,3 +128,26 @@ Deno.test("a convex black box never converges in silence at a wrong value", () =
   );
   assert(right >= 0.7 * count, `only ${right} of ${count} reached the least value`);
 });
+
+for (const [name, { x0, f, row = {}, lower = -Infinity, answer }] of Object.entries(MODELS)) {
+  Deno.test(`a far origin changes nothing for a black box: ${name}`, () =>
+    fc.assert(
+      fc.property(integers(x0.length, 6), (powers) => {
+        const shift = powers.map((power) => Math.sign(power) * 10 ** Math.abs(power));
+        const shifted = (fn) => fn && ((x) => of(fn)(x.sub(shift)));
+        const equals = row.linear && row.equals + dot(row.linear, shift);
+        const { x, warnings } = ends("converged", {
+          x0: x0.map((value, i) => value + shift[i]),
+          objective: blackBox((x) => f(shift.map((by, i) => x[i] - by))),
+          bounds: { lower: shift.map((by) => lower + by) },
+          equalities: shifted(row.equality),
+          inequalities: shifted(row.inequality),
+          linear: row.linear && { A: [row.linear], lower: equals, upper: equals },
+        });
+        // x is rounded to 1e-10, which on an active row hides a step of about its square root.
+        near(x.map((value, i) => value - shift[i]), answer, 1e-4);
+        assert.deepEqual(warnings, []);
+      }),
+      runs(12),
+    ));
+}

@@ -1,32 +1,26 @@
 /**
- * A poll along directions that are dense on the sphere, as in MADS (Audet and Dennis, 2006). On a kink,
- * or beside a region where the objective fails, the ways down can all lie between those of a pattern.
+ * A poll beside a region where the objective fails, where the ways down can all lie between the
+ * directions of a pattern. Its directions are dense on the sphere, as in MADS (Audet and Dennis, 2006).
  */
 import { moved, normalised, scaled } from "../../linalg/arrays.ts";
 import { Span } from "../../linalg/span.ts";
 import type { Waiting } from "../../model/black_box/simulation.ts";
-import { lowestOf, type Neighbourhood, type Trial } from "./neighbourhood.ts";
+import { lowestOf, NEAR, type Neighbourhood, type Trial } from "./neighbourhood.ts";
+import { GROWTH, SUBSTANTIAL } from "./valleys.ts";
 
-/** The lengths of the steps. */
-const RADII = [1e-1, 1e-2, 1e-3, 1e-4, 1e-5];
-/** How many planes are polled at each length, beyond one for each dimension. */
-const PLANES = 2;
-/** The most planes at one length, as a multiple of that number, while they keep gaining. */
-const PATIENCE = 10;
 /** The halvings of a right angle that find the border of a failing region. */
 const HALVINGS = 12;
 
-export function* densePoll(around: Neighbourhood): Waiting {
+/** Polls planes at ever shorter lengths, each until more planes than variables have gained nothing. */
+export function* pollBorder(around: Neighbourhood): Waiting {
   const { tangents } = around.polyhedron;
-  const planes = tangents.length + PLANES;
-  for (const radius of RADII) {
+  for (let radius = SUBSTANTIAL; radius > NEAR; radius /= GROWTH) {
     let idle = 0;
-    for (let k = 0; idle < planes && k < PATIENCE * planes; k++) {
+    for (let k = 0; idle <= tangents.length; k++) {
       // Every other plane lies along the faces, since one that is drawn freely never does.
       const basis = k % 2 === 0 && around.free.length > 1 ? around.free : tangents;
       const pair = [around.denseDirection(basis), around.denseDirection(basis)];
-      const axes = new Span(pair[0].length, pair).basis;
-      const lowest = yield* pollPlane(around, axes, radius);
+      const lowest = yield* pollPlane(around, new Span(pair[0].length, pair).basis, radius);
       idle = lowest.rise < -around.resolution ? 0 : idle + 1;
       if (idle === 0) yield* around.pursue(lowest);
     }
