@@ -11,7 +11,7 @@ import { converge } from "../methods/pattern/convergence.ts";
 import { Iterate } from "../methods/pattern/iterate.ts";
 import { PatternSearch } from "../methods/pattern/pattern_search.ts";
 import { Polyhedron } from "../methods/pattern/polyhedron.ts";
-import { SampledSizes } from "../scaling/sampled_sizes.ts";
+import { type Probe, SampledSizes } from "../scaling/sampled_sizes.ts";
 import type { Iterations } from "../methods/method.ts";
 import type { Settings } from "../options/settings.ts";
 import type { Outcome, Snapshot } from "../verdict/outcome.ts";
@@ -82,7 +82,9 @@ export class SearchSolver implements Solver {
       if (iterate.merit < Infinity) break;
       yield* iterate.try([guessed.offBounds(point, margin)]);
     }
-    if (!settings.plain) yield* sizes.measure(iterate.x, (x) => this.#probe(guessed, iterate.x, x));
+    if (!settings.plain) {
+      yield* sizes.measure(iterate.x, this.#probe(guessed, iterate.x), settings.concurrency);
+    }
     this.#search = new PatternSearch(model, iterate, sized(), sizes, settings);
     // A simulation may fail at its start by chance, so it gets one poll to find a point that works.
     if (iterate.merit === Infinity && problem.blackBox) yield* this.#search.survey();
@@ -133,18 +135,21 @@ export class SearchSolver implements Solver {
     return this.conclude("stopped");
   }
 
-  /** The objective and the nonlinear rows at the point of the polyhedron nearest to x. */
-  *#probe(
-    polyhedron: Polyhedron,
-    from: Float64Array,
-    x: Float64Array,
-  ): Waiting<number[] | undefined> {
-    const { model } = this;
-    if (x.some((at, i) => at !== from[i] && polyhedron.isLostInRounding(x, i))) return undefined;
-    const { point, isEmpty } = polyhedron.project(x);
-    const [sample] = yield* model.sample(isEmpty ? [] : [point], 1);
-    const rows = model.nonlinear.length ? model.rowsAt(point) : [];
-    return [sample?.objective ?? NaN, ...model.nonlinear.map((j) => rows[j])];
+  /** Gives the objective and the nonlinear rows at points near `from`, projected on the polyhedron. */
+  #probe(polyhedron: Polyhedron, from: Float64Array): Probe {
+    const { model, settings } = this;
+    return function* (points) {
+      const allowed = points.map((x) => {
+        const isLost = x.some((at, i) => at !== from[i] && polyhedron.isLostInRounding(x, i));
+        const { point, isEmpty } = polyhedron.project(x);
+        return isLost || isEmpty ? undefined : point;
+      });
+      const samples = yield* model.sample(allowed.filter((x) => !!x), settings.concurrency);
+      return allowed.map((x) => {
+        const rows = x && model.nonlinear.length ? model.rowsAt(x) : [];
+        return x && [samples.shift()!.objective, ...model.nonlinear.map((j) => rows[j])];
+      });
+    };
   }
 
   /** Keeps the best sample, and interrupts a search that has left all bounds. */

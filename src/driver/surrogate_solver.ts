@@ -53,7 +53,7 @@ export class SurrogateSolver implements Solver {
       );
     }
     const sizes = new SampledSizes(this.#start, model.bounds);
-    yield* sizes.measure(this.#start, (x) => this.#probe(clamped(model.bounds, x)));
+    yield* sizes.measure(this.#start, (points) => this.#probe(points), this.settings.concurrency);
     this.#search = new SurrogateSearch(model, sizes, this.settings, penaltyMinimiser(this.compile));
   }
 
@@ -96,12 +96,14 @@ export class SurrogateSolver implements Solver {
     return this.conclude("stopped");
   }
 
-  /** The objective and the rows at x, from an earlier run if there is one. */
-  *#probe(x: Float64Array): Waiting<number[]> {
+  /** The objective and the rows at points held within the bounds, from earlier runs if there are any. */
+  *#probe(points: readonly Float64Array[]): Waiting<number[][]> {
     const { model } = this;
-    const known = model.runs.find((run) => run.x.every((at, i) => at === x[i]));
-    if (!known) yield* model.run([x], 1);
-    return valuesOf(known ?? model.runs.at(-1)!);
+    const runAt = (x: Float64Array) =>
+      model.runs.find((run) => run.x.every((at, i) => at === x[i]));
+    const allowed = points.map((x) => clamped(model.bounds, x));
+    yield* model.run(allowed.filter((x) => !runAt(x)), this.settings.concurrency);
+    return allowed.map((x) => valuesOf(runAt(x)!));
   }
 
   #best(): Run {

@@ -11,10 +11,13 @@ const SMALL = 1e-2;
 export const NEGLIGIBLE = 1e-8;
 
 /**
- * f and the rows at the allowed point nearest to x. They are not finite where the black box fails,
- * and absent if the step to x is lost in the rounding of a linear row.
+ * f and the rows at a point. They are not finite where the black box fails, and absent if the step
+ * to the point is lost in the rounding of a linear row.
  */
-export type Probe = (x: Float64Array) => Waiting<readonly number[] | undefined>;
+type Values = readonly number[] | undefined;
+
+/** The values at the allowed points nearest to these, whose calls may overlap. */
+export type Probe = (points: readonly Float64Array[]) => Waiting<Values[]>;
 
 export class SampledSizes {
   /** The size of each variable. A change makes a new array. */
@@ -44,31 +47,39 @@ export class SampledSizes {
   }
 
   /** Corrects the first guess at x, the point from which the search starts. */
-  *measure(x: Float64Array, probe: Probe): Waiting {
-    const centre = (yield* probe(x)) ?? [NaN];
+  *measure(x: Float64Array, probe: Probe, concurrency: number): Waiting {
+    const [centre = [NaN]] = yield* probe([x]);
     const sizes = this.#capped(
       this.values.map((guess, i) => Math.abs(x[i]) > NEGLIGIBLE * guess ? Math.abs(x[i]) : guess),
     );
     // A tiny start that no function notices is a zero with rounding in it.
     for (const i of x.keys()) {
       if (x[i] === 0 || sizes[i] >= NEGLIGIBLE) continue;
-      const isNoticed = (values?: readonly number[]) =>
-        values && differs(values, centre, NEGLIGIBLE);
-      if (isNoticed(yield* probe(x.with(i, 2 * x[i])))) continue;
-      if (!isNoticed(yield* probe(x.with(i, x[i] / 2)))) sizes[i] = Math.max(1, sizes[i]);
+      const sides = yield* probe([x.with(i, 2 * x[i]), x.with(i, x[i] / 2)]);
+      if (!sides.some((side) => side && differs(side, centre, NEGLIGIBLE))) {
+        sizes[i] = Math.max(1, sizes[i]);
+      }
     }
 
-    // |x| overstates the size of a variable far from its origin. One step in all variables, of
-    // unequal shares so that they do not cancel, shows whether there is such a variable.
-    const steps = this.#capped(sizes).map((size) => size * SMALL / FACTOR);
-    const together = steps.map((step, i) => step * (1 + Math.sin(i) / 2));
-    if (centre.every(Number.isFinite) && (yield* bends(probe, x, centre, together))) {
-      for (const i of x.keys()) {
-        const step = yield* straightStep(probe, x, centre, i, steps[i]);
-        if (step === undefined || step === steps[i]) continue;
-        sizes[i] = FACTOR * step;
-        this.#origin[i] = x[i];
-      }
+    // |x| overstates the size of a variable far from its origin. Shorten its step until nothing
+    // bends. That never happens where a function is 0 and stationary, or on the edge of its domain.
+    const first = this.#capped(sizes).map((size) => size * SMALL / FACTOR);
+    // Where a step in each variable fits into one batch, a joint step would save no time.
+    const isPlain = !centre.every(Number.isFinite) ||
+      concurrency < 2 * x.length && !(yield* bendsJointly(probe, x, centre, first));
+    let open = isPlain ? [] : [...x.keys()];
+    for (let share = 1; open.length > 0 && share >= Number.EPSILON; share /= FACTOR) {
+      const sides = yield* probe(
+        open.flatMap((i) => [share, -share].map((t) => x.with(i, x[i] + t * first[i]))),
+      );
+      open = open.filter((i, k) => {
+        const step = share * first[i];
+        if (bends(sides[2 * k], centre, sides[2 * k + 1])) {
+          return step >= NEGLIGIBLE * Math.abs(x[i]);
+        }
+        if (share < 1) [sizes[i], this.#origin[i]] = [FACTOR * step, x[i]];
+        return false;
+      });
     }
     this.first = this.values = this.#capped(sizes);
   }
@@ -120,35 +131,24 @@ function differs(values: readonly number[], centre: readonly number[], share: nu
   return values.some((value, k) => !(Math.abs(value - centre[k]) <= share * Math.abs(centre[k])));
 }
 
-/** Whether a function's second difference over ± step is large beside its value and its first. */
-function* bends(
-  probe: Probe,
-  x: Float64Array,
-  centre: readonly number[],
-  step: Float64Array,
-): Waiting<boolean> {
-  const ahead = yield* probe(x.map((at, i) => at + step[i]));
-  if (ahead && differs(ahead, centre, 0) && !differs(ahead, centre, SMALL)) return false;
-  const back = yield* probe(x.map((at, i) => at - step[i]));
+/** Whether some function's second difference is large beside its value and its first difference. */
+function bends(ahead: Values, centre: readonly number[], back: Values): boolean {
   return !ahead || !back || centre.some((value, k) => {
     const bend = Math.abs(ahead[k] - 2 * value + back[k]);
     return !(bend < Infinity) || FACTOR * bend > Math.abs(value) + Math.abs(ahead[k] - back[k]);
   });
 }
 
-/**
- * The longest step in variable i, from `first` down, over which no function bends. There is none
- * where a function is 0 and stationary, or where x is on the edge of its domain.
- */
-function* straightStep(
+/** The same over one step in all variables, in unequal shares so that they do not cancel. */
+function* bendsJointly(
   probe: Probe,
   x: Float64Array,
   centre: readonly number[],
-  i: number,
-  first: number,
-): Waiting<number | undefined> {
-  const shortest = Math.max(NEGLIGIBLE * Math.abs(x[i]) / FACTOR, Number.EPSILON * first);
-  for (let step = first; step >= shortest; step /= FACTOR) {
-    if (!(yield* bends(probe, x, centre, x.map((_, k) => k === i ? step : 0)))) return step;
-  }
+  steps: Float64Array,
+): Waiting<boolean> {
+  const side = (sign: number) => x.map((at, i) => at + sign * steps[i] * (1 + Math.sin(i) / 2));
+  const [ahead] = yield* probe([side(1)]);
+  if (ahead && differs(ahead, centre, 0) && !differs(ahead, centre, SMALL)) return false;
+  const [back] = yield* probe([side(-1)]);
+  return bends(ahead, centre, back);
 }

@@ -6,11 +6,11 @@ function measured(start, f, { lower = -Infinity, upper = Infinity } = {}) {
   const x0 = Float64Array.from(start);
   const sizes = new SampledSizes(x0, { lower: x0.map(() => lower), upper: x0.map(() => upper) });
   let calls = 0;
-  Array.from(sizes.measure(x0, function* (x) {
-    calls++;
+  Array.from(sizes.measure(x0, function* (points) {
+    calls += points.length;
     yield;
-    return [f(...x)];
-  }));
+    return points.map((x) => [f(...x)]);
+  }, 1));
   return { sizes, values: [...sizes.values], calls };
 }
 
