@@ -48,7 +48,7 @@ export class SurrogateSearch {
   /** Those at the centre. */
   readonly tolerances: RowTolerances;
   #penalty = PENALTY.first;
-  /** The slopes of f and of each row at the start. */
+  /** How much f and each row change over a step of 1 from the start. */
   #scales: number[] = [];
 
   /** The model has run the start. `minimise` gives the step that solves a subproblem. */
@@ -91,7 +91,9 @@ export class SurrogateSearch {
       const isPoised = surrogates.missingSteps(before, this.radius).length === 0;
       // To remove a violation that is within its tolerance is no gain.
       const excused = this.isFeasible() ? this.#penalty * this.#violation(valuesOf(before)) : 0;
-      if (isPoised && this.radius >= RELIABLE) slope = (predicted - excused) / this.radius;
+      // A step that raises the models is a failure of the subproblem, and no sign of a minimum.
+      const change = Math.max(predicted - excused, -predicted);
+      if (isPoised && this.radius >= RELIABLE) slope = change / this.radius;
       const isWorthRunning = predicted > 0 &&
         (length >= SHORT * this.radius || !this.isFeasible());
       if (isWorthRunning) yield* model.run([surrogates.moved(before, step)], 1);
@@ -114,7 +116,7 @@ export class SurrogateSearch {
       const run = model.runs.at(-1)!;
       if (!isNaN(run.objective) && this.isFeasible(run)) this.centre = run;
     }
-    if (slope > STATIONARY * Math.max(1, this.isFeasible() ? 1 : this.#penalty)) return "stalled";
+    if (!(slope <= STATIONARY * (this.isFeasible() ? 1 : this.#penalty))) return "stalled";
     return this.isFeasible()
       ? "converged"
       : this.#penalty >= PENALTY.most
@@ -127,8 +129,9 @@ export class SurrogateSearch {
     const surrogates = this.surrogates;
     surrogates.fit(this.centre, this.radius);
     if (this.#scales.length === 0) {
-      this.#scales = surrogates.quadratics.map(({ gradient }, k) =>
-        lengthOf(gradient) || Math.abs(valuesOf(this.centre)[k]) || 1
+      this.#scales = surrogates.quadratics.map(({ gradient, hessian }, k) =>
+        lengthOf(gradient) + lengthOf(hessian.map(lengthOf)) / 2 ||
+        Math.abs(valuesOf(this.centre)[k]) || 1
       );
     }
     const values = valuesOf(this.centre);
