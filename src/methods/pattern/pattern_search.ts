@@ -31,7 +31,7 @@ export interface PatternSettings {
 /** Model steps before each poll. Each one that fails still improves the model. */
 const SEARCHES = 3;
 /** A move below this share of α is short. Where the model's is too, a failed poll cuts α to this. */
-const SHORT = 0.1;
+const SHORT = 0.05;
 /** If α has not fallen in this many iterations for each variable, the search is crawling along a valley. */
 const CRAWL = 50;
 
