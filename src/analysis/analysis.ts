@@ -2,10 +2,11 @@
 import type { Point } from "../model/point.ts";
 import { hasBox, type SmoothModel } from "../model/smooth_model.ts";
 import type { Pausing } from "../pausing.ts";
-import type { Hessian } from "../ingredients/trust_region/hessian.ts";
+import type { ActiveSet } from "../ingredients/active_set.ts";
+import type { FunctionScales } from "../scaling/function_scales.ts";
 import { Stage } from "../tape/node.ts";
 import { covarianceOfFit, inverseHessian } from "./covariance.ts";
-import { KktSystem } from "./kkt_system.ts";
+import { factoriseAt } from "./kkt_system.ts";
 import { type Response, responses } from "./parametric.ts";
 
 export interface Wanted {
@@ -31,11 +32,17 @@ export interface Analysis {
   obstacle?: Obstacle;
 }
 
+/** A solution, as the final check has measured it. */
+export interface Solution {
+  readonly model: SmoothModel;
+  readonly point: Point;
+  readonly active: ActiveSet;
+  readonly scales: FunctionScales;
+}
+
 /** `undetermined` are the variables that the Hessian does not determine. */
 export function* analyse(
-  model: SmoothModel,
-  hessian: Hessian,
-  point: Point,
+  { model, point, active: system, scales }: Solution,
   wanted: Wanted,
   undetermined: readonly number[],
 ): Pausing<Analysis> {
@@ -49,8 +56,7 @@ export function* analyse(
     if (fit.freedom <= 0) analysis.obstacle = "no-freedom";
   }
   if (wanted.sensitivities || !residuals) {
-    const system = new KktSystem(model, hessian, point);
-    if (!(yield* system.factorise())) analysis.obstacle = "singular";
+    if (!(yield* factoriseAt(model, point, system, scales))) analysis.obstacle = "singular";
     else {
       if (wanted.covariance && !residuals) {
         analysis.covariance = yield* inverseHessian(model, system);

@@ -1,27 +1,27 @@
 /** The covariance of a solution, within its active constraints and bounds. */
 import { Matrix, SingularValueDecomposition } from "npm:ml-matrix@6.15.1";
 import type { Point } from "../model/point.ts";
-import { JacobianFactor } from "../model/residuals.ts";
+import { DEPENDENT } from "../model/residuals.ts";
 import type { BoxModel } from "../model/smooth_model.ts";
-import type { Pausing } from "../pausing.ts";
-import { type ActiveSet, activeSetAt } from "./active_set.ts";
-import type { KktSystem } from "./kkt_system.ts";
+import type { ActiveSet } from "../ingredients/active_set.ts";
+import { isRestDue, type Pausing } from "../pausing.ts";
+import { ACCURACY, type Holding, holdingAt } from "./kkt_system.ts";
 
-/** With columns of length 1, a singular value below this is rounding. */
-const SINGULAR = 1e-12;
 /** A variable with this share of a direction that nothing determines is not determined. */
 const NOTABLE = 1e-6;
 
 const zeros = (n: number) => Array.from({ length: n }, () => new Array<number>(n).fill(0));
 
 /** The inverse of the Lagrangian's Hessian, by one solve for each column. */
-export function* inverseHessian(model: BoxModel, system: KktSystem): Pausing<number[][]> {
-  const unit = model.vector();
+export function* inverseHessian(model: BoxModel, system: ActiveSet): Pausing<number[][]> {
+  const rows = model.vector(model.m);
   const column = model.vector();
   const covariance = zeros(model.n);
   for (let i = 0; i < model.n; i++) {
-    unit.data.fill(0)[i] = 1;
-    yield* system.solve(column, unit);
+    if (isRestDue()) yield;
+    column.data.fill(0)[i] = 1;
+    rows.data.fill(0);
+    system.solveFor(column, rows, ACCURACY);
     for (let j = 0; j <= i; j++) covariance[i][j] = covariance[j][i] = column.data[j];
     covariance[i][i] = Math.max(0, covariance[i][i]);
   }
@@ -37,11 +37,11 @@ export interface FitCovariance {
 
 /** s²(JᵀJ)⁻¹, from the singular values of J, so that it keeps the digits that JᵀJ would lose. */
 export function* covarianceOfFit(model: BoxModel, point: Point): Pausing<FitCovariance> {
-  const active = activeSetAt(model, point);
+  const active = holdingAt(model, point);
   const { free } = active;
-  const factor = new JacobianFactor(model);
+  const factor = model.jacobianFactor;
   const covariance = zeros(model.n);
-  yield* factor.at(point.x, free);
+  yield* factor.at(point, free);
   const units = free.map((_, k) => 1 / (factor.lengths[k] || 1));
   const moves = free.length ? allowedMoves(model, point, active, units) : undefined;
   if (!moves) return { covariance, undetermined: [], freedom: factor.count };
@@ -53,7 +53,7 @@ export function* covarianceOfFit(model: BoxModel, point: Point): Pausing<FitCova
     computeLeftSingularVectors: false,
   });
   const directions = moves.mmul(rightSingularVectors).to2DArray();
-  const rank = values.filter((value) => value > SINGULAR).length;
+  const rank = values.filter((value) => value > DEPENDENT).length;
   const freedom = factor.count - rank;
   const variance = freedom > 0 ? point.objective / freedom : NaN;
   free.forEach((i, a) =>
@@ -73,7 +73,7 @@ export function* covarianceOfFit(model: BoxModel, point: Point): Pausing<FitCova
 function allowedMoves(
   model: BoxModel,
   point: Point,
-  { free, rows }: ActiveSet,
+  { free, rows }: Holding,
   units: number[],
 ): Matrix | undefined {
   if (rows.length === 0) return Matrix.eye(free.length);
@@ -90,7 +90,7 @@ function allowedMoves(
   const { diagonal, rightSingularVectors } = new SingularValueDecomposition(A, {
     computeLeftSingularVectors: false,
   });
-  const rank = diagonal.filter((value) => value > SINGULAR).length;
+  const rank = diagonal.filter((value) => value > DEPENDENT).length;
   return rank < free.length
     ? rightSingularVectors.subMatrix(0, free.length - 1, rank, free.length - 1)
     : undefined;

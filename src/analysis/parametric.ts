@@ -1,10 +1,10 @@
 /** How a solution moves with the parameters, by the implicit function theorem on its KKT conditions (Fiacco, 1976). */
-import { scale } from "../linalg/vectors.ts";
+import type { ActiveSet } from "../ingredients/active_set.ts";
 import { parametricSignatures } from "../model/lagrangian.ts";
 import type { Point } from "../model/point.ts";
 import type { BoxModel } from "../model/smooth_model.ts";
-import type { Pausing } from "../pausing.ts";
-import type { KktSystem } from "./kkt_system.ts";
+import { isRestDue, type Pausing } from "../pausing.ts";
+import { ACCURACY } from "./kkt_system.ts";
 
 /** ∂x/∂p and ∂f/∂p, for one element p of the parameters. */
 export interface Response {
@@ -14,7 +14,7 @@ export interface Response {
 
 export function* responses(
   model: BoxModel,
-  system: KktSystem,
+  system: ActiveSet,
   { x, multipliers: y }: Point,
 ): Pausing<Response[]> {
   const change = model.vector(model.evaluator.parameters.length);
@@ -24,16 +24,18 @@ export function* responses(
     c: model.vector(model.m),
     value: model.vector(1),
   };
-  const move = model.vector();
   const program = model.evaluator.program(parametricSignatures, x);
   const all: Response[] = [];
   program.point({ x, y });
   for (let k = 0; k < change.length; k++) {
     change.data.fill(0)[k] = 1;
     program.direction(operands);
-    yield* system.solve(move, operands.gradient, operands.c);
-    scale(move, -1, move);
-    all.push({ x: move.data.map((slope) => slope + 0), value: operands.value.data[0] });
+    system.solveFor(operands.gradient, operands.c, ACCURACY);
+    if (isRestDue()) yield;
+    all.push({
+      x: operands.gradient.data.map((slope) => 0 - slope),
+      value: operands.value.data[0],
+    });
   }
   return all;
 }

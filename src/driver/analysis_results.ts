@@ -1,13 +1,11 @@
 /** Puts a covariance and sensitivities in the user's forms, or says why there are none. */
 import type { Analysis, Obstacle, Wanted } from "../analysis/analysis.ts";
+import { DENSE_FIT } from "../methods/fit/gauss_newton.ts";
 import type { Functions } from "../model/formulation.ts";
 import type { CommonSettings } from "../options/rules.ts";
 import type { RecordedProblem } from "../problem/recording.ts";
 import type { Result } from "../result.ts";
 import { product } from "../tape/layout.ts";
-
-/** A fit gets its covariance unasked up to this many variables, and this many entries of its Jacobian. */
-const UNASKED = { variables: 200, entries: 2e7 };
 
 const REASONS: Record<Obstacle, string> = {
   "unconverged": "the solve did not converge",
@@ -24,8 +22,8 @@ export function wantedBy(
   { covariance, sensitivities }: CommonSettings,
   { x, residuals }: Functions,
 ): Wanted {
-  const isSmallFit = residuals !== undefined && x.size <= UNASKED.variables &&
-    x.size * residuals.size <= UNASKED.entries;
+  const isSmallFit = residuals !== undefined && x.size <= DENSE_FIT.variables &&
+    x.size * residuals.size <= DENSE_FIT.entries;
   return { covariance: covariance ?? isSmallFit, sensitivities };
 }
 

@@ -1,67 +1,42 @@
-/** Runs a gradient-based method, from its start to its final check. */
+/** Runs a gradient-based solve: its start, its plan, and its verdict. */
 import { analyse, type Analysis } from "../analysis/analysis.ts";
-import { combine, copy } from "../linalg/vectors.ts";
-import type { Pausing } from "../pausing.ts";
-import type { Point } from "../model/point.ts";
+import { Hessian } from "../ingredients/trust_region/hessian.ts";
+import { combine } from "../linalg/vectors.ts";
+import { KinkWatch } from "../methods/kinks/nearness.ts";
+import type { Ending, Iterations, Phase, Reason, Tools } from "../methods/method.ts";
 import type { Waiting } from "../model/black_box/simulation.ts";
-import { type BoxModel, hasBox, type SmoothModel, type Steering } from "../model/smooth_model.ts";
+import type { Point } from "../model/point.ts";
+import type { SmoothModel, Steering } from "../model/smooth_model.ts";
 import { evaluateStart } from "../model/start.ts";
-import { learnTypicalSizes } from "../model/typical_sizes.ts";
-import { kinksIn } from "../model/smoothed_functions.ts";
-import type { Settings } from "../options/settings.ts";
+import type { Pausing } from "../pausing.ts";
 import { explainBadStart } from "../problem/bad_start.ts";
 import type { RecordedProblem } from "../problem/recording.ts";
 import type { Status } from "../result.ts";
-import { fit } from "../methods/fit/fit.ts";
-import { hasDenseJacobian } from "../methods/fit/levenberg_marquardt.ts";
-import { type FinalGoal, type Iterations, until } from "../methods/method.ts";
-import { hasDearProducts, quasiNewton } from "../methods/quasi_newton/quasi_newton.ts";
-import { Hessian } from "../ingredients/trust_region/hessian.ts";
+import { Scaling } from "../scaling/scaling.ts";
 import { Stage } from "../tape/node.ts";
-import { ConvexCertificate } from "../verdict/convex_certificate.ts";
-import { undeterminedVariables } from "../verdict/determination.ts";
-import { DivergenceTest } from "../verdict/divergence.ts";
-import { FinalCheck } from "../verdict/final_check.ts";
 import { GradientCheck } from "../verdict/gradient_check.ts";
-import { Incumbent } from "../verdict/incumbent.ts";
 import type { Outcome, Snapshot, StallCause } from "../verdict/outcome.ts";
 import { switchAt } from "../verdict/stall.ts";
 import { wantedBy } from "./analysis_results.ts";
-import { KinkedSolve } from "./kinked_solve.ts";
-import { type GradientSettings, smoothMethod } from "./smooth_methods.ts";
-import type { SmoothedProblem } from "./smoothed_problem.ts";
+import { SolveGoal } from "./goal.ts";
+import { KinksPhase } from "./kinks_phase.ts";
+import { type GradientSettings, Phases, smoothPhase, traitsOf } from "./phases.ts";
+import { type PhaseName, planFor } from "./plan.ts";
 import type { Dimensions, Solver } from "./solver.ts";
-
-/** A stalled iterate within this many tolerances of feasible says more than a far feasible point. */
-const NEARLY_FEASIBLE = 100;
 
 /** A stall is blamed on the edge of a domain if one of this many last trials was beyond it. */
 const LAST_TRIALS = 30;
 
-/** A convex certificate rests on bounds and not estimates, so it may need a slope this far below the tolerance. */
-const CONVEX_MARGIN = 1e-3;
-
-/** From this many variables on, the final check costs more than the search for a convex certificate. */
-const MANY = 1000;
-
 export class GradientSolver implements Solver {
   readonly #point: Point;
-  readonly #hessian: Hessian;
-  readonly #check: FinalCheck;
-  readonly #incumbent: Incumbent;
-  readonly #divergence: DivergenceTest;
+  readonly #tools: Tools;
+  readonly #goal: SolveGoal;
+  readonly #phases = new Phases(this);
+  #kinkWatch: KinkWatch | undefined;
+  #kinks: KinksPhase | undefined;
   #wrongGradient: StallCause | undefined;
-  #kinked: KinkedSolve | undefined;
-  /** Whether a test that needs no Hessian has passed: that of a fit, or that of a convex function. */
-  #isProven = false;
-  #convex: ConvexCertificate | undefined;
-  /** Learns the sizes of the variables at the start. Running it again does nothing. */
-  #sizing: Pausing | undefined;
   #analysis: Analysis | undefined;
-
   #undetermined: number[] | undefined;
-  /** The count of evaluations when something was last not finite. */
-  #lastUndefined = -Infinity;
 
   constructor(
     private readonly problem: RecordedProblem,
@@ -69,11 +44,8 @@ export class GradientSolver implements Solver {
     private readonly settings: GradientSettings,
   ) {
     this.#point = model.createPoint();
-    this.#hessian = new Hessian(model);
-    this.#check = new FinalCheck(model, this.#hessian, settings);
-    this.#incumbent = new Incumbent(model);
-    this.#divergence = new DivergenceTest(model);
-    model.onEvaluation = this.#observe.bind(this);
+    this.#tools = { model, scaling: new Scaling(model, settings.x0), hessian: new Hessian(model) };
+    this.#goal = new SolveGoal(this.#tools, settings.tolerance);
   }
 
   dimensions(): Dimensions {
@@ -92,6 +64,10 @@ export class GradientSolver implements Solver {
     return this.model.steering;
   }
 
+  phase(): string | undefined {
+    return this.#phases.current;
+  }
+
   *begin(): Waiting {
     const { model, settings: { x0, parameters, warmStart } } = this;
     if (warmStart) {
@@ -101,79 +77,46 @@ export class GradientSolver implements Solver {
     const start = model.vector();
     start.data.set(x0);
     model.region.step(start, start, 0, start);
-    copy(this.#incumbent.point.x, start);
     yield* evaluateStart(model, this.#point, start);
     if (isNaN(this.#point.value)) {
       throw explainBadStart(this.problem, start.data.slice(), parameters);
     }
-    if (this.#isPlainNewton(model) && (model.n >= MANY || hasDearProducts(model))) {
-      this.#convex = ConvexCertificate.of(model, this.settings.tolerance);
-    }
-    // A convex function has no other basin to stray into, so its sizes can wait until they are needed.
-    const waits = this.#convex && hasDearProducts(model);
-    const first = waits ? model.createPoint() : this.#point;
-    first.copyFrom(this.#point);
-    this.#sizing = learnTypicalSizes(model, first);
-    if (!waits) yield* this.#sizing;
+    // A convex function has no other basin to stray into, and dear products are worth saving.
+    if (!this.#goal.verdict.convex) yield* this.#tools.scaling.learn(this.#point);
   }
 
-  iterate(): Iterations {
+  *iterate(): Iterations {
     const { model, settings } = this;
-    if (!model.isTaped) return this.#verifiedMethod();
-    const hasKinks = settings.method !== "gradient-descent" &&
-      kinksIn(model.evaluator.functions).size > 0;
-    if (hasKinks) {
-      this.#kinked = new KinkedSolve(model, settings);
-      return this.#kinked.run(this.#method(), this.#point, this.#incumbent.point);
+    const point = this.#point;
+    const plan = planFor(traitsOf(model, settings));
+    if (plan.at(-1)!.phase === "kinks") this.#kinkWatch = new KinkWatch(this.#tools);
+    const reason = yield* this.#phases.run(plan, point, {
+      goal: this.#goal,
+      start: point.x.data.slice(),
+      multipliers: settings.warmStart?.multipliers,
+    });
+    // A gradient that the tape did not make is tested where the plan ends.
+    if (!model.isTaped && !isNaN(point.value)) {
+      this.#wrongGradient = yield* new GradientCheck(model, point).run();
     }
-    if (settings.method !== "newton" || !hasBox(model)) return this.#method();
-    if (hasDenseJacobian(model)) return this.#fit(model);
-    return hasDearProducts(model) ? this.#quasiNewtonFirst(model) : this.#methodUntilProven();
+    return this.#endingFor(reason);
   }
 
-  /** Whether Newton's method will run on a smooth tape that is not a dense fit. */
-  #isPlainNewton(model: SmoothModel): model is BoxModel {
-    return this.settings.method === "newton" && hasBox(model) && model.isTaped &&
-      !hasDenseJacobian(model) && kinksIn(model.evaluator.functions).size === 0;
+  build(name: PhaseName): Phase {
+    if (name === "kinks") {
+      this.#kinks = new KinksPhase(this.#tools, this.settings);
+      return this.#kinks;
+    }
+    const phase = smoothPhase(name, this.#tools, this.settings);
+    return this.#kinkWatch?.over(phase) ?? phase;
   }
 
-  *#methodUntilProven(): Iterations {
-    const convex = this.#convex;
-    if (!convex) return yield* this.#method();
-    const ending = yield* until(this.#method(), (point) => convex.holds(point));
-    this.#isProven = ending === "capped";
-    return ending === "capped" ? "converged" : ending;
-  }
-
-  *#quasiNewtonFirst(model: BoxModel): Iterations {
-    const isDone = (point: Point) => {
-      this.#divergence.check(point);
-      return this.#convex?.holds(point) ?? false;
-    };
-    const settings = { ...this.settings as Settings<"newton"> };
-    if (this.#convex) settings.tolerance *= CONVEX_MARGIN;
-    this.#isProven = (yield* quasiNewton(model, this.#point, isDone, settings)) === "converged";
-    if (this.#isProven) return "converged";
-    yield* this.#sizing!;
-    return yield* this.#methodUntilProven();
-  }
-
-  /** A gradient that the tape did not make is tested where the method ends. */
-  *#verifiedMethod(): Iterations {
-    const ending = yield* this.#method();
-    if (isNaN(this.#point.value)) return ending;
-    this.#wrongGradient = yield* new GradientCheck(this.model, this.#point).run();
-    return this.#wrongGradient ? "stalled" : ending;
-  }
-
-  #method(): Iterations {
-    return smoothMethod(this.model, this.#hessian, this.#point, this.#goal(), this.settings);
-  }
-
-  *#fit(model: BoxModel): Iterations {
-    const ending = yield* fit(model, this.#point, this.settings.tolerance, this.#method());
-    this.#isProven = ending === "fitted";
-    return ending === "fitted" ? "converged" : ending;
+  #endingFor(reason: Reason): Ending {
+    if (this.#wrongGradient) return "stalled";
+    if (reason === "solved") return "converged";
+    if (reason === "infeasible") return reason;
+    const hasBlownUp = reason === "undefined" && this.settings.method === "gradient-descent";
+    return hasBlownUp ? "diverged" : "stalled";
   }
 
   snapshot(point = this.#point): Snapshot {
@@ -182,124 +125,74 @@ export class GradientSolver implements Solver {
     return { vector: x.data.slice(), value, violation, optimality };
   }
 
-  conclude(status: Status): Outcome {
-    if (this.#certificate) return this.#certifiedOutcome(this.#certificate);
-    const last = this.#point;
-    const best = this.#incumbent.point;
-    const isNearly = status === "stalled" && last.objective < best.objective &&
-      this.model.sizes.infeasibility(last.constraints.data) <= NEARLY_FEASIBLE;
-    const chosen = status === "converged" || isNearly ? last : best;
-    if (isNaN(chosen.value)) return this.#outcome(status, chosen);
-    const point = this.#check.examine(chosen);
-    const undetermined = this.#undetermined;
-    const cause = status === "stalled" ? this.#causeOfStall() : undefined;
-    return Object.assign(this.#outcome(status, point), { undetermined, cause });
+  *settle(ending: Status): Pausing<Status> {
+    const status = yield* this.#statusOf(ending);
+    if (status === "converged") yield* this.#analyse();
+    return status;
   }
 
-  /** The true values, with the subgradient and the multipliers that the smoothed problem found. */
-  #certifiedOutcome(smoothed: SmoothedProblem): Outcome {
-    const { gradient, multipliers } = smoothed.examined();
-    copy(this.#point.gradient, gradient);
-    copy(this.#point.multipliers, multipliers);
-    return Object.assign(this.#outcome("converged", this.#point), {
-      undetermined: this.#undetermined,
-    });
+  /** A phase ends as solved only by the verdict. The last iterate before a limit gets one too. */
+  *#statusOf(ending: Status): Pausing<Status> {
+    const { verdict, divergence } = this.#goal;
+    if (this.#kinks || this.#wrongGradient) return ending;
+    if (ending === "max-iterations" && this.model.isTaped && !this.#kinkWatch) {
+      return (yield* verdict.reached(this.#point)) ? "converged" : ending;
+    }
+    if (ending !== "converged" && ending !== "stalled") return ending;
+    return divergence.hasMetMinusInfinity ? "unbounded" : ending;
   }
 
-  *#findUndetermined(): Pausing<number[]> {
-    const { model, hessian } = this.#certificate ?? { model: this.model, hessian: this.#hessian };
-    const point = this.#certificate?.examined() ?? this.#check.examine(this.#point);
-    const { objective, unused } = this.problem.functions;
+  /** Finds what a solution leaves undetermined, and the covariance or sensitivities if they are wanted. */
+  *#analyse(): Pausing {
+    const { problem: { functions, blackBox } } = this;
+    const { verdict, point } = this.#kinks?.solution ??
+      { verdict: this.#goal.verdict, point: this.#point };
     // With no objective, any point that meets the constraints is the answer.
-    if (objective.stage < Stage.point && !this.problem.blackBox) return [];
-    return yield* undeterminedVariables(model, hessian, point, unused);
+    const hasObjective = functions.objective.stage >= Stage.point || blackBox;
+    const flat = hasObjective ? yield* verdict.undetermined(point, functions.unused) : [];
+    this.#undetermined = flat;
+
+    const wanted = wantedBy(this.settings, functions);
+    if (!wanted.covariance && !wanted.sensitivities) return;
+    if (this.#kinks) {
+      this.#analysis = { obstacle: "kink" };
+      return;
+    }
+    verdict.examine(point);
+    verdict.check.measure();
+    this.#analysis = yield* analyse(verdict.check, wanted, [...flat, ...functions.unused]);
+    // A fit's Jacobian may show more variables to be undetermined than the Hessian did.
+    const found = this.#analysis.undetermined?.filter((i) => !functions.unused.includes(i)) ?? [];
+    this.#undetermined = [...new Set([...found, ...flat])];
+  }
+
+  conclude(status: Status): Outcome {
+    const { verdict, best } = this.#goal;
+    if (status === "converged") {
+      const point = this.#kinks ? this.#point : verdict.examine(this.#point);
+      return Object.assign(this.#outcome(status, point), { undetermined: this.#undetermined });
+    }
+    if (!best.point) return this.#outcome(status, this.#point);
+    const cause = status === "stalled" ? this.#causeOfStall() : undefined;
+    return Object.assign(this.#outcome(status, verdict.examine(best.point)), { cause });
+  }
+
+  salvage(): Outcome {
+    return this.#outcome("stopped", this.#goal.best.point ?? this.#point);
   }
 
   #causeOfStall(): StallCause | undefined {
     const { model } = this;
-    const isAtEdge = model.budget.evaluations.objective - this.#lastUndefined <= LAST_TRIALS;
-    return this.#wrongGradient ?? switchAt(model, this.#point) ??
+    const isAtEdge = model.budget.evaluations.objective - this.#goal.lastUndefined <= LAST_TRIALS;
+    return this.#wrongGradient ?? switchAt(this.#tools.scaling, this.#point) ??
       (isAtEdge ? { kind: "domain" } : undefined);
-  }
-
-  salvage(): Outcome {
-    return this.#outcome("stopped", this.#incumbent.point);
-  }
-
-  #observe(point: Point): void {
-    this.#incumbent.offer(point);
-    this.#divergence.observe(point);
-    if (isNaN(point.value)) this.#lastUndefined = this.model.budget.evaluations.objective;
-  }
-
-  #goal(): FinalGoal {
-    return {
-      incumbent: this.#incumbent.point,
-      reached: (point) => {
-        this.#divergence.check(point);
-        return this.#check.reached(point);
-      },
-      settled: (point) => this.#check.settled(point),
-    };
-  }
-
-  *settle(ending: Status): Pausing<Status> {
-    const status = yield* this.#statusOf(ending);
-    if (status !== "converged") return status;
-    const free = this.#isProven ? [] : yield* this.#findUndetermined();
-    const isSingular = free.length > 0;
-    if (!this.#certificate && !this.#check.isCredible(this.#point, { isSingular })) {
-      return "stalled";
-    }
-    this.#undetermined = isSingular || this.#isProven ? free : this.#check.unsettled;
-    yield* this.#analyse(this.#undetermined);
-    return status;
-  }
-
-  /** A fit's Jacobian may show more variables to be undetermined than the Hessian did. */
-  *#analyse(undetermined: readonly number[]): Pausing {
-    const { model, problem: { functions } } = this;
-    const wanted = wantedBy(this.settings, functions);
-    if (!wanted.covariance && !wanted.sensitivities) return;
-    if (this.#certificate) {
-      this.#analysis = { obstacle: "kink" };
-      return;
-    }
-    yield* this.#sizing!;
-    const point = this.#check.examine(this.#point);
-    model.sensitivities.measure(point);
-    this.#analysis = yield* analyse(model, this.#hessian, point, wanted, [
-      ...undetermined,
-      ...functions.unused,
-    ]);
-    const found = this.#analysis.undetermined?.filter((i) => !functions.unused.includes(i)) ?? [];
-    this.#undetermined = [...new Set([...found, ...undetermined])];
-  }
-
-  get #certificate(): SmoothedProblem | undefined {
-    return this.#kinked?.certificate;
-  }
-
-  /** Only the final check can say `converged`, whatever the method believes. */
-  *#statusOf(ending: Status): Pausing<Status> {
-    const point = this.#point;
-    if (this.#wrongGradient) return "stalled";
-    if (this.#kinked?.hasMetKink || this.#isProven) return ending;
-    if (ending === "max-iterations" && this.model.isTaped && (yield* this.#check.reached(point))) {
-      return "converged";
-    }
-    if (ending !== "converged" && ending !== "stalled") return ending;
-    if (this.#divergence.hasMetMinusInfinity) return "unbounded";
-    return !isNaN(point.value) && (yield* this.#check.settled(point)) ? "converged" : "stalled";
   }
 
   #outcome(status: Status, point: Point): Outcome {
     const { model } = this;
     // The multipliers of the bounds are the part of the gradient that the region resists.
-    const sizes = model.vector();
     const normal = model.vector();
-    model.sizesAt(sizes, point.x);
-    model.region.residual(normal, point, sizes);
+    model.region.residual(normal, point);
     combine(normal, 1, normal, -1, point.gradient);
     const { vector, value, violation, optimality } = this.snapshot(point);
     return {
@@ -309,7 +202,7 @@ export class GradientSolver implements Solver {
       optimality,
       status,
       constraints: point.constraints.data,
-      tolerances: model.sizes.tolerances,
+      tolerances: model.tolerances.values,
       multipliers: { rows: point.multipliers.data, bounds: normal.data },
       penalty: model.scaledPenalty,
       analysis: this.#analysis,

@@ -107,7 +107,11 @@ function solverFor(
   }
   return settings.method === "pattern-search"
     ? new SearchSolver(problem, new SampledModel(evaluator, budget, settings), settings)
-    : new GradientSolver(problem, new SmoothModel(evaluator, budget, settings), settings);
+    : new GradientSolver(
+      problem,
+      new SmoothModel(evaluator, budget, settings.feasibilityTolerance),
+      settings,
+    );
 }
 
 /** For a method whose steps are themselves small problems. */
@@ -134,7 +138,7 @@ function concludeInterrupted(solver: Solver, { status }: Interrupt): Outcome {
 function* iterate(
   problem: RecordedProblem,
   solver: Solver,
-  { onIteration, verbose, maxIterations }: Settings,
+  { onIteration, verbose, maxIterations, method }: Settings,
   work: Work,
   { isStepwise }: RunOptions,
 ): Generator<Iteration | Pause, Status, void> {
@@ -154,7 +158,7 @@ function* iterate(
     if (isObserved) {
       iteration = iterationOf(problem, solver.snapshot(), work.iterations);
       work.history?.push(iteration);
-      if (verbose) printRow(solver, iteration);
+      if (verbose) printRow(solver, iteration, method);
       if (onIteration?.(iteration) === "stop") return "stopped";
     }
     yield isStepwise ? iteration : undefined;

@@ -20,6 +20,8 @@ export interface Dimensions {
 export interface Solver {
   dimensions(): Dimensions;
   steering?(): Steering;
+  /** The name of the phase that is running, where a solve can have several. */
+  phase?(): string | undefined;
   /** Evaluates the start. */
   begin(): Waiting;
   iterate(): Iterations<object>;

@@ -59,7 +59,7 @@ export class SurrogateSolver implements Solver {
 
   *iterate(): Iterations<Run> {
     const search = this.#search!;
-    const ending = yield* until(search.run(), () => search.radius > ASTRONOMICAL);
+    const ending = yield* until(search.run(), () => search.radius > ASTRONOMICAL, "capped");
     if (ending !== "capped") return ending;
     return search.isFeasible() ? "unbounded" : "diverged";
   }

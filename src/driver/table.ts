@@ -40,11 +40,13 @@ export function deservesRow(iteration: number): boolean {
 }
 
 /** The heading waits for the first iteration, by which time the sparsity is known. */
-export function printRow(solver: Solver, iteration: Iteration): void {
+export function printRow(solver: Solver, iteration: Iteration, method: string): void {
+  const width = "gradient-descent".length;
   const steering = solver.steering?.();
   if (iteration.iteration === 1) {
     console.error(sizesLine(solver.dimensions()));
-    console.error(steering?.penalty ? line(TITLES) : TABLE_HEADER);
+    console.error(`${"phase".padEnd(width)}${steering?.penalty ? line(TITLES) : TABLE_HEADER}`);
   }
-  if (deservesRow(iteration.iteration)) console.error(tableRow(iteration, steering));
+  if (!deservesRow(iteration.iteration)) return;
+  console.error((solver.phase?.() ?? method).padEnd(width) + tableRow(iteration, steering));
 }

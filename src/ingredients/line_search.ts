@@ -15,12 +15,6 @@ export interface LineSearchSettings {
   maxShrink: number;
 }
 
-/** A step this short, relative to x, is rounding. */
-export const NEGLIGIBLE_STEP = 4 * Number.EPSILON;
-
-/** After this many halvings the first step was far too long, and the search shrinks faster. */
-const PATIENT_TRIES = 8;
-
 /**
  * The search of Grippo, Lampariello and Lucidi (1986): f(x + αd) ≤ f_max + η α gᵀd, where f_max is
  * the largest of the last `memory` values. With a memory of 1 it is Armijo's.
@@ -31,7 +25,7 @@ export class LineSearch {
   readonly #heights: Vector;
   #count = 0;
 
-  constructor(private model: SmoothModel, private settings: LineSearchSettings, memory = 1) {
+  constructor(model: SmoothModel, private settings: LineSearchSettings, memory = 1) {
     this.move = new Move(model);
     this.#heights = model.vector(memory);
   }
@@ -42,10 +36,10 @@ export class LineSearch {
 
   /** Moves the point along a descent direction, from step α down. False means no step would do. */
   *along(point: Point, direction: Vector, alpha = 1, steepness = Infinity): Waiting<boolean> {
-    const { move, model, settings } = this;
+    const { move, settings } = this;
     let slack = 0;
     for (let k = 0; k < this.#heights.length; k++) slack = Math.max(slack, this.#heights.data[k]);
-    for (let tries = 1; yield* move.try(point, alpha, direction, steepness); tries++) {
+    while (yield* move.try(point, alpha, direction, steepness)) {
       if (move.slope < 0 && move.change <= slack + settings.sufficientDecrease * move.slope) {
         const heights = this.#heights.data;
         for (let k = 0; k < heights.length; k++) heights[k] -= move.change;
@@ -53,11 +47,11 @@ export class LineSearch {
         move.accept(point);
         return true;
       }
-      if (model.sizes.relativeLength(move.step.data, point.x.data) <= NEGLIGIBLE_STEP) break;
+      if (move.isNegligible(point)) break;
       // The minimiser of the parabola through f(0), f′(0) and f(α), as a share of α.
       const share = -move.slope / (2 * (move.change - move.slope));
       if (share >= settings.minShrink && share <= settings.maxShrink) alpha *= share;
-      else alpha *= tries < PATIENT_TRIES ? 0.5 : Math.min(0.5, settings.minShrink);
+      else alpha /= 2;
     }
     return false;
   }

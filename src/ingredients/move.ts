@@ -6,7 +6,7 @@ import { Box } from "../model/region.ts";
 import type { Waiting } from "../model/black_box/simulation.ts";
 import type { SmoothModel } from "../model/smooth_model.ts";
 
-/** A change in f below this share of |f| is rounding, whatever the terms of f are. */
+/** A change below this share of a value is rounding, whatever its terms are. */
 const SURELY_ROUNDING = 4 * Number.EPSILON;
 /** The values and the slopes agree on a change if they are within this share of each other. */
 const AGREEMENT = 0.1;
@@ -53,6 +53,11 @@ export class Move {
     return true;
   }
 
+  /** Whether the step changes only the last digit of x. */
+  isNegligible({ x }: Point): boolean {
+    return this.model.magnitudes.isWithin(SURELY_ROUNDING, this.step.data, x.data);
+  }
+
   accept(point: Point): void {
     point.swap(this.trial);
   }
@@ -78,7 +83,7 @@ export class Move {
   /** A cheap test that spares most steps the estimate of rounding. */
   #mayBeRounding(point: Point, gap: number): boolean {
     return gap <= SHORT_STEP ** 2 * Math.abs(point.value) ||
-      this.model.sizes.relativeLength(this.step.data, point.x.data) <= SHORT_STEP;
+      this.model.magnitudes.relativeLength(this.step.data, point.x.data) <= SHORT_STEP;
   }
 
   /** The rounding in a difference of two values near a point. */
@@ -108,7 +113,7 @@ export class Move {
         continue;
       }
       const inside = to[i] + KEEP_OFF * (from[i] - to[i]);
-      to[i] = inside === to[i] ? from[i] : inside;
+      to[i] = inside === to[i] ? (from[i] + to[i]) / 2 : inside;
       any = true;
     }
     combine(this.step, 1, this.trial.x, -1, point.x);

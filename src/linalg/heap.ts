@@ -39,6 +39,8 @@ export class Heap {
   /** Below this address, earlier users of the heap have left their numbers. */
   #dirty = 0;
   #vectors: Vector[] = [];
+  /** Those of the last user. The next often asks for the same, and a view is dear to make. */
+  #earlier: Vector[] = [];
   #spare = new Map<number, Vector[]>();
   #constants = new Map<Float64Array | number | "-0", number>();
 
@@ -62,6 +64,7 @@ export class Heap {
   clear(): void {
     this.#dirty = Math.max(this.#dirty, this.#end);
     this.#end = 0;
+    this.#earlier = this.#vectors;
     this.#vectors = [];
     // A cleared map stays among the long-lived objects, where it would keep its old entries alive.
     this.#spare = new Map();
@@ -93,7 +96,7 @@ export class Heap {
   /** A vector of zeros. */
   vector(length: number): Vector {
     const spare = this.#spare.get(length)?.pop();
-    const vector = spare ?? new Vector(this, this.reserve(length), length);
+    const vector = spare ?? this.#vectorAt(this.reserve(length), length);
     if (!spare) this.#vectors.push(vector);
     // Fresh pages are zero already, and cost nothing until they are touched.
     if (spare || vector.address < this.#dirty) vector.data.fill(0);
@@ -125,6 +128,12 @@ export class Heap {
     return this.#doubles.subarray(address / 8, address / 8 + length);
   }
 
+  #vectorAt(address: number, length: number): Vector {
+    const earlier = this.memory && this.#earlier[this.#vectors.length];
+    const isSame = earlier && earlier.address === address && earlier.length === length;
+    return isSame ? earlier : new Vector(this, address, length);
+  }
+
   #upload(key: Float64Array | number | "-0", values: ArrayLike<number>): number {
     const address = this.reserve(values.length);
     this.#doubles.set(values, address / 8);
@@ -133,6 +142,7 @@ export class Heap {
   }
 
   #rebind(): void {
+    this.#earlier = [];
     this.#doubles = new Float64Array(this.memory!.buffer);
     this.words = new Int32Array(this.memory!.buffer);
     for (const vector of this.#vectors) vector.data = this.viewOf(vector);

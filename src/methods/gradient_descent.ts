@@ -7,9 +7,9 @@ import type { Waiting } from "../model/black_box/simulation.ts";
 import type { SmoothModel } from "../model/smooth_model.ts";
 import { sameItems } from "../tape/layout.ts";
 import { LineSearch, type LineSearchSettings } from "../ingredients/line_search.ts";
+import { Descent } from "../ingredients/descent.ts";
 import type { Move } from "../ingredients/move.ts";
-import { Progress } from "./progress.ts";
-import type { Goal, Iterations } from "./method.ts";
+import type { Goal, Phase, Steps, Tools, Turn } from "./method.ts";
 
 /** The constants of gradient descent. */
 export interface GradientDescentSettings extends LineSearchSettings {
@@ -22,32 +22,29 @@ export interface GradientDescentSettings extends LineSearchSettings {
   trialStep: number | undefined;
 }
 
-const PATIENCE = 10_000;
+export class GradientDescent implements Phase {
+  constructor(private readonly tools: Tools, private readonly settings: GradientDescentSettings) {}
 
-export function gradientDescent(
-  model: SmoothModel,
-  point: Point,
-  goal: Goal,
-  settings: GradientDescentSettings,
-): Iterations {
-  const { step } = settings;
-  return typeof step === "number"
-    ? fixed(model, point, goal, step)
-    : optimal(model, point, goal, settings);
+  run(point: Point, { goal }: Turn): Steps {
+    const { tools: { model }, settings } = this;
+    return typeof settings.step === "number"
+      ? fixed(model, point, goal, settings.step)
+      : optimal(model, point, goal, settings);
+  }
 }
 
 /** The step is the user's, and is never altered. */
-function* fixed(model: SmoothModel, point: Point, goal: Goal, step: number): Iterations {
+function* fixed(model: SmoothModel, point: Point, goal: Goal, step: number): Steps {
   const next = model.createPoint();
   while (!(yield* goal.reached(point))) {
     model.region.step(next.x, point.x, -step, point.gradient);
-    if (sameItems(next.x.data, point.x.data)) return "stalled";
+    if (sameItems(next.x.data, point.x.data)) return "no-progress";
     yield* model.evaluate(next);
-    if (isNaN(next.value)) return "diverged";
+    if (isNaN(next.value)) return "undefined";
     point.swap(next);
     yield point;
   }
-  return "converged";
+  return "solved";
 }
 
 function* parabolicStep(
@@ -65,10 +62,10 @@ function* optimal(
   point: Point,
   goal: Goal,
   settings: GradientDescentSettings,
-): Iterations {
+): Steps {
   const search = new LineSearch(model, settings);
-  const progress = new Progress(model, PATIENCE);
-  const [direction, product, sizes] = [0, 1, 2].map(() => model.vector());
+  const descent = new Descent(model, "first-order");
+  const [direction, product] = [model.vector(), model.vector()];
 
   function exactStep(): number {
     model.hessian.at(point);
@@ -79,8 +76,7 @@ function* optimal(
   let last = settings.trialStep ?? 1 / maxAbs(point.gradient);
   while (!(yield* goal.reached(point))) {
     // In a box, the variables that a bound holds must not count in gᵀg or gᵀHg.
-    model.sizesAt(sizes, point.x);
-    if (model.region instanceof Box) model.region.residual(direction, point, sizes);
+    if (model.region instanceof Box) model.region.residual(direction, point);
     else copy(direction, point.gradient);
     scale(direction, -1, direction);
 
@@ -89,10 +85,10 @@ function* optimal(
       : yield* parabolicStep(search.move, point, direction, last);
     // Where the model is not convex it has no minimiser: backtrack from a longer step than before.
     const first = best > 0 && best < Infinity ? best : 2 * last;
-    if (!(yield* search.along(point, direction, first))) return "stalled";
+    if (!(yield* search.along(point, direction, first))) return "no-progress";
     last = maxAbs(search.move.step) / maxAbs(direction);
     yield point;
-    if (progress.hasStalled(point, search.move)) return "stalled";
+    if (descent.hasStopped(point)) return "no-progress";
   }
-  return "converged";
+  return "solved";
 }

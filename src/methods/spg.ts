@@ -6,9 +6,9 @@ import type { Point } from "../model/point.ts";
 import type { Waiting } from "../model/black_box/simulation.ts";
 import { hasBox, type SmoothModel } from "../model/smooth_model.ts";
 import { LineSearch, type LineSearchSettings } from "../ingredients/line_search.ts";
+import { Descent } from "../ingredients/descent.ts";
 import type { Move } from "../ingredients/move.ts";
-import { Progress } from "./progress.ts";
-import type { Goal, Iterations } from "./method.ts";
+import type { Goal, Phase, Steps, Tools } from "./method.ts";
 
 /** The constants of spectral projected gradient. */
 export interface SpgSettings extends LineSearchSettings {
@@ -29,32 +29,34 @@ export interface SpgSettings extends LineSearchSettings {
   maxSpectralStep: number;
 }
 
-/** SPG wanders by design, so it gets many iterations to set a new low. */
-const PATIENCE = 10_000;
 /** No first trial is longer than this many times x, which saves the halvings from λ_max. */
 const LONGEST_TRIAL = 100;
 
 /** In a box, a variable that is this many times smaller than the largest is rescaled. */
 const UNEVEN = 100;
 
-export function* spg(
-  model: SmoothModel,
-  point: Point,
-  goal: Goal,
-  steps: SpectralSteps,
-): Iterations {
-  const progress = new Progress(model, PATIENCE);
-  yield* steps.restart(point);
-  while (!(yield* goal.reached(point))) {
-    if (!(yield* steps.take(point))) return "stalled";
-    yield point;
-    if (progress.hasStalled(point, steps.move)) return "stalled";
+export class Spg implements Phase {
+  readonly #steps: SpectralSteps;
+
+  constructor(private readonly tools: Tools, settings: SpgSettings) {
+    this.#steps = new SpectralSteps(tools, settings, settings.memory);
   }
-  return "converged";
+
+  *run(point: Point, { goal }: { goal: Goal }): Steps {
+    const descent = new Descent(this.tools.model, "first-order");
+    yield* this.#steps.restart(point);
+    while (!(yield* goal.reached(point))) {
+      if (!(yield* this.#steps.take(point))) return "no-progress";
+      yield point;
+      if (descent.hasStopped(point)) return "no-progress";
+    }
+    return "solved";
+  }
 }
 
 /** Steps along d = P(x − λg) − x, where 1/λ is the curvature that the last step met. */
 export class SpectralSteps {
+  private readonly model: SmoothModel;
   readonly #search: LineSearch;
   readonly #direction: Vector;
   readonly #largestTypical: number;
@@ -63,24 +65,20 @@ export class SpectralSteps {
   #lambda = 1;
 
   constructor(
-    private readonly model: SmoothModel,
+    { model, scaling }: Tools,
     private readonly settings: Omit<SpgSettings, "memory">,
     memory: number,
   ) {
+    this.model = model;
     this.#search = new LineSearch(model, settings, memory);
     this.#direction = model.vector();
-    const { typical } = model.sizes;
+    const typical = scaling.first;
     const largest = typical.reduce((a, b) => Math.max(a, b));
     this.#largestTypical = largest;
     if (hasBox(model) && typical.some((size) => UNEVEN * size < largest)) {
       this.#metric = model.vector();
       this.#metric.data.set(typical.map((size) => Math.min(1, UNEVEN * size / largest) ** 2));
     }
-  }
-
-  /** The last move. */
-  get move(): Move {
-    return this.#search.move;
   }
 
   /** Forgets the past, and chooses the first λ. */
@@ -91,7 +89,7 @@ export class SpectralSteps {
     this.#setLambda(1 / this.model.region.optimality(point));
     if (firstStep !== "probe") return;
     const length = Math.max(probeRelative * maxAbs(point.x), probeAbsolute);
-    if ((yield* move.try(point, -length, point.gradient)) && !isNaN(move.change)) this.learn(move);
+    if ((yield* move.try(point, -length, point.gradient)) && !isNaN(move.change)) this.#learn(move);
   }
 
   /** One iteration. False means that no step lowers the function. */
@@ -101,12 +99,12 @@ export class SpectralSteps {
       this.#setLambda(this.#largestSize(point) / maxAbs(this.#gradientAt(point)));
       if (!(yield* this.#along(point))) return false;
     }
-    this.learn(this.#search.move);
+    this.#learn(this.#search.move);
     return true;
   }
 
   /** The step of Barzilai and Borwein: λ = sᵀs / sᵀy. */
-  learn({ step, curvature }: Move): void {
+  #learn({ step, curvature }: Move): void {
     const metric = this.#metric?.data;
     const square = metric
       ? step.data.reduce((sum, s, i) => sum + s * s / metric[i], 0)

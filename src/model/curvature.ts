@@ -7,7 +7,7 @@ import type { Budget } from "./budget.ts";
 import { type CurvatureProgram, curvatureSignatures } from "./lagrangian.ts";
 import type { Evaluator } from "./evaluator.ts";
 import type { Point, Weights } from "./point.ts";
-import type { Sizes } from "./sizes.ts";
+import type { Magnitudes } from "./magnitudes.ts";
 import { Box, type Region } from "./region.ts";
 
 export interface Curvature {
@@ -47,7 +47,7 @@ interface Differentiable {
   readonly region: Region;
   createPoint(): Point;
   createWeights(): Weights;
-  readonly sizes: Sizes;
+  readonly magnitudes: Magnitudes;
   differentiate(point: Point, weights: Weights): void;
 }
 
@@ -104,7 +104,7 @@ export class DifferenceCurvature implements Curvature {
   }
 
   #size(i: number): number {
-    return this.model.sizes.of(i, this.#center.x.data[i]);
+    return this.model.magnitudes.of(i, this.#center.x.data[i]);
   }
 
   /** Steps by h·v in the variables that have room, forward if they can. Tells whether any did. */

@@ -3,7 +3,8 @@
  * bounds or a convex set. The names and shapes that the user wrote stay in `problem/`.
  */
 
-import type { Node, Stage } from "../tape/node.ts";
+import { affineElements } from "../tape/linearity.ts";
+import { type Node, Stage } from "../tape/node.ts";
 import type { Tape } from "../tape/tape.ts";
 import type { Limits } from "./ranges.ts";
 import type { ConvexSet } from "./region.ts";
@@ -28,10 +29,31 @@ export interface Functions {
   readonly built: Map<object, unknown>;
 }
 
+/** What `make` derives from the functions. It runs once for each key. */
+export function once<T>({ built }: Functions, key: object, make: () => T): T {
+  if (!built.has(key)) built.set(key, make());
+  return built.get(key) as T;
+}
+
+/** For each row: whether the tape shows it to be linear. */
+export function linearRowsOf(functions: Functions): readonly boolean[] {
+  const { constraints, x, latestRead, firstMatrixRow } = functions;
+  return once(
+    functions,
+    linearRowsOf,
+    () =>
+      latestRead < Stage.point && firstMatrixRow > 0
+        ? affineElements(constraints, x)
+        : Array.from({ length: constraints.size }, (_, j) => j >= firstMatrixRow),
+  );
+}
+
 export interface Formulation {
   /** Where each of the user's tensors lies in x. */
   readonly form: { readonly blocks: readonly { readonly offset: number }[] };
   readonly functions: Functions;
+  /** The start that the problem itself gives, whatever start a solve has. */
+  readonly x0: Float64Array;
   /** The values of the parameters with which `functions` was recorded. */
   readonly parameters: Float64Array;
   /** They are infinite when there is a set. */

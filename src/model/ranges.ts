@@ -11,6 +11,11 @@ export function excess({ lower, upper }: Limits, j: number, value: number): numb
   return value - Math.max(lower[j], Math.min(upper[j], value));
 }
 
+/** How far `value` is from the nearer limit of row j, on either side. */
+export function gapOf({ lower, upper }: Limits, j: number, value: number): number {
+  return Math.min(Math.abs(value - lower[j]), Math.abs(value - upper[j]));
+}
+
 /** The largest excess. It is NaN if any value is. */
 export function violationOf(limits: Limits, values: Float64Array): number {
   let most = 0;

@@ -4,7 +4,7 @@ import { clampedStep, combine, copy, maxAbs } from "../linalg/vectors.ts";
 import type { Workspace } from "../linalg/workspace.ts";
 import { ProblemError } from "../problem_error.ts";
 import type { Limits } from "./ranges.ts";
-import type { Sizes } from "./sizes.ts";
+import type { Magnitudes } from "./magnitudes.ts";
 import type { Point } from "./point.ts";
 
 /** A closed convex set of flat vectors. */
@@ -18,11 +18,11 @@ export interface Region {
   step(out: Vector, x: Vector, t: number, d: Vector): void;
   /** ‖P(x − g) − x‖∞ */
   optimality(point: Point): number;
-  /** The part of the gradient that the region does not resist, for variables of these sizes. */
-  residual(out: Vector, point: Point, sizes: Vector): void;
+  /** The part of the gradient that the region does not resist. */
+  residual(out: Vector, point: Point): void;
 }
 
-/** A variable within this share of its size from a bound is on it: the gap is rounding. */
+/** A variable within this share of its value from a bound is on it: the gap is rounding. */
 const REACH = 1e-15;
 
 export class Box implements Region {
@@ -31,7 +31,11 @@ export class Box implements Region {
   /** Whether no bound is finite, so that nothing blocks any variable. */
   readonly isOpen: boolean;
 
-  constructor(workspace: Workspace, { lower, upper }: Limits) {
+  constructor(
+    workspace: Workspace,
+    { lower, upper }: Limits,
+    private readonly magnitudes: Magnitudes,
+  ) {
     this.lower = workspace.vector(lower);
     this.upper = workspace.vector(upper);
     this.isOpen = areInfinite(lower) && areInfinite(upper);
@@ -57,22 +61,22 @@ export class Box implements Region {
     return most;
   }
 
-  residual(out: Vector, point: Point, sizes: Vector): void {
+  residual(out: Vector, point: Point): void {
     copy(out, point.gradient);
-    this.dropBlocked(out, point, sizes);
+    this.dropBlocked(out, point);
   }
 
   /** Sets `out` to zero at each variable that a bound holds against its slope. */
-  dropBlocked(out: Vector, { x: { data: x }, gradient: { data: g } }: Point, sizes: Vector): void {
+  dropBlocked(out: Vector, { x: { data: x }, gradient: { data: g } }: Point): void {
     if (this.isOpen) return;
     const lower = this.lower.data;
     const upper = this.upper.data;
-    const size = sizes.data;
     const kept = out.data;
     // Which variables are held is hard to predict, so the tests are arithmetic and not branches.
     for (let i = 0; i < x.length; i++) {
-      const isAtLower = Number(x[i] - lower[i] <= REACH * size[i]);
-      const isAtUpper = Number(upper[i] - x[i] <= REACH * size[i]);
+      const reach = REACH * this.magnitudes.ownOf(i, x[i]);
+      const isAtLower = Number(x[i] - lower[i] <= reach);
+      const isAtUpper = Number(upper[i] - x[i] <= reach);
       const isHeld = isAtLower & Number(g[i] > 0) | isAtUpper & Number(g[i] < 0) |
         isAtLower & isAtUpper;
       kept[i] *= 1 - isHeld;
@@ -80,9 +84,9 @@ export class Box implements Region {
   }
 
   /** Becomes the box that lies a `margin` of each variable's size or range inside `bounds`. */
-  inset({ lower, upper }: Limits, margin: number, sizes: Sizes): void {
+  inset({ lower, upper }: Limits, margin: number, sizes: Readonly<Float64Array>): void {
     for (let i = 0; i < lower.length; i++) {
-      const gap = margin * Math.min(sizes.typical[i], upper[i] - lower[i]);
+      const gap = margin * Math.min(sizes[i], upper[i] - lower[i]);
       this.lower.data[i] = lower[i] + gap;
       this.upper.data[i] = upper[i] - gap;
     }
@@ -93,12 +97,18 @@ export class Box implements Region {
     return x.data.some((value, i) => value <= this.lower.data[i] !== value >= this.upper.data[i]);
   }
 
+  /** Whether variable i, now at `x`, is on either of its bounds. */
+  isOnBound(i: number, x: number): boolean {
+    return this.blocks(i, x, 1) || this.blocks(i, x, -1);
+  }
+
   /** Whether a bound stops variable i, now at `x`, from moving with the sign of `direction`. */
-  blocks(i: number, x: number, direction: number, size: number): boolean {
+  blocks(i: number, x: number, direction: number): boolean {
     if (this.isOpen) return false;
     const below = x - this.lower.data[i];
     const above = this.upper.data[i] - x;
-    return (direction < 0 ? below : direction > 0 ? above : below + above) <= REACH * size;
+    return (direction < 0 ? below : direction > 0 ? above : below + above) <=
+      REACH * this.magnitudes.ownOf(i, x);
   }
 }
 
@@ -110,7 +120,12 @@ function areInfinite(bounds: Float64Array): boolean {
 export class ProjectedSet implements Region {
   readonly #scratch: Vector;
 
-  constructor(workspace: Workspace, private readonly set: ConvexSet, n: number) {
+  constructor(
+    workspace: Workspace,
+    private readonly set: ConvexSet,
+    n: number,
+    private readonly magnitudes: Magnitudes,
+  ) {
     this.#scratch = workspace.vector(n);
   }
 
@@ -133,9 +148,10 @@ export class ProjectedSet implements Region {
   }
 
   /** A step that is short against x, so that the set's far side does not hide a slope. */
-  residual(out: Vector, point: Point, sizes: Vector): void {
+  residual(out: Vector, point: Point): void {
     const slope = maxAbs(point.gradient);
-    this.#projectedGradient(out, point, slope > 0 ? 0.01 * maxAbs(sizes) / slope : 1);
+    this.magnitudes.fill(out.data, point.x.data);
+    this.#projectedGradient(out, point, slope > 0 ? 0.01 * maxAbs(out) / slope : 1);
   }
 
   /** out = (x − P(x − t·g)) / t */

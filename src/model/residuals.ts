@@ -4,9 +4,12 @@ import { triangularise } from "../linalg/qr.ts";
 import { norm } from "../linalg/vectors.ts";
 import { isRestDue, type Pausing } from "../pausing.ts";
 import { pushForward } from "../tape/forward.ts";
+import { sameItems } from "../tape/layout.ts";
 import { Stage } from "../tape/node.ts";
 import type { Evaluator } from "./evaluator.ts";
 import type { Functions } from "./formulation.ts";
+import type { Point } from "./point.ts";
+import { Box } from "./region.ts";
 import type { SmoothModel } from "./smooth_model.ts";
 
 function residualSignatures({ x, parameters, residuals }: Functions) {
@@ -30,6 +33,9 @@ export function residualsAt(evaluator: Evaluator, point: Float64Array): Float64A
   return r.data.slice();
 }
 
+/** A column is dependent if no more than this share of it is new. */
+export const DEPENDENT = 1e-12;
+
 /** J = QR for the columns of some of the variables, with Qᵀr beside them. */
 export class JacobianFactor {
   /** The number of residuals. */
@@ -42,6 +48,9 @@ export class JacobianFactor {
   readonly lengths: Float64Array;
   readonly #v: Vector;
   readonly #column: Vector;
+  /** The evaluation of the point at which it stands, and the variables of its columns. */
+  #evaluation = -1;
+  #free: readonly number[] = [];
 
   constructor(private readonly model: SmoothModel) {
     this.count = model.evaluator.functions.residuals!.size;
@@ -52,8 +61,31 @@ export class JacobianFactor {
     this.#column = model.vector(this.count);
   }
 
+  isAt({ evaluation }: Point): boolean {
+    return evaluation === this.#evaluation;
+  }
+
+  get hasFullRank(): boolean {
+    const { matrix, height, lengths } = this;
+    return this.#free.every((_, k) =>
+      Math.abs(matrix.data[k * height + k]) > DEPENDENT * lengths[k]
+    );
+  }
+
+  /** Takes the columns of the variables that no bound holds against their slope, and returns those. */
+  *atFreeVariables(point: Point): Pausing<readonly number[]> {
+    const { region } = this.model;
+    const { x: { data: x }, gradient: { data: g } } = point;
+    const isHeld = (i: number) => region instanceof Box && region.blocks(i, x[i], -g[i]);
+    yield* this.at(point, [...x.keys()].filter((i) => !isHeld(i)));
+    return this.#free;
+  }
+
   /** Column k is that of variable `free[k]`. */
-  *at(x: Vector, free: readonly number[]): Pausing {
+  *at(point: Point, free: readonly number[]): Pausing {
+    if (this.isAt(point) && sameItems(free, this.#free)) return;
+    const { x } = point;
+    this.#evaluation = -1;
     const { model, matrix, height } = this;
     const v = this.#v;
     const column = this.#column;
@@ -69,5 +101,7 @@ export class JacobianFactor {
       if (isRestDue()) yield;
     }
     triangularise(matrix, height, free.length, free.length + 1);
+    this.#evaluation = point.evaluation;
+    this.#free = free;
   }
 }

@@ -2,7 +2,7 @@
  * When a row holds. Its violation is judged against the size of its own terms at the point, which
  * is its componentwise backward error (Oettli and Prager, 1964).
  */
-import { excess, type Limits } from "./ranges.ts";
+import { excess, gapOf, type Limits } from "./ranges.ts";
 
 /** `feasibilityTolerance` holds as given for a row whose terms are at least this large. */
 const ORDINARY = 1e-3;
@@ -23,12 +23,10 @@ export class RowTolerances {
    * that, rounding is the limit.
    */
   set(terms: Float64Array, c: Float64Array): void {
-    const { lower, upper } = this.limits;
     for (let j = 0; j < terms.length; j++) {
       const share = terms[j] > 0 ? Math.min(1, terms[j] / ORDINARY) : 1;
       // Far from its limits, a row's terms say nothing of the rounding that it will have at them.
-      const gap = Math.min(Math.abs(c[j] - lower[j]), Math.abs(c[j] - upper[j]));
-      const rounding = gap <= ORDINARY * terms[j] ? ROUNDING * terms[j] : 0;
+      const rounding = gapOf(this.limits, j, c[j]) <= ORDINARY * terms[j] ? ROUNDING * terms[j] : 0;
       this.values[j] = Math.max(share * this.feasibilityTolerance, rounding);
     }
   }

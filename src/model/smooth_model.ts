@@ -9,13 +9,15 @@ import { HessianOperator } from "./hessian_operator.ts";
 import { DifferenceCurvature, TapeCurvature } from "./curvature.ts";
 import { Matrices } from "./derivatives/matrices.ts";
 import type { Evaluator } from "./evaluator.ts";
+import { linearRowsOf } from "./formulation.ts";
 import { phrSignatures, roundingSignatures } from "./lagrangian.ts";
 import { type Limits, violationOf } from "./ranges.ts";
 import { isRestDue } from "../pausing.ts";
 import { Point, type Weights } from "./point.ts";
 import { Box, ProjectedSet, type Region } from "./region.ts";
-import { Sensitivities } from "./sensitivities.ts";
-import { Sizes } from "./sizes.ts";
+import { JacobianFactor } from "./residuals.ts";
+import { Magnitudes } from "./magnitudes.ts";
+import { ROUNDING, RowTolerances } from "./row_tolerances.ts";
 import { Simulation, type Waiting } from "./black_box/simulation.ts";
 
 /** What a gradient that the tape cannot see into is taken to cost: enough to be worth saving. */
@@ -24,9 +26,6 @@ const OPAQUE_WORK = 2e5;
 const OPAQUE_TERMS = 1000;
 /** The most work, in multiplications, that a diagnosis may give the interpreter. */
 const MOST_INTERPRETED = 2e7;
-
-/** A change in f can be seen from this many times its rounding. */
-export const ROUNDINGS = 16;
 
 /** A model whose region is a box, as the second-order methods need. */
 export type BoxModel = SmoothModel & { readonly region: Box };
@@ -42,11 +41,6 @@ export interface Steering {
   readonly step?: number;
 }
 
-interface Start {
-  readonly x0: Float64Array;
-  readonly feasibilityTolerance: number;
-}
-
 /** With constraints, the function is the augmented Lagrangian for `weights`. */
 export class SmoothModel {
   /** The number of variables. */
@@ -59,10 +53,13 @@ export class SmoothModel {
   /** The limits on the constraints. */
   readonly limits: Limits;
   readonly weights: Weights;
-  readonly sizes: Sizes;
+  /** Multipliers and penalties that stay zero, with which the function is f alone. */
+  readonly noWeights: Weights;
+  readonly magnitudes: Magnitudes;
+  /** When each row holds, by its terms where they were last measured. */
+  readonly tolerances: RowTolerances;
   /** Products with the Hessian, at any point. */
   readonly hessian: HessianOperator;
-  readonly sensitivities: Sensitivities;
   readonly matrices: Matrices;
   /** The ρ of the scaled problem in the latest subproblem, which a warm start carries over. */
   scaledPenalty: number | undefined;
@@ -80,20 +77,27 @@ export class SmoothModel {
   readonly #error: Vector;
   #errorOfX: Vector | undefined;
   #productWork: number | undefined;
+  #jacobianFactor: JacobianFactor | undefined;
   #changes = 0;
 
-  constructor(readonly evaluator: Evaluator, readonly budget: Budget, start: Start) {
+  constructor(
+    readonly evaluator: Evaluator,
+    readonly budget: Budget,
+    readonly feasibilityTolerance: number,
+  ) {
     const { problem, functions, workspace } = evaluator;
 
-    this.n = start.x0.length;
+    this.n = functions.x.size;
+    this.magnitudes = new Magnitudes(problem.x0);
     this.m = functions.constraints.size;
     this.bounds = problem.bounds;
     this.limits = functions.limits;
     this.region = problem.set
-      ? new ProjectedSet(workspace, problem.set, this.n)
-      : new Box(workspace, problem.bounds);
+      ? new ProjectedSet(workspace, problem.set, this.n, this.magnitudes)
+      : new Box(workspace, problem.bounds, this.magnitudes);
     this.weights = this.createWeights();
-    this.sizes = new Sizes(start.x0, this.limits, start.feasibilityTolerance);
+    this.noWeights = this.createWeights();
+    this.tolerances = new RowTolerances(this.limits, feasibilityTolerance);
     this.#simulation = problem.blackBox && new Simulation(problem.blackBox, problem.sign, budget);
     this.#values = workspace.vector(2);
     this.#error = workspace.vector(1);
@@ -103,7 +107,6 @@ export class SmoothModel {
       : new DifferenceCurvature(this);
     this.hessian = new HessianOperator(curvature, () => this.vector(this.m));
     this.matrices = new Matrices(evaluator, this.hessian, this);
-    this.sensitivities = new Sensitivities(this);
   }
 
   /** Where each of the user's tensors lies in x. */
@@ -125,6 +128,17 @@ export class SmoothModel {
     return this.#productWork;
   }
 
+  /** For each row: whether the tape shows it to be linear. */
+  get linearRows(): readonly boolean[] {
+    return linearRowsOf(this.evaluator.functions);
+  }
+
+  /** For a fit: the QR factor of the residuals' Jacobian. */
+  get jacobianFactor(): JacobianFactor {
+    this.#jacobianFactor ??= new JacobianFactor(this);
+    return this.#jacobianFactor;
+  }
+
   /** A vector of zeros that lasts until the solve ends. */
   vector(length = this.n): Vector {
     return this.evaluator.workspace.vector(length);
@@ -139,14 +153,9 @@ export class SmoothModel {
     return { multipliers: this.vector(this.m), penalties: this.vector(this.m) };
   }
 
-  /** Fills `out` with the size of each variable at x. */
-  sizesAt(out: Vector, x: Vector): void {
-    this.sizes.fill(out.data, x.data);
-  }
-
   /** Whether every row holds at a point. */
   isFeasible(point: Point): boolean {
-    return this.sizes.holds(point.constraints.data);
+    return this.tolerances.holds(point.constraints.data);
   }
 
   /**
@@ -157,7 +166,7 @@ export class SmoothModel {
     const ofX = this.#errorOfX ??= this.vector();
     let error = Math.abs(point.value) + Math.abs(point.objective);
     for (let i = 0; i < this.n; i++) {
-      ofX.data[i] = xIs === "exact" ? 0 : this.sizes.magnitudeOf(i, point.x.data[i]);
+      ofX.data[i] = xIs === "exact" ? 0 : this.magnitudes.ownOf(i, point.x.data[i]);
       error += Math.abs(point.gradient.data[i]) * ofX.data[i];
     }
     if (!this.isTaped) return Number.EPSILON * OPAQUE_TERMS * error;
@@ -169,7 +178,7 @@ export class SmoothModel {
 
   /** The least change in the value near a point that is clearly not rounding. */
   resolutionAt(point: Point): number {
-    return ROUNDINGS * this.roundingAt(point, "rounded");
+    return ROUNDING / Number.EPSILON * this.roundingAt(point, "rounded");
   }
 
   /** The op on the tape that has a kink or a jump between two points, if one does. */

@@ -3,12 +3,7 @@ import { type Kink, kinksOf, marginsOf } from "../tape/kinks/kinks.ts";
 import { type Controls, type Layer, smoothed } from "../tape/kinks/smoothing.ts";
 import { type Node, Stage } from "../tape/node.ts";
 import { pullBack } from "../tape/reverse.ts";
-import type { Functions } from "./formulation.ts";
-
-function once<T>({ built }: Functions, key: object, make: () => T): T {
-  if (!built.has(key)) built.set(key, make());
-  return built.get(key) as T;
-}
+import { type Functions, once } from "./formulation.ts";
 
 export function kinksIn(functions: Functions): ReadonlyMap<Node, Kink> {
   return once(functions, kinksIn, () => kinksOf([functions.objective, functions.constraints]));

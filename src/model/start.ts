@@ -27,7 +27,7 @@ export function* evaluateStart(model: SmoothModel, point: Point, start: Vector):
 
 function moveOffBoundary(model: SmoothModel, out: Vector, x: Vector, margin: number): void {
   if (hasBox(model)) {
-    moveInside(out.data, x.data, model.bounds, margin, model.sizes);
+    moveInside(out.data, x.data, model.bounds, margin, model.magnitudes);
     return;
   }
   // A set shows only its projection. That of the origin lies inside the usual sets.

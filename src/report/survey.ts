@@ -5,7 +5,7 @@ import { fillIrregular } from "../linalg/vectors.ts";
 import { Evaluator } from "../model/evaluator.ts";
 import { plainSignatures } from "../model/lagrangian.ts";
 import { clamped, excess } from "../model/ranges.ts";
-import { Sizes } from "../model/sizes.ts";
+import { RowTolerances } from "../model/row_tolerances.ts";
 import { COMMON } from "../options/rules.ts";
 import { checkProblem } from "../problem/check.ts";
 import { refuse } from "../problem/complaints.ts";
@@ -116,8 +116,8 @@ export class Survey {
     const recording = this.problem.functions;
     const { lower, upper } = recording.limits;
     const values = Float64Array.from(this.at(vector).constraints);
-    const sizes = new Sizes(vector, recording.limits, COMMON.feasibilityTolerance.default);
-    sizes.setRowTerms(terms, values);
+    const tolerances = new RowTolerances(recording.limits, COMMON.feasibilityTolerance.default);
+    tolerances.set(terms, values);
     const y = multipliers
       ? [...multipliers.equalities, ...multipliers.inequalities, ...multipliers.linear]
       : [];
@@ -129,9 +129,9 @@ export class Survey {
         : upper[index];
       const gap = Math.abs(value - limit);
       // A converged solve has met every row, by whatever tolerance it was given.
-      const isViolated = !success && !(violation <= sizes.tolerances[index]);
+      const isViolated = !success && !(violation <= tolerances.values[index]);
       const isActive = violation > 0 ||
-        gap <= Math.max(sizes.tolerances[index], SHARES.active * terms[index]);
+        gap <= Math.max(tolerances.values[index], SHARES.active * terms[index]);
       const multiplier = y[index] ?? 0;
       return {
         index,

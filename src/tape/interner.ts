@@ -1,5 +1,7 @@
-/** Enough for a small problem, which then needs no typed array. */
+/** Enough for the smallest problems. */
 const FIRST_SLOTS = 512;
+/** A plain array is quicker to make than a typed one, up to this length. */
+const PLAIN = 4096;
 
 /** Hash-consing: a table that returns the one copy of each distinct item. */
 export class Interner<T> {
@@ -28,7 +30,8 @@ export class Interner<T> {
 
   #grow(): void {
     const old = this.#slots;
-    const slots = new Int32Array(4 * old.length);
+    const length = 4 * old.length;
+    const slots = length <= PLAIN ? new Array(length).fill(0) : new Int32Array(length);
     const mask = slots.length - 2;
     for (let from = 0; from < old.length; from += 2) {
       if (old[from + 1] === 0) continue;

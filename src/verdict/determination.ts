@@ -2,97 +2,85 @@
  * Finds the variables that the objective does not determine at a stationary point: those that can
  * move, within the active constraints, along a direction whose curvature is lost in rounding.
  */
+import { stiffnessFor } from "../ingredients/active_set.ts";
+import type { Threshold } from "../ingredients/trust_region/subproblem.ts";
 import type { Vector } from "../linalg/heap.ts";
-import type { Point } from "../model/point.ts";
-import { type BoxModel, hasBox, type SmoothModel } from "../model/smooth_model.ts";
+import { ROUNDING } from "../model/row_tolerances.ts";
+import { type BoxModel, hasBox } from "../model/smooth_model.ts";
 import type { Pausing } from "../pausing.ts";
-import type { Hessian } from "../ingredients/trust_region/hessian.ts";
+import type { FinalCheck } from "./final_check.ts";
 
-/** The share of the Hessian's diagonal that is rounding: on the tape, and in differences of gradients. */
-const ROUNDING = { taped: 1e-13, differenced: 1e-7 };
-/** Curvature is lost if a move by the variable's size changes f by under this share. */
-const LOST = 16 * Number.EPSILON;
+/** The share of the Hessian's diagonal that is noise: on the tape, and in differences of gradients. */
+const NOISE = { taped: 1e-13, differenced: 1e-7 };
 /** Beside a valley of minima, the curvature along it is about the slope that is left. */
 const SLOPES = 10;
 /**
- * The scaled penalties that hold the active rows. A soft one hides little curvature, and a stiff one
- * is needed where f curves down across the rows.
+ * The shares of the usual stiffness that are tried. A soft hold on the rows hides little curvature,
+ * and a stiff one is needed where f curves down across them.
  */
-const STIFFNESSES = [1e1, 1e4, 1e7, 1e10];
-/** With this many rows, second differences on a mesh are softer than any penalty can tell from flat. */
-const FINE_MESH = 1000;
+const HOLDS = [1e-3, 1e-6, 1e-9, 1];
 /** Along a direction that is truly free, the active rows change by under this share of their terms. */
 const TANGENT = 1e-10;
 /** A variable is named if it has this share of the largest part in the direction. */
 const NOTABLE = 1e-3;
 
-/** The model's sensitivities must have been measured at the point. */
+/** `check` must stand at the point, which has passed it. */
 export function* undeterminedVariables(
-  model: SmoothModel,
-  hessian: Hessian,
-  point: Point,
+  check: FinalCheck,
   ignored: readonly number[],
 ): Pausing<number[]> {
+  const { model, hessian, point, active, scales } = check;
   if (!hasBox(model)) return [];
-  const scales = model.vector();
-  const floors = model.vector();
-  const parts = model.vector();
-  for (let i = 0; i < model.n; i++) {
-    const x = point.x.data[i];
-    const size = model.sizes.of(i, x);
-    const isOnBound = model.region.blocks(i, x, 1, size) || model.region.blocks(i, x, -1, size);
-    scales.data[i] = isOnBound ? 0 : size;
-    floors.data[i] = LOST * Math.abs(point.objective) +
-      SLOPES * Math.abs(point.gradient.data[i]) * size;
-  }
-  for (const i of ignored) scales.data[i] = 0;
-  const share = model.isTaped ? ROUNDING.taped : ROUNDING.differenced;
+  const threshold = thresholdAt(model, check, ignored);
+  const [direction, parts] = [model.vector(), model.vector()];
+  const { lower, upper } = model.limits;
+  const c = point.constraints.data.slice();
+  const isActive = (j: number) =>
+    Math.min(c[j] - lower[j], upper[j] - c[j]) <= model.tolerances.values[j];
 
-  const held = model.m > 0 ? model.createPoint() : point;
-  // A chain of m rows is as soft as 1/m², so that is the likeliest penalty to settle the matter.
-  const unlikeliness = (stiffness: number) => Math.abs(Math.log(stiffness / model.m ** 2));
-  const stiffnesses = STIFFNESSES.toSorted((a, b) => unlikeliness(a) - unlikeliness(b));
-  const threshold = { scales, floors, share };
-  const hold = (stiffness: number) => {
-    if (model.m > 0) holdActiveRows(model, held, point, stiffness);
-    hessian.at(held);
-  };
-  const last = stiffnesses.pop()!;
-  for (const stiffness of model.m > 0 ? stiffnesses : []) {
-    hold(stiffness);
-    if (!(yield* hessian.hasFlatVariables(threshold, parts))) return [];
+  // If H + JᵀDJ is definite for any D, the minimum is strict.
+  for (const share of model.m > 0 ? HOLDS : [1]) {
+    active.hold(point, isActive, scales, share * stiffnessFor(model.m));
+    const isFlat = yield* hessian.hasFlatDirection(threshold, direction);
+    if (isFlat === undefined) return model.m > 0 ? [] : unfeltVariables(check, threshold);
+    if (!isFlat) return [];
   }
-  if (model.m >= FINE_MESH) {
-    hold(Math.max(...STIFFNESSES));
-    if (!(yield* hessian.flatDirection(threshold, parts)) || leavesRows(model, held, parts)) {
-      return [];
-    }
-  }
-  hold(last);
-  if (!(yield* hessian.flatVariables(threshold, parts))) return [];
+  yield* hessian.flatDirection(threshold, direction, parts);
+  if (leavesRows(check, direction)) return [];
   const largest = parts.data.reduce((most, part) => Math.max(most, part));
   return [...parts.data.keys()].filter((i) => parts.data[i] > NOTABLE * largest);
 }
 
-/** Whether a move along a direction, by about the size of x, changes a row that is held. */
-function leavesRows(model: BoxModel, held: Point, direction: Vector): boolean {
-  const { hessian, sensitivities, sizes } = model;
-  const length = sizes.relativeLength(direction.data, held.x.data);
-  hessian.times(direction, model.vector());
-  return hessian.rows.data.some((change, j) =>
-    held.penalties.data[j] > 0 && Math.abs(change) > TANGENT * length * sensitivities.rows.data[j]
+function thresholdAt(
+  model: BoxModel,
+  { point }: FinalCheck,
+  ignored: readonly number[],
+): Threshold {
+  const [scales, floors] = [model.vector(), model.vector()];
+  for (let i = 0; i < model.n; i++) {
+    const x = point.x.data[i];
+    const size = model.magnitudes.of(i, x);
+    scales.data[i] = model.region.isOnBound(i, x) ? 0 : size;
+    floors.data[i] = ROUNDING * Math.abs(point.objective) +
+      SLOPES * Math.abs(point.gradient.data[i]) * size;
+  }
+  for (const i of ignored) scales.data[i] = 0;
+  return { scales, floors, share: model.isTaped ? NOISE.taped : NOISE.differenced };
+}
+
+/** Products alone show only the variables that have no curvature by themselves. */
+function unfeltVariables({ changes: { bends } }: FinalCheck, { scales, floors }: Threshold) {
+  return [...scales.data.keys()].filter((i) =>
+    scales.data[i] > 0 && bends.data[i] * scales.data[i] <= floors.data[i]
   );
 }
 
-/** Sets `out` to a point, with a penalty on each row that is at a limit. */
-function holdActiveRows(model: BoxModel, out: Point, point: Point, stiffness: number): void {
-  const { limits: { lower, upper }, sensitivities, sizes } = model;
-  const objectiveScale = sensitivities.objectiveScale || 1;
-  out.copyFrom(point);
-  point.constraints.data.forEach((c, j) => {
-    const isActive = Math.min(c - lower[j], upper[j] - c) <= sizes.tolerances[j];
-    const scale = sensitivities.rows.data[j];
-    out.penalties.data[j] = isActive && scale > 0 ? stiffness * objectiveScale / scale ** 2 : 0;
-  });
-  model.markChanged(out);
+/** Second differences on a fine mesh are softer than any hold can tell from flat, but they do change. */
+function leavesRows({ model, point, active, changes }: FinalCheck, direction: Vector): boolean {
+  if (model.m === 0) return false;
+  const length = model.magnitudes.relativeLength(direction.data, point.x.data);
+  model.hessian.times(direction, model.vector());
+  return model.hessian.rows.data.some((change, j) =>
+    active.isHeld(j) && Math.abs(change) > TANGENT * length * changes.rows.data[j]
+  );
 }

@@ -37,7 +37,7 @@ export class DivergenceTest {
     this.#halfWay = point.objective;
     // In the tail of a peak f barely varies, and rises 1e40-fold on the way to its top. Hence the 1.
     this.#scale = point.gradient.data.reduce(
-      (most, slope, i) => Math.max(most, Math.abs(slope) * model.sizes.of(i, point.x.data[i])),
+      (most, slope, i) => Math.max(most, Math.abs(slope) * model.magnitudes.of(i, point.x.data[i])),
       Math.max(1, Math.abs(point.objective)),
     );
   }
@@ -47,11 +47,11 @@ export class DivergenceTest {
    * out, since there the slopes are mostly rounding.
    */
   check({ x, objective }: Point): void {
-    const { sizes, firstObjective } = this.model;
+    const { magnitudes, firstObjective } = this.model;
     const fall = firstObjective - objective;
     if (fall > ASTRONOMICAL ** 2 * this.#scale) throw new Interrupt("unbounded");
     const isNear = maxAbs(x) <= Math.sqrt(ASTRONOMICAL);
-    const distance = isNear ? 0 : sizes.distanceOut(x.data);
+    const distance = isNear ? 0 : magnitudes.distanceOut(x.data);
     if (distance <= Math.sqrt(ASTRONOMICAL)) this.#halfWay = objective;
     else if (distance > ASTRONOMICAL) throw runaway(this.#halfWay - objective, fall);
   }

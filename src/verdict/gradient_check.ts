@@ -42,7 +42,7 @@ export class GradientCheck {
     const { model } = this;
     const direction = model.vector();
     const sizes = model.vector();
-    model.sizesAt(sizes, this.#from.x);
+    model.magnitudes.fill(sizes.data, this.#from.x.data);
     fillIrregular(direction, 0);
     multiply(direction, direction, sizes);
     if (!(yield* this.#eitherWay(direction))) return undefined;

@@ -37,7 +37,8 @@ Deno.test("verbose prints a table on stderr", () => {
       /^4 variables, 2 rows, 8 nonzeros in the Jacobian, 10 in .* \d+ in the factor/,
     );
     assert.match(lines[1], /ρ +μ +step$/);
-    assert.equal(lines[2].trim().split(/ +/).length, 7);
+    assert.equal(lines[2].trim().split(/ +/).length, 8);
+    assert.match(lines[2], /^interior /);
   } finally {
     console.error = error;
   }

@@ -77,6 +77,17 @@ export function inUnits(problem, units) {
   };
 }
 
+/** The same problem with `shifts[i]` added to variable i, and to its start and its bounds. */
+export function shifted(problem, shifts) {
+  const moved = (values) => values.map((value, i) => value + shifts[i]);
+  const functions = Object.entries(problem).filter(([, value]) => typeof value === "function");
+  return {
+    ...Object.fromEntries(functions.map(([name, fn]) => [name, (x) => fn(x.sub(shifts))])),
+    x0: moved(problem.x0),
+    bounds: problem.bounds && { lower: moved(problem.bounds.lower) },
+  };
+}
+
 /**
  * The stiffest truss of unit volume on a grid of joints, with the left column fixed and a load at
  * the far corner. Its equilibrium rows are bilinear in the bars' volumes and the displacements.

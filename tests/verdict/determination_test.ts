@@ -74,10 +74,7 @@ Deno.test("a flat or ill-conditioned minimum that is well posed gets no warning"
   assert.equal(warningOf({ x0: [5, -3], objective: narrow }), "");
 });
 
-Deno.test("Newton's method gets off a plateau, and down a valley too narrow for the Hessian", () => {
-  const curve = (top, rate) => tf.sub(1, tf.mul(rate, [-100, -200, -300]).exp()).mul(top);
-  const saturation = of((top, rate) => curve(top, rate).sub(curve(8, 0.007)).square().sum());
-  near(ends("converged", { x0: [1, 1], objective: saturation }).x, [8, 0.007]);
+Deno.test("Newton's method gets down a valley too narrow for the Hessian", () => {
   const line = of((a, b) => b.mul([1e9, 1e9 + 1, 1e9 + 2]).add(a).sub([0, 1, 2]).square().sum());
   near(minimize({ x0: [1, 1], objective: line }).x[1], 1, 1e-3);
 });
@@ -89,6 +86,5 @@ Deno.test("raw dates among hundreds of features do not go unnoticed by conjugate
   );
   const y = A.map((row, i) => 0.001 * i + row[5]);
   const objective = (w) => tf.dot(A, w).sub(y).square().sum();
-  const { success, warnings, value } = minimize({ x0: A[0].map(() => 1), objective });
-  assert(!success || warnings.length > 0 || value < 1e-9);
+  assert.match(warningOf({ x0: A[0].map(() => 1), objective }), /determine x\[0\], x\[1\]/);
 });

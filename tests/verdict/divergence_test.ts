@@ -4,8 +4,8 @@ import { of } from "../support/functions.ts";
 import { truss } from "../support/natural_problems.ts";
 
 Deno.test("a truss whose subproblems fall without limit is neither unbounded nor infeasible", () => {
-  near(ends("converged", truss(2, 2)).value, 9);
-  for (const [columns, rows] of [[3, 2], [3, 3]]) {
+  near(ends("converged", truss(3, 2)).value, 64);
+  for (const [columns, rows] of [[2, 2], [3, 3]]) {
     const { status } = minimize(truss(columns, rows), { maxEvaluations: 20_000 });
     assert(status !== "unbounded" && status !== "infeasible", status);
   }

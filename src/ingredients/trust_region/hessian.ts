@@ -97,39 +97,20 @@ export class Hessian {
   }
 
   /** Looks for a direction whose curvature is below a threshold, and tells whether it found one. */
-  *flatDirection(threshold: Threshold, out: Vector): Pausing<boolean> {
+  *flatDirection(threshold: Threshold, out: Vector, parts?: Vector): Pausing<boolean> {
     const isFlat = yield* this.#searchByProducts(threshold, out);
     return this.#solver instanceof MoreSorensen
-      ? yield* this.#solver.flatDirection(threshold, out)
+      ? yield* this.#solver.flatDirection(threshold, out, parts)
       : isFlat;
   }
 
-  /**
-   * The same, but it gives each variable's part in the direction. Products alone show only the
-   * variables that have no curvature by themselves, from the model's latest sensitivities.
-   */
-  *flatVariables(threshold: Threshold, parts: Vector): Pausing<boolean> {
-    const { model } = this;
-    if (this.#searchedAt !== model.hessian.evaluation) {
-      yield* this.#searchByProducts(threshold, parts);
+  /** Whether some direction is flat. Undefined means that there is no factor to tell. */
+  *hasFlatDirection(threshold: Threshold, scratch: Vector): Pausing<boolean | undefined> {
+    if (this.#searchedAt !== this.model.hessian.evaluation) {
+      yield* this.#searchByProducts(threshold, scratch);
     }
-    if (this.#solver instanceof MoreSorensen) {
-      return yield* this.#solver.flatDirection(threshold, model.vector(), parts);
-    }
-    const { bends } = model.sensitivities;
-    const { scales, floors } = threshold;
-    for (let i = 0; i < model.n; i++) {
-      const size = scales.data[i];
-      parts.data[i] = Number(model.m === 0 && size > 0 && bends.data[i] * size <= floors.data[i]);
-    }
-    return parts.data.includes(1);
-  }
-
-  /** Only whether there are such variables, which a factorised matrix tells at less cost. */
-  hasFlatVariables(threshold: Threshold, scratch: Vector): Pausing<boolean> {
-    return this.#solver instanceof MoreSorensen
-      ? this.#solver.hasFlatDirection(threshold)
-      : this.flatVariables(threshold, scratch);
+    const solver = this.#solver;
+    return solver instanceof MoreSorensen ? yield* solver.hasFlatDirection(threshold) : undefined;
   }
 
   /** Factorises the matrix for the variables that have a scale. False means that it is not definite, or does not fit. */

@@ -6,14 +6,13 @@ import type { SmoothModel } from "../../model/smooth_model.ts";
 import type { StoredHessian } from "../../model/derivatives/stored_hessian.ts";
 import {
   distanceToBoundary,
+  SLACK,
   type StepKind,
   type Subproblem,
   type SubproblemSolver,
   type Threshold,
 } from "./subproblem.ts";
 
-/** A step whose length is within this share of the radius is on the boundary. */
-const SLACK = 0.1;
 /**
  * Shares of its own diagonal that may be added to make a matrix definite. The first covers rounding.
  * The second covers the slight negative curvature beside a valley of minima.

@@ -2,6 +2,9 @@
 import type { Vector } from "../../linalg/heap.ts";
 import type { Pausing } from "../../pausing.ts";
 
+/** A step whose length is within this share of the radius is on the boundary. */
+export const SLACK = 0.1;
+
 /** Minimise gᵀd + ½ dᵀHd subject to ‖d / scales‖₂ ≤ radius. A scale of zero fixes its variable. */
 export interface Subproblem {
   readonly gradient: Vector;

@@ -3,7 +3,7 @@ import { isRestDue, type Pausing } from "../../pausing.ts";
 import { gather, scatter } from "../loops.ts";
 import type { Lists } from "../lists.ts";
 import type { Vector } from "../heap.ts";
-import { combine, copy, dot, maxAbs } from "../vectors.ts";
+import { Refinement } from "../refinement.ts";
 import type { Workspace } from "../workspace.ts";
 import { costOf, type EliminationTree, eliminationTree } from "./elimination_tree.ts";
 import { Factor } from "./factor.ts";
@@ -15,11 +15,6 @@ import {
   type SymmetricValues,
 } from "./pattern.ts";
 import { entryPlaces, type Supernodes, supernodesOf } from "./supernodes.ts";
-
-/** The most rounds of iterative refinement. */
-const REFINEMENTS = 20;
-/** Refinement stops when this many rounds in a row each leave more than this share of the residual. */
-const SLOW = { rounds: 3, share: 0.5 };
 
 /** All that depends on a matrix's pattern alone. The cost is known before the factor is laid out. */
 export class Analysis {
@@ -57,24 +52,16 @@ export class Analysis {
   }
 }
 
-/** A step of refinement, the matrix times that, and the square of that product's length. */
-interface Correction {
-  readonly step: Vector;
-  readonly image: Vector;
-  square: number;
-}
-
 export class SparseLdl {
   readonly #factor: Factor;
   readonly #permuted: Vector;
-  readonly #residual: Vector;
-  readonly #corrections: Correction[] = [];
+  readonly #refinement: Refinement;
 
-  constructor(private readonly workspace: Workspace, readonly analysis: Analysis) {
+  constructor(workspace: Workspace, readonly analysis: Analysis) {
     const { order } = analysis.pattern;
     this.#factor = new Factor(workspace, analysis.layout.shape);
     this.#permuted = workspace.vector(order);
-    this.#residual = workspace.vector(order);
+    this.#refinement = new Refinement(workspace, order);
   }
 
   /**
@@ -106,44 +93,9 @@ export class SparseLdl {
    * as a share of the largest element of b.
    */
   solveRefined(matrix: SymmetricValues, b: Vector, x: Vector, accuracy: number): number {
-    const residual = this.#residual;
-    const size = maxAbs(b);
-    let error = 1;
-    x.data.fill(0);
-    if (size === 0) return 0;
-    copy(residual, b);
-    let slow = 0;
-    for (let round = 0; round <= REFINEMENTS && error > accuracy && slow < SLOW.rounds; round++) {
-      const { step, image, square } = this.#correction(matrix, round);
-      const share = round === 0 ? 1 : dot(image, residual) / square;
-      if (!Number.isFinite(share * square)) return round === 0 ? Infinity : error;
-      combine(residual, 1, residual, -share, image);
-      combine(x, 1, x, share, step);
-      const before = error;
-      error = maxAbs(residual) / size;
-      slow = round > 0 && error > SLOW.share * before ? slow + 1 : 0;
-    }
-    return error;
-  }
-
-  /**
-   * The factor's answer to the residual, less what the earlier rounds have dealt with. That makes
-   * refinement a Krylov method (Eisenstat, Elman and Schultz, 1983), which also recovers the few
-   * directions in which the factor has no digits at all. The first round is the plain solve.
-   */
-  #correction(matrix: SymmetricValues, round: number): Correction {
-    const vector = () => this.workspace.vector(this.#residual.length);
-    const correction = this.#corrections[round] ??= { step: vector(), image: vector(), square: 0 };
-    const { step, image } = correction;
-    copy(step, this.#residual);
-    this.solve(step);
-    symmetricProduct(this.analysis.pattern, matrix, step.data, image.data);
-    for (const earlier of this.#corrections.slice(1, round)) {
-      const overlap = dot(image, earlier.image) / earlier.square;
-      combine(image, 1, image, -overlap, earlier.image);
-      combine(step, 1, step, -overlap, earlier.step);
-    }
-    correction.square = dot(image, image);
-    return correction;
+    const { pattern } = this.analysis;
+    const times = (v: Vector, out: Vector) => symmetricProduct(pattern, matrix, v.data, out.data);
+    const solve = (v: Vector) => this.solve(v);
+    return this.#refinement.solve({ times, solve }, b, x, accuracy);
   }
 }

@@ -1,15 +1,12 @@
 /** The step that minimises ‖r + Jp‖ within a trust region ‖Dp‖ ≤ radius (Moré, 1978). */
+import { SLACK } from "../../ingredients/trust_region/subproblem.ts";
 import { lengthOf } from "../../linalg/arrays.ts";
 import type { Vector } from "../../linalg/heap.ts";
 import { solveUpper, solveUpperTransposed, triangularise } from "../../linalg/qr.ts";
 import type { JacobianFactor } from "../../model/residuals.ts";
 
-/** A step whose length is within this share of the radius is on the boundary. */
-const SLACK = 0.1;
 /** The most values of λ that are tried. */
 const TRIES = 20;
-/** A column is dependent if no more than this share of it is new. */
-const DEPENDENT = 1e-12;
 
 export class DampedStep {
   /** Whether the last step was the Gauss–Newton step of a Jacobian with full rank. */
@@ -21,11 +18,7 @@ export class DampedStep {
 
   /** `scales` is D, for the factor's columns. */
   compute(scales: Float64Array, radius: number): Float64Array {
-    const { matrix, height, lengths } = this.factor;
-    const hasFullRank = scales.every((_, k) =>
-      Math.abs(matrix.data[k * height + k]) > DEPENDENT * lengths[k]
-    );
-    let lambda = hasFullRank ? 0 : this.#lambda || 1e-3;
+    let lambda = this.factor.hasFullRank ? 0 : this.#lambda || 1e-3;
     let low = 0;
     let high = Infinity;
     for (let k = 1;; k++) {

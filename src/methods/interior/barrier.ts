@@ -11,10 +11,13 @@ import type { NewtonSystem } from "./newton_system.ts";
 
 /** Even a bound whose gap and multiplier both vanish has them at 1e-10 here. */
 const LEAST_MU = 1e-20;
+/** The most that is left of μ after its subproblem is solved. */
+const REDUCTION = 0.2;
 
 export class Barrier {
   /** Whether each step chooses its own μ. */
   isFree = true;
+  #ceiling = Infinity;
 
   constructor(
     private readonly iterate: Iterate,
@@ -27,6 +30,12 @@ export class Barrier {
     this.isFree = false;
     this.iterate.mu = Math.max(least, this.iterate.meanProduct);
     this.search.filter.clear();
+  }
+
+  /** Frees μ, once its subproblem is solved. The next μ must be well below it (Fiacco and McCormick, 1968). */
+  release(): void {
+    this.isFree = true;
+    this.#ceiling = REDUCTION * this.iterate.mu;
   }
 
   /** Sets μ and the targets of the next step. The system must be factorised. */
@@ -49,7 +58,9 @@ export class Barrier {
       dual * sumOfProducts(direction.z, gaps) +
       primal * dual * sumOfProducts(direction.z, direction.gaps);
     const predicted = mean + change / z.length;
-    iterate.mu = Math.max(LEAST_MU, mean * Math.min(1, predicted / mean) ** 3);
+    const aimed = mean * Math.min(1, predicted / mean) ** 3;
+    iterate.mu = Math.max(LEAST_MU, Math.min(aimed, this.#ceiling));
+    this.#ceiling = Infinity;
 
     // The corrector makes up for the product of the two changes, as far as the predictor is credible.
     const trust = system.shift > 0 ? 0 : Math.min(primal, dual);

@@ -8,8 +8,8 @@ const LARGE = 100;
 const SOLVED = 10;
 /** However large μ is, they must be within this. */
 const LOOSEST = 1e-2;
-/** They need never be below this, which rounding may not let them pass. */
-const ROUNDING = 1e-9;
+/** Errors below this may be rounding. A subproblem need go no further, and the final check is tried. */
+export const CLOSE = 1e-9;
 
 export interface Errors {
   /** The largest of the errors in stationarity, in the rows and in complementarity. */
@@ -29,7 +29,7 @@ export function errorsOf(iterate: Iterate, slopes: Float64Array, mismatch: Float
   );
   const stationarity = imbalance(iterate, slopes) / ofAll;
   const violation = largestMagnitude(iterate.primal.residuals);
-  const enough = Math.max(Math.min(SOLVED * mu, LOOSEST), ROUNDING);
+  const enough = Math.max(Math.min(SOLVED * mu, LOOSEST), CLOSE);
   return {
     overall: Math.max(stationarity, violation, offCentre(iterate, 0) / ofBounds),
     violation,
@@ -40,13 +40,13 @@ export function errorsOf(iterate: Iterate, slopes: Float64Array, mismatch: Float
 
 /** The largest slope that the bounds' multipliers leave. */
 function imbalance(
-  { z, problem: { sides: { elements, signs } } }: Iterate,
+  { z, mu, problem: { damping, sides: { elements, signs } } }: Iterate,
   slopes: Float64Array,
 ): number {
   let most = 0;
   let next = 0;
   for (let i = 0; i < slopes.length; i++) {
-    let slope = slopes[i];
+    let slope = slopes[i] + mu * damping[i];
     for (; next < z.length && elements[next] === i; next++) slope -= signs[next] * z[next];
     most = Math.max(most, Math.abs(slope));
   }

@@ -6,16 +6,16 @@ import type { FinalGoal } from "../method.ts";
 import type { Iterate } from "./iterate.ts";
 
 export class Finish {
-  readonly #point: Point;
-  readonly #weights: Weights;
   /** The optimality of the last point that was tried, if it was feasible. */
   #optimality = Infinity;
 
-  constructor(private readonly iterate: Iterate, private readonly goal: FinalGoal) {
-    const { model } = iterate.problem;
-    this.#point = model.createPoint();
-    this.#weights = model.createWeights();
-  }
+  /** `point` and `weights` are for its own use. */
+  constructor(
+    private readonly iterate: Iterate,
+    readonly goal: FinalGoal,
+    private readonly point: Point,
+    private readonly weights: Weights,
+  ) {}
 
   /**
    * Tells whether the goal is reached, and if so puts that point in the iterate's place. It leaves
@@ -23,12 +23,14 @@ export class Finish {
    */
   *succeeds(isLastChance: boolean): Waiting<boolean> {
     const { goal, iterate, iterate: { problem: { model } } } = this;
-    const point = this.#point;
-    if (model.sizes.isFarOut(iterate.point.x.data)) return false;
+    const point = this.point;
+    if (model.magnitudes.isFarOut(iterate.point.x.data)) return false;
     yield* this.#evaluate();
     if (isNaN(point.value)) return false;
     const before = this.#optimality;
-    this.#optimality = model.isFeasible(point) ? model.region.optimality(point) : Infinity;
+    this.#optimality = point.violation <= model.feasibilityTolerance || model.isFeasible(point)
+      ? model.region.optimality(point)
+      : Infinity;
     const hasStopped = isLastChance || this.#optimality < Infinity && this.#optimality > before / 2;
     if (!(yield* goal.reached(point)) && !(hasStopped && (yield* goal.settled(point)))) {
       return false;
@@ -39,10 +41,10 @@ export class Finish {
 
   /** A bound is active if its gap is below its multiplier. */
   *#evaluate(): Waiting {
-    const { problem, primal: { gaps }, y, z, rho } = this.iterate;
-    const { n, m, model, scales, objectiveScale, sides: { elements, signs, limits } } = problem;
-    const point = this.#point;
-    const multipliers = this.#weights.multipliers.data;
+    const { problem, primal: { gaps }, y, z } = this.iterate;
+    const { n, m, model, scales, sides: { elements, signs, limits } } = problem;
+    const point = this.point;
+    const multipliers = this.weights.multipliers.data;
     const x = point.x.data;
     x.set(this.iterate.point.x.data);
     for (let j = 0; j < m; j++) multipliers[j] = problem.isFixed(n + j) ? y[j] : 0;
@@ -53,10 +55,6 @@ export class Finish {
       else if (signs[k] * y[i - n] < 0) multipliers[i - n] = y[i - n];
     }
     products(multipliers, multipliers, problem.units.multipliers);
-    yield* model.evaluate(point, this.#weights);
-    for (let j = 0; j < m; j++) {
-      const isHeld = point.multipliers.data[j] !== 0 || problem.isFixed(n + j);
-      point.penalties.data[j] = isHeld ? rho * objectiveScale / scales[n + j] ** 2 : 0;
-    }
+    yield* model.evaluate(point, this.weights);
   }
 }

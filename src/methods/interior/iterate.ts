@@ -25,6 +25,8 @@ export class Iterate {
   readonly lambda: Float64Array;
   /** ∇f in x, and zero in s. */
   readonly gradient: Float64Array;
+  /** While feasibility is restored, √μ ‖x − anchor‖²/2 is added, lest the barrier push x away (Wächter and Biegler, 2006). */
+  anchor: Float64Array | undefined;
   rho = 1;
   mu = 1;
 
@@ -74,6 +76,26 @@ export class Iterate {
     }
   }
 
+  /** Sets the anchor where u is now, or lifts it. */
+  setAnchor(isAnchored: boolean): void {
+    this.anchor = isAnchored ? this.primal.u.slice() : undefined;
+    this.#readGradient();
+  }
+
+  /** The curvature of the anchor's term. */
+  get tether(): number {
+    return this.anchor ? Math.sqrt(this.mu) : 0;
+  }
+
+  /** The anchor's term at u. */
+  tetherAt(u: Float64Array): number {
+    const { anchor } = this;
+    if (!anchor) return 0;
+    let sum = 0;
+    for (let i = 0; i < this.problem.n; i++) sum += (u[i] - anchor[i]) ** 2;
+    return this.tether * sum / 2;
+  }
+
   /** Puts each bound's multiplier where gap · z = μ. */
   centre(): void {
     for (let k = 0; k < this.z.length; k++) this.z[k] = this.mu / this.primal.gaps[k];
@@ -103,5 +125,7 @@ export class Iterate {
     for (let i = 0; i < n; i++) {
       this.gradient[i] = this.problem.isFixed(i) ? 0 : slopes[i] * scales[i] / objectiveScale;
     }
+    const { anchor, primal: { u } } = this;
+    for (let i = 0; anchor && i < n; i++) this.gradient[i] += this.tether * (u[i] - anchor[i]);
   }
 }

@@ -1,6 +1,8 @@
 /** The filter line search of Wächter and Biegler (2006), with second-order corrections. */
 import { addScaled, sumOfMagnitudes, sumOfProducts } from "../../linalg/loops.ts";
 import type { Waiting } from "../../model/black_box/simulation.ts";
+import type { Point } from "../../model/point.ts";
+import { ROUNDING } from "../../model/row_tolerances.ts";
 import { Filter, improves, type Merit } from "./filter.ts";
 import type { Iterate } from "./iterate.ts";
 import { Direction } from "./direction.ts";
@@ -11,8 +13,6 @@ import { Primal } from "./scaled_problem.ts";
 const TO_BOUNDARY = 0.99;
 /** No trial may have this many times the first violation. */
 const LARGEST_VIOLATION = 10;
-/** The first violation counts as at least this for each row. */
-const LEAST_FIRST = 0.1;
 /** Below this share of the first violation, a step that promises to lower φ must do so. */
 const SMALL_VIOLATION = 1e-4;
 /** The share of that promise that it must keep. */
@@ -21,12 +21,6 @@ const ARMIJO = 1e-8;
 const SHORTEST = 1e-8;
 /** The most second-order corrections of one step. */
 const CORRECTIONS = 4;
-/** After this many steps in a row that backtrack to below this, the next is taken in full. */
-const CRAWL = { count: 2, step: 0.1 };
-/** The most such steps in a solve. The filter has the last word, so the method still converges. */
-const BOLD_STEPS = 5;
-/** The share of a sum's terms that is rounding. */
-const ROUNDING = 10 * Number.EPSILON;
 
 export class FilterLineSearch {
   readonly filter = new Filter();
@@ -35,8 +29,6 @@ export class FilterLineSearch {
   readonly direction: Direction;
   /** c − s − r at the iterate. */
   readonly mismatch: Float64Array;
-  /** Whether the functions, and not a bound, cut the last step short. */
-  hasBacktracked = false;
   readonly #correction: Direction;
   readonly #corrected: Float64Array;
   readonly #trialMismatch: Float64Array;
@@ -44,18 +36,20 @@ export class FilterLineSearch {
   #firstViolation = NaN;
   #current: Merit = { violation: 0, objective: 0 };
   #slope = 0;
-  #crawls = 0;
-  #boldSteps = 0;
   #noise: Merit = { violation: 0, objective: 0 };
 
-  constructor(private readonly iterate: Iterate, private readonly system: NewtonSystem) {
+  constructor(
+    private readonly iterate: Iterate,
+    private readonly system: NewtonSystem,
+    trial: Point,
+  ) {
     const { problem } = iterate;
     this.direction = new Direction(problem);
     this.#correction = new Direction(problem);
     this.mismatch = new Float64Array(problem.m);
     this.#corrected = new Float64Array(problem.m);
     this.#trialMismatch = new Float64Array(problem.m);
-    this.#trial = new Primal(problem, problem.model.createPoint());
+    this.#trial = new Primal(problem, trial);
   }
 
   /** Moves the iterate along the Newton step, and returns the share of it that was taken, or else 0. */
@@ -63,17 +57,10 @@ export class FilterLineSearch {
     const { direction } = this;
     this.system.solve(this.iterate, this.mismatch, direction);
     this.#measureStart();
-    const isBold = this.#crawls >= CRAWL.count && this.#boldSteps < BOLD_STEPS;
     const longest = direction.longestPrimal(this.iterate, this.#reach);
     for (let alpha = longest; alpha >= SHORTEST; alpha /= 2) {
-      this.hasBacktracked = alpha < longest;
       const merit = yield* this.#try(direction, alpha);
       if (this.#isAcceptable(merit, alpha)) return this.#accept(direction, alpha, merit, alpha);
-      if (isBold && this.#isWithinReason(merit)) {
-        this.#boldSteps++;
-        this.filter.clear();
-        return this.#accept(direction, alpha, merit, alpha);
-      }
       if (alpha < longest || !(merit.violation >= this.#current.violation)) continue;
       const corrected = yield* this.#correct(alpha, merit);
       if (corrected > 0) return corrected;
@@ -137,7 +124,6 @@ export class FilterLineSearch {
     if (!isDescent && this.#current.violation > this.#noise.violation) {
       this.filter.add(this.#current);
     }
-    this.#crawls = this.hasBacktracked && alpha < CRAWL.step ? this.#crawls + 1 : 0;
     const dual = direction.longestDual(iterate, this.#reach);
     this.#trial = iterate.accept(this.#trial);
     addScaled(iterate.y, iterate.y, alpha, direction.y);
@@ -154,9 +140,11 @@ export class FilterLineSearch {
     const { iterate, direction } = this;
     const { primal, gradient, y, mu, rho, problem: { m } } = iterate;
     this.#current = this.#meritOf(primal, direction, 0);
-    this.#firstViolation ||= Math.max(1, LEAST_FIRST * m, sumOfMagnitudes(primal.residuals));
+    this.#firstViolation ||= Math.max(1, sumOfMagnitudes(primal.residuals));
     this.#slope = sumOfProducts(gradient, direction.u) + sumOfProducts(y, direction.y) / rho -
-      mu * sumOfShares(direction.gaps, primal.gaps);
+      mu *
+        (sumOfShares(direction.gaps, primal.gaps) -
+          sumOfProducts(direction.u, iterate.problem.damping));
     const terms = Math.abs(this.#current.objective) + sumOfTerms(gradient, primal.u) +
       sumOfMagnitudes(y);
     this.#noise = { violation: ROUNDING * m, objective: ROUNDING * terms };
@@ -172,11 +160,12 @@ export class FilterLineSearch {
     return this.#meritOf(trial, direction, alpha);
   }
 
-  #meritOf({ residuals, gaps, objective }: Primal, direction: Direction, alpha: number): Merit {
+  #meritOf({ u, residuals, gaps, objective }: Primal, direction: Direction, alpha: number): Merit {
     const penalty = this.#penaltyOf(residuals, direction.y, alpha);
     return {
       violation: sumOfMagnitudes(this.#trialMismatch),
-      objective: objective + penalty - this.iterate.mu * sumOfLogarithms(gaps),
+      objective: objective + penalty + this.iterate.tetherAt(u) -
+        this.iterate.mu * (sumOfLogarithms(gaps) - sumOfProducts(u, this.iterate.problem.damping)),
     };
   }
 

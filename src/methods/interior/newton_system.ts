@@ -9,7 +9,7 @@
  * if the matrix has one negative eigenvalue for each row, and δ is raised until it does (Wächter and
  * Biegler, 2006).
  */
-import { products, quotients } from "../../linalg/loops.ts";
+import { addScaled, products, quotients } from "../../linalg/loops.ts";
 import type { Vector } from "../../linalg/heap.ts";
 import type { KktMatrix } from "../../model/derivatives/matrices.ts";
 import { isRestDue, type Pausing } from "../../pausing.ts";
@@ -22,8 +22,7 @@ const FIRST_SHIFT = 1e-4;
 /** A δ past this means that the matrix is not finite. */
 const LARGEST_SHIFT = 1e30;
 /** This share of the diagonal of H + ρJᵀJ is rounding. It is added so that no pivot is lost in that. */
-
-const ROUNDING = 1e-15;
+const STABILISER = 1e-15;
 /** Every element of u has at least this curvature, so that one on which nothing depends has a pivot. */
 const LEAST_CURVATURE = 1e-20;
 /** The relative residual at which iterative refinement stops. */
@@ -50,8 +49,13 @@ export class NewtonSystem {
   #lastShift = 0;
   #hasFinalEntries = false;
 
-  constructor(private readonly problem: ScaledProblem, private readonly matrix: KktMatrix) {
-    const { n, m, model, scales, objectiveScale } = problem;
+  constructor(
+    private readonly problem: ScaledProblem,
+    private readonly matrix: KktMatrix,
+    rightSide: Vector,
+    solution: Vector,
+  ) {
+    const { n, m, scales, objectiveScale } = problem;
     const { rows, columns } = matrix.derivatives.structure.pattern;
     const entries = new Float64Array(rows.length);
     this.#exact = { diagonal: new Float64Array(n + m), entries };
@@ -65,8 +69,8 @@ export class NewtonSystem {
     this.#barrier = new Float64Array(n + m);
     this.#pull = new Float64Array(n + m);
     this.slopes = new Float64Array(n + m);
-    this.#rightSide = model.vector(n + m);
-    this.#solution = model.vector(n + m);
+    this.#rightSide = rightSide;
+    this.#solution = solution;
   }
 
   /** Computes H and J at the iterate. Its point gets the multipliers, and the Lagrangian's gradient. */
@@ -86,9 +90,9 @@ export class NewtonSystem {
     model.onEvaluation?.(point);
   }
 
-  /** Factorises with the least δ, of those tried from `least` up, that gives the right inertia. False means that none does. */
-  *factorise(iterate: Iterate, least: number): Pausing<boolean> {
-    this.shift = least;
+  /** Factorises with the least δ, of those tried, that gives the right inertia. False means that none does. */
+  *factorise(iterate: Iterate): Pausing<boolean> {
+    this.shift = 0;
     while (!this.#hasRightInertia(iterate)) {
       if (this.shift > LARGEST_SHIFT) return false;
       if (this.shift === 0) this.shift = this.#lastShift / 3 || FIRST_SHIFT;
@@ -101,7 +105,7 @@ export class NewtonSystem {
 
   /** The step that removes `mismatch` from c − s − r, and brings each gap · z to its target. */
   solve(iterate: Iterate, mismatch: Float64Array, out: Direction): void {
-    this.#pull.set(this.slopes);
+    addScaled(this.#pull, this.slopes, iterate.mu, this.problem.damping);
     this.#addPullOfBounds(iterate);
     this.#fillRightSide(mismatch);
     this.error = this.matrix.ldl.solveRefined(
@@ -186,7 +190,7 @@ export class NewtonSystem {
     return this.matrix.ldl.factorise(this.#stabilised, m) === m;
   }
 
-  #fillDiagonal({ primal: { gaps }, z, rho }: Iterate): void {
+  #fillDiagonal({ primal: { gaps }, z, rho, tether }: Iterate): void {
     const { problem, problem: { n, sides: { elements } } } = this;
     const { diagonal } = this.#exact;
     const least = this.shift + LEAST_CURVATURE;
@@ -196,7 +200,7 @@ export class NewtonSystem {
       for (; next < z.length && elements[next] === i; next++) barrier += z[next] / gaps[next];
       this.#barrier[i] = barrier;
       if (i >= n) diagonal[i] = -1 / rho - 1 / barrier;
-      else diagonal[i] = barrier === Infinity ? 1 : this.#curvatures[i] + barrier;
+      else diagonal[i] = barrier === Infinity ? 1 : this.#curvatures[i] + barrier + tether;
     }
   }
 
@@ -206,7 +210,7 @@ export class NewtonSystem {
     const stabilised = this.#stabilised.diagonal;
     stabilised.set(diagonal);
     for (let k = firstOfJacobian; k < entries.length; k++) {
-      stabilised[columns[k]] -= ROUNDING * entries[k] * entries[k] / diagonal[rows[k]];
+      stabilised[columns[k]] -= STABILISER * entries[k] * entries[k] / diagonal[rows[k]];
     }
   }
 }

@@ -5,32 +5,27 @@
  * stay fixed until their subproblem is solved. That lowers the violation, or shows that nothing can.
  */
 import { largestMagnitude } from "../../linalg/loops.ts";
-import type { PenaltySettings } from "../lagrangian/updates.ts";
+import { NEGLIGIBLE_VIOLATION, type PenaltySettings } from "../lagrangian/updates.ts";
 import type { Errors } from "./errors.ts";
 
 import type { Iterate } from "./iterate.ts";
 
-/** The ρ of Newton's steps at first, and its range.  */
+/** The ρ of Newton's steps at first, and its range. */
 const NEWTON_RHO = { first: 1e12, least: 1e6, most: 1e20 };
 /** A step should leave no more than this share of the violation behind in r. */
 const LEFT_BEHIND = 0.1;
-/** A scaled violation below this is rounding. */
-const ROUNDING = 1e-13;
+/** Where the rows leave no interior, the barrier itself holds r · y at up to this many times μ. */
+const BARRIER_PULL = 1e4;
 /** A relative residual above this, after iterative refinement, means that ρ is too large for the factor. */
 const INEXACT = 1e-5;
-
-/** With multipliers this large, f and the barrier have no say. */
-const OVERWHELMING = 1e14;
-/** It ends once the violation has fallen to this share. */
+/** The classic iteration ends once the violation has fallen to this share. */
 const RESTORED = 0.1;
-/** This many of its subproblems in a row may leave the violation as it was. */
-const STUCK = 3;
 
 export class OuterIteration {
   /** The violation at which the classic iteration took over, or 0 while the steps are Newton's. */
   #jammedAt = 0;
   #lastViolation = Infinity;
-  #stuck = 0;
+  #isHeldBack = false;
 
   constructor(private readonly iterate: Iterate, private readonly settings: PenaltySettings) {
     iterate.rho = settings.firstPenalty ?? NEWTON_RHO.first;
@@ -40,9 +35,14 @@ export class OuterIteration {
     return this.#jammedAt > 0;
   }
 
-  /** Whether the violation is at a stationary point of its own square. */
-  get isInfeasible(): boolean {
-    return this.#stuck >= STUCK && this.iterate.rho * this.#lastViolation > OVERWHELMING;
+  /** Whether no ρ lets the steps meet the linearised rows. */
+  get isHeldBack(): boolean {
+    return this.#isHeldBack;
+  }
+
+  /** Whether the classic iteration has raised ρ as far as it can matter. */
+  get isExhausted(): boolean {
+    return this.iterate.rho * this.#lastViolation > NEWTON_RHO.most;
   }
 
   /** λ ← y, within the safeguards. */
@@ -59,25 +59,26 @@ export class OuterIteration {
     }
   }
 
-  /** After a Newton step: raises ρ if it held the step back, and lowers it if it spoiled the step. */
-  balancePenalty(dy: Float64Array, { violation, overall }: Errors, solveError: number): void {
+  /** After a Newton step: raises ρ if it held the step back, and lowers it if it spoiled the solve. */
+  balancePenalty(dy: Float64Array, { violation }: Errors, solveError: number): void {
     const { iterate, settings: { penaltyGrowth } } = this;
-    const left = largestMagnitude(dy) / iterate.rho;
-    const matters = left > LEFT_BEHIND * Math.max(violation, ROUNDING) &&
-      left * largestMagnitude(iterate.y) > iterate.mu;
-    // Where rows are dependent, ρ times their rounding is noise in y, and keeps the other errors up.
-    const isNoisy = violation <= ROUNDING && overall > Math.sqrt(ROUNDING) &&
-      iterate.rho > NEWTON_RHO.first;
-    if (solveError > INEXACT || isNoisy && !matters) {
+    if (solveError > INEXACT) {
       iterate.rho = Math.max(NEWTON_RHO.least, iterate.rho / penaltyGrowth);
-    } else if (matters) iterate.rho = Math.min(NEWTON_RHO.most, iterate.rho * penaltyGrowth);
+      return;
+    }
+    const left = largestMagnitude(dy) / iterate.rho;
+    const matters = left > LEFT_BEHIND * Math.max(violation, NEGLIGIBLE_VIOLATION) &&
+      left * largestMagnitude(iterate.y) > BARRIER_PULL * iterate.mu;
+    if (!matters) return;
+    this.#isHeldBack = iterate.rho >= NEWTON_RHO.most;
+    iterate.rho = Math.min(NEWTON_RHO.most, iterate.rho * penaltyGrowth);
   }
 
   /** Starts the classic iteration, with no multipliers, since those of a jam mean nothing. */
   takeOver({ violation }: Errors, pull: number): void {
     const { iterate } = this;
     this.#jammedAt = this.#lastViolation = violation;
-    this.#stuck = 0;
+    this.#isHeldBack = false;
     iterate.lambda.fill(0);
     iterate.rho = pull / violation;
     iterate.closeMismatch();
@@ -95,7 +96,6 @@ export class OuterIteration {
   nextSubproblem({ violation }: Errors): void {
     const { requiredProgress, penaltyGrowth } = this.settings;
     this.updateMultipliers();
-    this.#stuck = violation > 0.99 * this.#lastViolation ? this.#stuck + 1 : 0;
     if (violation > requiredProgress * this.#lastViolation) this.iterate.rho *= penaltyGrowth ** 2;
     this.#lastViolation = violation;
   }

@@ -4,13 +4,19 @@
  */
 import { quotients } from "../../linalg/loops.ts";
 import { Integers } from "../../linalg/lists.ts";
-import type { Point, Weights } from "../../model/point.ts";
+import type { Point } from "../../model/point.ts";
 import type { Waiting } from "../../model/black_box/simulation.ts";
 import type { BoxModel } from "../../model/smooth_model.ts";
-import type { Scales } from "./scales.ts";
+import type { Scales } from "../../scaling/entry_scales.ts";
 
 /** A gap below this is near its bound. */
 const NEAR = 1e-3;
+
+/**
+ * An element with one bound gets the term DAMPING · μ · gap, or the barrier would push it away without
+ * end wherever f is level (Wächter and Biegler, 2006, section 3.7).
+ */
+const DAMPING = 1e-4;
 
 /** The finite bounds on the elements of u that are not fixed. */
 export interface Sides {
@@ -46,9 +52,10 @@ export class ScaledProblem {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
   readonly sides: Sides;
+  /** The slope of the damping terms in each element of u, for μ = 1. */
+  readonly damping: Float64Array;
   /** What a scaled slope, curvature and multiplier are in the user's units. */
   readonly units: Record<"slopes" | "curvatures" | "multipliers", Float64Array>;
-  readonly #noWeights: Weights;
 
   constructor(readonly model: BoxModel, { scales, objectiveScale }: Scales) {
     const { n, m, bounds, limits } = model;
@@ -68,7 +75,10 @@ export class ScaledProblem {
     quotients(curvatures, slopes, scales.subarray(0, n));
     this.units = { slopes, curvatures, multipliers: slopes.subarray(n) };
     this.sides = sidesOf(this.lower, this.upper);
-    this.#noWeights = model.createWeights();
+    this.damping = this.lower.map((lower, i) =>
+      DAMPING *
+      (Number(lower > -Infinity) - Number(this.upper[i] < Infinity))
+    );
   }
 
   isFixed(i: number): boolean {
@@ -99,7 +109,7 @@ export class ScaledProblem {
     const { u, point } = primal;
     const x = point.x.data;
     for (let i = 0; i < n; i++) x[i] = Math.max(lower[i], Math.min(upper[i], u[i])) * scales[i];
-    yield* this.model.evaluate(point, this.#noWeights);
+    yield* this.model.evaluate(point, this.model.noWeights);
     this.readValues(primal);
     return !isNaN(point.value);
   }

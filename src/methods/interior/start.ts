@@ -1,5 +1,5 @@
 /** The first iterate of the interior method. */
-import { largestMagnitude, quotients } from "../../linalg/loops.ts";
+import { quotients } from "../../linalg/loops.ts";
 import type { Waiting } from "../../model/black_box/simulation.ts";
 
 import type { Iterate } from "./iterate.ts";
@@ -8,8 +8,6 @@ import type { NewtonSystem } from "./newton_system.ts";
 /** How far x and the slacks start inside their bounds, and the first μ. */
 const COLD = { margin: 1e-2, mu: 1 };
 const WARM = { margin: 1e-4, mu: 1e-4 };
-/** Least-squares multipliers beyond this come from rows that are nearly dependent. */
-const IMPLAUSIBLE = 1e9;
 
 /**
  * Sets up the iterate from its point, and leaves the system linearised there. `multipliers` are
@@ -33,7 +31,6 @@ export function* start(
   }
   yield* system.linearise(iterate);
   system.estimateMultipliers(iterate);
-  if (!(largestMagnitude(y) <= IMPLAUSIBLE)) y.fill(0);
   yield* system.linearise(iterate);
   return true;
 }

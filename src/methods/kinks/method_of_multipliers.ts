@@ -6,7 +6,7 @@
 import type { Point } from "../../model/point.ts";
 import type { Waiting } from "../../model/black_box/simulation.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
-import type { Iterations } from "../method.ts";
+import type { Steps } from "../method.ts";
 import type { Gaps, KinkMultipliers } from "./multipliers.ts";
 
 /** Wide curves are the easiest to follow, but would carry x away from a start that is worth keeping. */
@@ -20,8 +20,6 @@ const LARGEST_PENALTY = 1e20;
 const SHARP = 1e6;
 /** A kink within this share of its size from the point may be a ridge that the point is on. */
 const ON_RIDGE = 1e-6;
-/** This many times the rounding of f is as good as zero. */
-const ROUNDINGS = 100;
 /** The most subproblems. */
 const SUBPROBLEMS = 100;
 
@@ -30,18 +28,18 @@ export interface Smoothed {
   readonly model: SmoothModel;
   readonly point: Point;
   readonly kinks: KinkMultipliers;
-  /** From the point, which has been evaluated. `"converged"` means that the final check holds, unless it is rough. */
-  solve(quality: "rough" | "exact"): Iterations;
-  /** Whether the user's own constraints hold at the point. */
-  isTrulyFeasible(): Waiting<boolean>;
+  /** `"solved"` means that the final check holds, unless it is rough. */
+  solve(quality: "rough" | "exact"): Steps;
+  /** Whether the smoothing hides next to nothing, and the user's own constraints hold. */
+  areClosed(gaps: Gaps): Waiting<boolean>;
 }
 
-/** `"converged"` means that the slopes y are subgradients that balance, and that no ridge leads down. */
+/** `"solved"` means that the slopes y are subgradients that balance, and that no ridge leads down. */
 export function* methodOfMultipliers(
   smoothed: Smoothed,
   start: keyof typeof FIRST_PENALTY,
   tolerance: number,
-): Iterations {
+): Steps {
   const { model, point, kinks } = smoothed;
   kinks.rho = FIRST_PENALTY[start];
   if (start !== "far") {
@@ -55,30 +53,28 @@ export function* methodOfMultipliers(
   for (let count = 0; count < SUBPROBLEMS && kinks.rho <= LARGEST_PENALTY; count++) {
     // With λ and ρ fixed, minimise the smoothed problem.
     kinks.apply(point);
-    yield* model.evaluate(point);
-    if (isNaN(point.value)) return "stalled";
     const ending = yield* smoothed.solve(quality);
     if (ending === "infeasible" && kinks.rho < SHARP) {
       kinks.rho *= 100;
       continue;
     }
-    if (ending !== "converged" && ending !== "stalled") return ending;
+    if (ending !== "solved" && ending !== "no-progress") return ending;
 
     // Stop where the rounded kinks agree with the true ones, once both sides of each ridge are tried.
     const gaps = kinks.measure(point);
     const isFast = gaps.shift <= FAST * lastShift;
-    const isClosed = areClosed(gaps, smoothed, tolerance, isFast) &&
-      (yield* smoothed.isTrulyFeasible());
+    // While the kinks are closing fast, one more subproblem gains digits cheaply.
+    const isClosed = !(isFast && gaps.shift > tolerance / 10) && (yield* smoothed.areClosed(gaps));
     kinks.update();
     if (isClosed && (quality === "exact" || model.m > 0)) {
-      if (ending === "stalled") return ending;
+      if (ending === "no-progress") return ending;
       const hasGained = point.objective < ridges.objective - tolerance * Math.abs(point.objective);
       ridges = {
         tilts: hasGained ? 1 : ridges.tilts + 1,
         objective: Math.min(ridges.objective, point.objective),
       };
       if (ridges.tilts > 2 || !kinks.tiltRidges(ridges.tilts === 1 ? 1 : 0, ON_RIDGE)) {
-        return "converged";
+        return "solved";
       }
     }
 
@@ -87,19 +83,5 @@ export function* methodOfMultipliers(
     quality = isClosed ? "exact" : "rough";
     lastShift = gaps.shift;
   }
-  return "stalled";
-}
-
-/** What the smoothing hides of f is negligible, and each u is on its kink or has stopped closing in fast. */
-function areClosed(
-  { shift, value }: Gaps,
-  { model, point }: Smoothed,
-  tolerance: number,
-  isFast: boolean,
-): boolean {
-  if (isFast && shift > tolerance / 10) return false;
-  const fall = Math.abs(model.firstObjective - point.objective);
-  return value <= tolerance * Math.abs(point.objective) ||
-    shift <= tolerance &&
-      value <= tolerance ** 1.5 * fall + ROUNDINGS * model.roundingAt(point, "rounded");
+  return "no-progress";
 }

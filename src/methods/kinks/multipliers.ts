@@ -8,7 +8,8 @@ import {
   type PlacedLayer,
   type SmoothedFunctions,
 } from "../../model/smoothed_functions.ts";
-import { moveIrregularly } from "./nearness.ts";
+import { kinkScales } from "../../scaling/kink_scales.ts";
+import type { Scaling } from "../../scaling/scaling.ts";
 
 /** A weight below this share of its layer's largest is rounding. */
 const WEIGHTLESS = 1e-10;
@@ -58,24 +59,11 @@ export class KinkMultipliers {
   }
 
   /** Measures the size of each u, on kinks so sharp that they are the true ones. */
-  measureScales(point: Point): void {
-    const { model, rho } = this;
-    const moved = model.vector();
-    const scales = new Float64Array(this.#layers.length);
+  measureScales(scaling: Scaling, point: Point): void {
+    const { rho } = this;
     this.rho = 1 / Number.EPSILON ** 2;
     this.apply(point);
-    const here = this.#uAt(point.x, point).slice();
-    for (const phase of [0, 1]) {
-      moveIrregularly(model, moved, point.x, 0.1, phase);
-      const there = this.#uAt(moved, point);
-      this.#layers.forEach(({ from, to }, k) => {
-        for (let i = from; i < to; i++) {
-          const change = Math.abs(there[i] - here[i]);
-          if (change < Infinity) scales[k] += 10 * change / (to - from);
-        }
-      });
-    }
-    this.#scales.set(scales.map((scale) => scale || 1));
+    this.#scales.set(kinkScales(scaling, point.x, this.#layers, (x) => this.#uAt(x, point)));
     this.rho = rho;
   }
 

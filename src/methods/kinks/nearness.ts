@@ -1,71 +1,63 @@
-/** Watches a method for kinks, so that one which meets none pays next to nothing for them. */
+/** Watches the smooth phases for kinks, so that a solve which meets none pays next to nothing for them. */
 import type { Vector } from "../../linalg/heap.ts";
-import { fillIrregular, multiply } from "../../linalg/vectors.ts";
 import type { Point } from "../../model/point.ts";
-import type { Pause } from "../../model/black_box/simulation.ts";
-import type { SmoothModel } from "../../model/smooth_model.ts";
 import { marginSignatures } from "../../model/smoothed_functions.ts";
-import type { Ending, Iterations } from "../method.ts";
+import { type Phase, type Steps, type Tools, type Turn, until } from "../method.ts";
 
 /** The first look comes after this many evaluations, and each later one after half as many again. */
 const FIRST_LOOK = 12;
 /** The share of the sizes within which a kink may be what holds a method up, and may be where it ends. */
 const NEAR = { moving: 1e-4, ended: 1e-7 };
 
-/** Passes on a method's iterations, until it lingers or ends beside a kink. A `"stationary"` point there may be on a ridge. */
-export function* untilKink(
-  iterations: Iterations,
-  model: SmoothModel,
-  point: Point,
-): Generator<Point | Pause, Ending | "kink" | "stationary", void> {
-  const { evaluations } = model.budget;
-  for (let look = FIRST_LOOK;;) {
-    const { done, value } = iterations.next();
-    if (done && !isOnKink(model, point)) return value;
-    if (done) return value === "converged" ? "stationary" : "kink";
-    yield value;
-    if (value !== point || evaluations.objective < look) continue;
-    if (isNearKink(model, point.x, NEAR.moving)) return "kink";
-    look = 1.5 * evaluations.objective;
+type Margins = Record<"sides" | "norms", Vector>;
+
+export class KinkWatch {
+  readonly #moved: Vector;
+  readonly #here: Margins;
+  readonly #there: Margins;
+  #nextLook = FIRST_LOOK;
+
+  constructor(private readonly tools: Tools) {
+    const { model } = tools;
+    const { sides, norms } = model.evaluator.signatures(marginSignatures).point.outputs;
+    const margins = () => ({ sides: model.vector(sides.size), norms: model.vector(norms.size) });
+    this.#moved = model.vector();
+    this.#here = margins();
+    this.#there = margins();
   }
-}
 
-export function isOnKink(model: SmoothModel, { x }: Point): boolean {
-  return isNearKink(model, x, NEAR.ended);
-}
+  /** The same phase, but one that ends once it lingers or ends beside a kink. */
+  over(phase: Phase): Phase {
+    return { run: (point, turn) => this.#watched(phase, point, turn) };
+  }
 
-/** Sets `out` to a point of the region about `distance` of the sizes from x. Each phase has a direction. */
-export function moveIrregularly(
-  model: SmoothModel,
-  out: Vector,
-  x: Vector,
-  distance: number,
-  phase: number,
-): void {
-  const direction = model.vector();
-  model.sizesAt(out, x);
-  fillIrregular(direction, phase);
-  multiply(direction, direction, out);
-  model.region.step(out, x, distance, direction);
-}
+  *#watched(phase: Phase, point: Point, turn: Turn): Steps {
+    if (turn.multipliers && !turn.after && this.#isNear(point.x, NEAR.ended)) return "kink";
+    const reason = yield* until(phase.run(point, turn), (at) => this.#lingers(at), "kink");
+    if (reason === "kink" || reason === "slow" || !this.#isNear(point.x, NEAR.ended)) return reason;
+    return reason === "solved" ? "solved-on-kink" : "kink";
+  }
 
-/** Whether a move by `distance` of the sizes, either way, changes the side of a kink or doubles a norm. */
-function isNearKink(model: SmoothModel, x: Vector, distance: number): boolean {
-  const { outputs } = model.evaluator.signatures(marginSignatures).point;
-  function marginsAt(at: Vector) {
-    const margins = {
-      sides: model.vector(outputs.sides.size),
-      norms: model.vector(outputs.norms.size),
-    };
-    model.evaluator.program(marginSignatures, at).point({ x: at, ...margins });
+  #lingers({ x }: Point): boolean {
+    const { objective: evaluations } = this.tools.model.budget.evaluations;
+    if (evaluations < this.#nextLook) return false;
+    this.#nextLook = 1.5 * evaluations;
+    return this.#isNear(x, NEAR.moving);
+  }
+
+  /** Whether a move by `distance` of the sizes, either way, changes the side of a kink or doubles a norm. */
+  #isNear(x: Vector, distance: number): boolean {
+    const here = this.#marginsAt(x, this.#here);
+    return [distance, -distance].some((signed) => {
+      this.tools.scaling.moveIrregularly(this.#moved, x, signed, 0);
+      const { sides, norms } = this.#marginsAt(this.#moved, this.#there);
+      return sides.data.some((side, k) => Math.sign(side) !== Math.sign(here.sides.data[k])) ||
+        norms.data.some((norm, k) => norm > 2 * here.norms.data[k]);
+    });
+  }
+
+  #marginsAt(x: Vector, margins: Margins): Margins {
+    this.tools.model.evaluator.program(marginSignatures, x).point({ x, ...margins });
     return margins;
   }
-  const here = marginsAt(x);
-  const moved = model.vector();
-  return [distance, -distance].some((signed) => {
-    moveIrregularly(model, moved, x, signed, 0);
-    const { sides, norms } = marginsAt(moved);
-    return sides.data.some((side, k) => Math.sign(side) !== Math.sign(here.sides.data[k])) ||
-      norms.data.some((norm, k) => norm > 2 * here.norms.data[k]);
-  });
 }

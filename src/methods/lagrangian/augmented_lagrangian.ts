@@ -1,94 +1,114 @@
 /** The PHR augmented Lagrangian (Andreani, Birgin, Martínez and Schuverdt, 2007). */
+import { Stagnation } from "../../ingredients/stagnation.ts";
+import { areEqual } from "../../linalg/loops.ts";
+import { copy } from "../../linalg/vectors.ts";
+import type { Pause, Waiting } from "../../model/black_box/simulation.ts";
 import type { Point } from "../../model/point.ts";
-import type { SmoothModel } from "../../model/smooth_model.ts";
-import type { FinalGoal, Iterations } from "../method.ts";
-import type { Hessian } from "../../ingredients/trust_region/hessian.ts";
-import { interiorFirst, interiorSecond, turnOfInterior } from "./interior_turn.ts";
-import { recover } from "./recovery.ts";
-import { restartAt, restore } from "./restoration.ts";
-import { OuterStagnationTest } from "./stagnation.ts";
+import { type BoxModel, hasBox } from "../../model/smooth_model.ts";
+import { eased, type FunctionScales, functionScales } from "../../scaling/function_scales.ts";
+import { KktNewton } from "../kkt_newton.ts";
+import type { FinalGoal, Phase, Steps, Tools, Turn } from "../method.ts";
+import type { Penalty } from "./penalty.ts";
 import { type LagrangianSettings, Subproblems } from "./subproblems.ts";
 import { FIRST_ACCURACY, nextAccuracy, penaltyFactor, updateMultipliers } from "./updates.ts";
 
-/** The method itself. It starts from `point`, the model's multipliers, and the penalty's ρ. */
-function* outerIterations(subproblems: Subproblems, point: Point, goal: FinalGoal): Iterations {
-  const { model, penalty, settings } = subproblems;
-  const stagnation = new OuterStagnationTest();
-  let accuracy = FIRST_ACCURACY;
-  let lastInfeasibility = Infinity;
-  while (true) {
-    // With λ and ρ fixed, minimise the PHR function over the region, approximately.
-    const ending = yield* subproblems.solve(point, accuracy, goal);
-    if (ending === "infeasible") return "infeasible";
-    if (ending === "diverged") return "stalled";
+/** A ρ that puts feasibility well ahead of f. A warm start takes over no larger one. */
+const FEASIBILITY_FIRST = 1e4;
+/** This many subproblems in a row may bring no progress. By then ρ has left f no say. */
+const PATIENCE = 12;
 
-    // Stop at a solution of the original problem, or where its violation cannot fall.
-    if (yield* subproblems.reachSolution(point, goal, ending)) return "converged";
-    const residuals = subproblems.residuals(point, ending);
-    const verdict = stagnation.verdict(residuals, penalty.rho);
-    if (verdict) return verdict;
+export class AugmentedLagrangian implements Phase {
+  readonly #subproblems: Subproblems;
+  readonly #penalty: Penalty;
+  readonly #kkt: KktNewton | undefined;
 
-    // Update the multipliers. Raise ρ unless feasibility and complementarity have gained enough.
-    updateMultipliers(model, point, settings);
-    penalty.rho *= penaltyFactor(residuals.infeasibility, lastInfeasibility, settings);
-    lastInfeasibility = residuals.infeasibility;
-
-    // Ask more of the next subproblem, and scale it for where x now is.
-    accuracy = nextAccuracy(accuracy, residuals.infeasibility);
-    if (!stagnation.isStuck) penalty.remeasure(point);
-    stagnation.violation = penalty.violation(point);
+  constructor(private readonly tools: Tools, private readonly settings: LagrangianSettings) {
+    this.#subproblems = new Subproblems(tools, settings);
+    this.#penalty = this.#subproblems.penalty;
+    const takesNewtonSteps = settings.inner !== "spg" && hasBox(tools.model);
+    this.#kkt = takesNewtonSteps ? new KktNewton(tools as Tools<BoxModel>) : undefined;
   }
-}
 
-/** The outer iterations from `point`, and a recovery if they end outside the constraints. */
-function* withRecovery(
-  subproblems: Subproblems,
-  point: Point,
-  goal: FinalGoal,
-  start: Float64Array,
-): Iterations {
-  const { model, penalty } = subproblems;
-  const ending = yield* outerIterations(subproblems, point, goal);
-  if (ending === "converged" || ending === "stalled" && model.isFeasible(point)) return ending;
-  const { incumbent } = goal;
-  return yield* recover({
-    best: () =>
-      model.isFeasible(incumbent)
-        ? { x: incumbent.x.data.slice(), objective: incumbent.objective }
-        : undefined,
-    restore: () => restore(subproblems, point, start),
-    *attempt({ x }, rho) {
-      yield* restartAt(model, penalty, point, x);
-      penalty.rho = rho;
-      return yield* outerIterations(subproblems, point, goal);
-    },
-  }, ending);
-}
+  *run(point: Point, turn: Turn): Steps {
+    const { tools: { model }, settings } = this;
+    const { goal } = turn;
+    const penalty = this.#penalty;
+    const stagnation = new Stagnation(PATIENCE);
+    let accuracy = FIRST_ACCURACY;
+    let lastInfeasibility = Infinity;
+    yield* this.#begin(point, turn);
+    while (true) {
+      // With λ and ρ fixed, minimise the PHR function over the region, approximately.
+      const reason = yield* this.#subproblems.solve(point, accuracy, goal);
+      if (reason === "jammed" || reason === "undefined") return reason;
 
-/**
- * The two kinds of inner solver fail in different places. The interior method stops at saddles and
- * cannot follow a ray, and the active-set method crawls along curved rows. So each is the other's
- * second opinion, and the problem's structure says which goes first.
- */
-export function* augmentedLagrangian(
-  model: SmoothModel,
-  hessian: Hessian,
-  point: Point,
-  goal: FinalGoal,
-  settings: LagrangianSettings,
-): Iterations {
-  const subproblems = new Subproblems(model, hessian, settings);
-  const start = point.x.data.slice();
-  subproblems.begin(point);
-  if (settings.warmStart && (yield* subproblems.finishByNewton(point, goal))) return "converged";
+      // Stop at a solution of the original problem, or where nothing gains any more.
+      if (yield* goal.reached(point)) return "solved";
+      const scales = functionScales(this.tools.scaling, point);
+      if (yield* this.#finishByNewton(point, goal, scales)) return "solved";
+      if (reason === "no-progress" && (yield* goal.settled(point))) return "solved";
+      const infeasibility = penalty.infeasibility(point);
+      if (stagnation.observe(Math.max(infeasibility, penalty.stationarity(point)))) {
+        return model.isFeasible(point) ? "no-progress" : "jammed";
+      }
 
-  const turn = turnOfInterior(model, settings);
-  if (turn === "first") {
-    const ending = yield* interiorFirst(subproblems, point, goal, start);
-    if (ending !== "stalled") return ending;
+      // Update the multipliers. Raise ρ unless feasibility and complementarity have gained enough.
+      updateMultipliers(model, point, settings);
+      penalty.rho *= penaltyFactor(infeasibility, lastInfeasibility, settings);
+      lastInfeasibility = infeasibility;
+
+      // Ask more of the next subproblem, and scale it for where it starts.
+      accuracy = nextAccuracy(accuracy, infeasibility);
+      if (yield* this.#leaveTrap(point, goal)) stagnation.restart();
+      else penalty.scales = eased(penalty.scales, scales);
+    }
   }
-  const iterations = withRecovery(subproblems, point, goal, start);
-  return yield* turn === "second"
-    ? interiorSecond(iterations, subproblems, point, goal, start)
-    : iterations;
+
+  /** Goes on from where another phase has come close, and otherwise from the start. */
+  *#begin(point: Point, { after, start, multipliers }: Turn): Waiting {
+    const { tools: { model }, settings } = this;
+    const penalty = this.#penalty;
+    penalty.measure(point);
+    const error = Math.max(penalty.violation(point), penalty.stationarity(point));
+    const goesOn = after === "feasible" || after && after !== "ray" && error <= FIRST_ACCURACY;
+    const lambda = model.weights.multipliers;
+    if (goesOn) copy(lambda, point.multipliers);
+    else if (multipliers) lambda.data.set(multipliers);
+    else lambda.data.fill(0);
+    if (!goesOn && !areEqual(point.x.data, start)) {
+      point.x.data.set(start);
+      yield* model.evaluate(point, model.noWeights);
+      penalty.measure(point);
+    }
+    const carried = multipliers && model.scaledPenalty;
+    penalty.rho = after === "feasible"
+      ? FEASIBILITY_FIRST
+      : settings.firstPenalty ?? Math.min(FEASIBILITY_FIRST, carried ?? penalty.balanced(point));
+  }
+
+  /** Newton steps on the KKT system count as one iteration, and only if they reach the goal. */
+  *#finishByNewton(
+    point: Point,
+    goal: FinalGoal,
+    scales: FunctionScales,
+  ): Generator<Point | Pause, boolean, void> {
+    if (!this.#kkt || !(yield* this.#kkt.finish(point, goal, scales))) return false;
+    yield point;
+    return true;
+  }
+
+  /**
+   * The violation may have local minima that no ρ lifts x out of, as that of r²h = 1 has at r = 0.
+   * So a subproblem starts from a known feasible point if its function is lower there, which makes
+   * every limit point feasible (Lu and Zhang, 2012).
+   */
+  *#leaveTrap(point: Point, goal: FinalGoal): Waiting<boolean> {
+    const { model } = this.tools;
+    const lowest = goal.lowest();
+    const margin = this.#penalty.scales.objective;
+    if (!lowest || model.isFeasible(point) || !(lowest.objective + margin < point.value)) {
+      return false;
+    }
+    return yield* this.#penalty.restartAt(point, lowest.x.data.slice());
+  }
 }

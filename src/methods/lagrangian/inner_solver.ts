@@ -1,27 +1,25 @@
 /** The method that minimises the augmented Lagrangian over the bounds or the set. */
 import type { Point } from "../../model/point.ts";
-import { hasBox, type SmoothModel } from "../../model/smooth_model.ts";
+import { type BoxModel, hasBox } from "../../model/smooth_model.ts";
+import { capped, type Goal, type Steps, type Tools } from "../method.ts";
 import { Newton, type NewtonSettings } from "../newton/newton.ts";
-import type { Hessian } from "../../ingredients/trust_region/hessian.ts";
-import { type Capped, capped, type Goal } from "../method.ts";
-import { SpectralSteps, spg, type SpgSettings } from "../spg.ts";
+import { Spg, type SpgSettings } from "../spg.ts";
 
 /** The most iterations of one subproblem. New multipliers then do more good than more iterations. */
-const CAP = { newton: 1000, spg: 20_000 };
+export const SUBPROBLEM_CAP = { newton: 1000, spg: 20_000 };
 
-export type InnerSolver = (point: Point, goal: Goal) => Capped;
+export class InnerSolver {
+  readonly #method: Newton | Spg;
 
-/** Newton's method needs a box. On a set, SPG takes its place. */
-export function innerSolver(
-  model: SmoothModel,
-  hessian: Hessian,
-  settings: SpgSettings & NewtonSettings,
-  preferred: "newton" | "spg",
-): InnerSolver {
-  if (preferred === "newton" && hasBox(model)) {
-    const newton = new Newton(model, hessian, settings);
-    return (point, goal) => capped(newton.run(point, goal), CAP.newton);
+  /** Newton's method needs a box. On a set, SPG takes its place. */
+  constructor(tools: Tools, settings: SpgSettings & NewtonSettings, preferred: "newton" | "spg") {
+    this.#method = preferred === "newton" && hasBox(tools.model)
+      ? new Newton(tools as Tools<BoxModel>, settings)
+      : new Spg(tools, settings);
   }
-  const steps = new SpectralSteps(model, settings, settings.memory);
-  return (point, goal) => capped(spg(model, point, goal, steps), CAP.spg);
+
+  run(point: Point, goal: Goal): Steps {
+    const cap = SUBPROBLEM_CAP[this.#method instanceof Spg ? "spg" : "newton"];
+    return capped(this.#method.run(point, { goal }), cap);
+  }
 }

@@ -1,76 +1,38 @@
 /** The penalty of each constraint: one ρ, on a problem scaled so that one ρ can serve. */
 import type { Vector } from "../../linalg/heap.ts";
-import { maxAbs, multiply } from "../../linalg/vectors.ts";
+import type { Waiting } from "../../model/black_box/simulation.ts";
 import type { Point } from "../../model/point.ts";
 import { excess } from "../../model/ranges.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
-
-import { FIRST_PENALTY, rowScale, shortfall } from "./updates.ts";
-
-/** The most that one measurement changes a row's scale, lest a vanishing slope blow up its penalty. */
-const MAX_RESCALING = 100;
-
-interface Saved {
-  readonly rho: number;
-  readonly objectiveScale: number;
-  readonly rowScales: Float64Array;
-}
+import { type FunctionScales, functionScales } from "../../scaling/function_scales.ts";
+import type { Scaling } from "../../scaling/scaling.ts";
+import { FIRST_PENALTY, shortfall } from "./updates.ts";
 
 export class Penalty {
-  /** ρ on the scaled problem: row j gets ρ · objectiveScale / rowScales[j]². */
+  /** ρ on the scaled problem: row j gets ρ · scales.objective / scales.rows[j]². */
   rho = 1;
-  /** How much f, and each constraint, change when x changes by its size. */
-  objectiveScale = 1;
-  readonly rowScales: Vector;
-  readonly #sizes: Vector;
+  scales!: FunctionScales;
   readonly #slopes: Vector;
 
-  constructor(private readonly model: SmoothModel) {
-    this.rowScales = model.vector(model.m);
-    this.#sizes = model.vector();
+  constructor(private readonly model: SmoothModel, private readonly scaling: Scaling) {
     this.#slopes = model.vector();
   }
 
-  /** Measures the scales at a point. */
+  /** Takes the scales at a point. */
   measure(point: Point): void {
-    this.#measure(point, (scale) => scale || 1);
+    this.scales = functionScales(this.scaling, point);
   }
 
-  /** The same, but no row's scale moves far from what it was. */
-  remeasure(point: Point): void {
-    this.#measure(
-      point,
-      (scale, earlier) =>
-        Math.max(earlier / MAX_RESCALING, Math.min(earlier * MAX_RESCALING, scale)),
-    );
-  }
-
-  #measure(point: Point, choose: (scale: number, earlier: number) => number): void {
+  /** Moves to x, with no multipliers and the scales there. False means that x is outside the domain. */
+  *restartAt(point: Point, x: Float64Array): Waiting<boolean> {
     const { model } = this;
-    model.sensitivities.measure(point);
-    const { plain, rows, objectiveScale } = model.sensitivities;
-    if (objectiveScale > 0 && objectiveScale < Infinity) this.objectiveScale = objectiveScale;
-
-    const scales = this.rowScales.data;
-    const c = plain.constraints.data;
-    for (let j = 0; j < model.m; j++) {
-      const scale = rowScale(model.limits, j, c[j], rows.data[j]);
-      scales[j] = choose(scale, scales[j]);
-    }
-  }
-
-  save(): Saved {
-    return {
-      rho: this.rho,
-      objectiveScale: this.objectiveScale,
-      rowScales: this.rowScales.data.slice(),
-    };
-  }
-
-  restore({ rho, objectiveScale, rowScales }: Saved): void {
-    this.rho = rho;
-    this.objectiveScale = objectiveScale;
-    this.rowScales.data.set(rowScales);
+    point.x.data.set(x);
+    model.region.step(point.x, point.x, 0, point.x);
+    model.weights.multipliers.data.fill(0);
+    yield* model.evaluate(point, model.noWeights);
+    if (isNaN(point.value)) return false;
+    this.measure(point);
+    return true;
   }
 
   /** A ρ at which the violation at a point weighs about as much as f. */
@@ -78,7 +40,7 @@ export class Penalty {
     const { model } = this;
     let mean = 0;
     point.constraints.data.forEach((c, j) => {
-      mean += (excess(model.limits, j, c) / this.rowScales.data[j]) ** 2 / model.m;
+      mean += (excess(model.limits, j, c) / this.scales.rows[j]) ** 2 / model.m;
     });
     return FIRST_PENALTY / Math.max(1, mean / 2);
   }
@@ -86,10 +48,8 @@ export class Penalty {
   /** Gives the model the penalty of each row. */
   apply(): void {
     const penalties = this.model.weights.penalties.data;
-    const scales = this.rowScales.data;
-    for (let j = 0; j < scales.length; j++) {
-      penalties[j] = this.rho * this.objectiveScale / scales[j] ** 2;
-    }
+    const { objective, rows } = this.scales;
+    for (let j = 0; j < rows.length; j++) penalties[j] = this.rho * objective / rows[j] ** 2;
   }
 
   /** max(‖h‖∞, ‖V‖∞), on the scaled problem. */
@@ -100,7 +60,7 @@ export class Penalty {
     let most = 0;
     for (let j = 0; j < c.length; j++) {
       const gap = shortfall(model.limits, j, c[j], multipliers.data[j], penalties.data[j]);
-      most = Math.max(most, Math.abs(gap) / this.rowScales.data[j]);
+      most = Math.max(most, Math.abs(gap) / this.scales.rows[j]);
     }
     return most;
   }
@@ -108,19 +68,22 @@ export class Penalty {
   /** ‖c outside its limits‖∞, on the scaled problem. */
   violation(point: Point): number {
     const c = point.constraints.data;
-    const scales = this.rowScales.data;
     let most = 0;
     for (let j = 0; j < c.length; j++) {
-      most = Math.max(most, Math.abs(excess(this.model.limits, j, c[j])) / scales[j]);
+      most = Math.max(most, Math.abs(excess(this.model.limits, j, c[j])) / this.scales.rows[j]);
     }
     return most;
   }
 
   /** The largest slope that the region does not resist, on the scaled problem. */
   stationarity(point: Point): number {
-    this.model.sizesAt(this.#sizes, point.x);
-    this.model.region.residual(this.#slopes, point, this.#sizes);
-    multiply(this.#slopes, this.#slopes, this.#sizes);
-    return maxAbs(this.#slopes) / this.objectiveScale;
+    this.model.region.residual(this.#slopes, point);
+    const slopes = this.#slopes.data;
+    const x = point.x.data;
+    let most = 0;
+    for (let i = 0; i < x.length; i++) {
+      most = Math.max(most, Math.abs(slopes[i]) * this.scaling.sizeOf(i, x[i]));
+    }
+    return most / this.scales.objective;
   }
 }

@@ -6,9 +6,9 @@ import type { Point, Weights } from "../../model/point.ts";
 export interface PenaltySettings {
   /** The first ρ, on the scaled problem. By default it balances f against the violation. */
   firstPenalty: number | undefined;
-  /** γ: the factor by which ρ glimits. The default is 10. */
+  /** γ: the factor by which ρ grows. The default is 10. */
   penaltyGrowth: number;
-  /** τ: ρ glimits unless the infeasibility falls to this share. The default is 0.25. */
+  /** τ: ρ grows unless the infeasibility falls to this share. The default is 0.25. */
   requiredProgress: number;
   /** λ_min, for equalities. The default is −1e100. */
   minMultiplier: number;
@@ -68,10 +68,10 @@ export function nextAccuracy(accuracy: number, infeasibility: number): number {
 }
 
 /** A scaled infeasibility below this is rounding, which no penalty can remove. */
-export const ROUNDING = 1e-13;
+export const NEGLIGIBLE_VIOLATION = 1e-13;
 
 /** The factor for ρ. It is γ, unless max(‖h‖∞, ‖V‖∞) has fallen to τ times what it was before. */
 export function penaltyFactor(now: number, before: number, settings: PenaltySettings): number {
-  const hasFallen = !(now > Math.max(settings.requiredProgress * before, ROUNDING));
+  const hasFallen = !(now > Math.max(settings.requiredProgress * before, NEGLIGIBLE_VIOLATION));
   return hasFallen ? 1 : settings.penaltyGrowth;
 }

@@ -1,4 +1,5 @@
 /** A trust-region step that stays in the box, by minor iterations on the quadratic model. */
+import { ACCEPTABLE } from "../../ingredients/radius.ts";
 import type { Vector } from "../../linalg/heap.ts";
 import { combine, copy, dot } from "../../linalg/vectors.ts";
 import { isRestDue, type Pausing } from "../../pausing.ts";
@@ -8,8 +9,6 @@ import type { Hessian } from "../../ingredients/trust_region/hessian.ts";
 
 /** How many faces one step may cross. Each costs a solve. */
 const ROUNDS = { factorised: 30, matrixFree: 3 };
-/** The share of its slope's promise that a projected step must keep, on the model. */
-const SUFFICIENT = 0.01;
 
 /**
  * Solves on the face, follows the projected path while the model falls, fixes the variables that
@@ -94,7 +93,7 @@ export class BoxedStep {
     this.hessian.times(piece, product);
     const slope = dot(gradient, piece);
     const change = slope + dot(piece, product) / 2;
-    if (t > least && !(change < 0 && change <= SUFFICIENT * slope)) return false;
+    if (t > least && !(change < 0 && change <= ACCEPTABLE * slope)) return false;
     this.predicted += change;
     combine(gradient, 1, gradient, 1, product);
     copy(this.#x, this.#next);
@@ -107,7 +106,7 @@ export class BoxedStep {
     const scales = this.#problem.scales.data;
     let any = false;
     for (let i = 0; i < x.length; i++) {
-      if (d[i] === 0 || !this.model.region.blocks(i, x[i], d[i], this.model.sizes.of(i, x[i]))) {
+      if (d[i] === 0 || !this.model.region.blocks(i, x[i], d[i])) {
         continue;
       }
       scales[i] = 0;

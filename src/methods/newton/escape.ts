@@ -1,11 +1,12 @@
-/** Ways out of a stationary point that is no minimum: a saddle, a plateau, or a narrow valley. */
+/** Ways out of a stationary point that is no minimum: a saddle or a plateau. */
 import type { Vector } from "../../linalg/heap.ts";
 import type { Pausing } from "../../pausing.ts";
 import type { Point } from "../../model/point.ts";
 import type { Waiting } from "../../model/black_box/simulation.ts";
-import { type BoxModel, ROUNDINGS } from "../../model/smooth_model.ts";
+import type { BoxModel } from "../../model/smooth_model.ts";
+import { ROUNDING } from "../../model/row_tolerances.ts";
+import type { Tools } from "../method.ts";
 import type { Move } from "../../ingredients/move.ts";
-import type { Hessian } from "../../ingredients/trust_region/hessian.ts";
 
 /** Curvature below this share of the fall in f so far counts as none, as at the inflection of x³. */
 const FLAT = 1e-6;
@@ -23,11 +24,8 @@ export class Escape {
   readonly #floors: Vector;
   readonly #direction: Vector;
 
-  constructor(
-    private readonly model: BoxModel,
-    private readonly hessian: Hessian,
-    private readonly move: Move,
-  ) {
+  constructor(private readonly tools: Tools<BoxModel>, private readonly move: Move) {
+    const { model } = tools;
     this.#scales = model.vector();
     this.#floors = model.vector();
     this.#direction = model.vector();
@@ -35,17 +33,13 @@ export class Escape {
 
   /** Moves the point to a lower one, and returns the relative length of the step, or else 0. */
   *from(point: Point): Waiting<number> {
-    const { model, hessian } = this;
-    model.sizesAt(this.#scales, point.x);
-    model.region.dropBlocked(this.#scales, point, this.#scales);
+    const { model, hessian, scaling } = this.tools;
+    scaling.fill(this.#scales, point.x);
+    model.region.dropBlocked(this.#scales, point);
     hessian.at(point);
     const fall = Math.abs(model.firstObjective - point.objective);
     const isFlat = yield* this.#findDirection(FLAT * fall);
     let length = isFlat ? yield* this.#alongDirection(point) : 0;
-    // After a huge fall everything is flat beside it, which hides the direction that is truly so.
-    if (length === 0 && isFlat && model.m === 0 && (yield* this.#findDirection(0))) {
-      length = yield* this.#alongDirection(point);
-    }
     if (length === 0 && this.#pointInward(point)) length = yield* this.#alongDirection(point);
     if (length === 0 && isFlat && model.m === 0) length = yield* this.#offPlateau(point);
     return length;
@@ -54,12 +48,12 @@ export class Escape {
   #findDirection(floor: number): Pausing<boolean> {
     this.#floors.data.fill(floor);
     const threshold = { scales: this.#scales, floors: this.#floors, share: CLEARLY_POSITIVE };
-    return this.hessian.flatDirection(threshold, this.#direction);
+    return this.tools.hessian.flatDirection(threshold, this.#direction);
   }
 
   /** A product of variables at 0 changes only if they move together, which no derivative may show. */
   #pointInward(point: Point): boolean {
-    const { lower, upper } = this.model.bounds;
+    const { lower, upper } = this.tools.model.bounds;
     const x = point.x.data;
     const d = this.#direction.data;
     let count = 0;
@@ -75,27 +69,18 @@ export class Escape {
   *#alongDirection(point: Point): Waiting<number> {
     for (const length of LENGTHS) {
       for (const t of [length, -length]) {
-        if (!(yield* this.#step(point, t))) continue;
-        if (this.model.m === 0) yield* this.#extend(point, t);
-        return length;
+        if (yield* this.#step(point, t)) return length;
       }
     }
     return 0;
   }
 
-  /** A valley too narrow for the Hessian to show can fall for many times the size of x. */
-  *#extend(point: Point, step: number): Waiting {
-    for (let k = 1; k <= 12; k++) {
-      if (!(yield* this.#step(point, step * 10 ** k))) return;
-    }
-  }
-
   /** Tries other orders of magnitude for each variable that f does not feel. */
   *#offPlateau(point: Point): Waiting<number> {
-    const { model } = this;
-    model.sensitivities.measure(point);
-    const { bends, steps } = model.sensitivities;
-    const rounding = ROUNDINGS * Number.EPSILON * Math.abs(point.value);
+    const { scaling } = this.tools;
+    scaling.measure(point);
+    const { bends, steps } = scaling.changes;
+    const rounding = ROUNDING * Math.abs(point.value);
     const unfelt = [...bends.data.keys()]
       .filter((i) => this.#scales.data[i] > 0 && bends.data[i] * steps.data[i] <= rounding);
     for (const factor of FACTORS) {
@@ -103,9 +88,6 @@ export class Escape {
         this.#direction.data.fill(0);
         this.#direction.data[i] = point.x.data[i];
         if (!(yield* this.#step(point, factor - 1))) continue;
-        if (factor < 1) {
-          model.sizes.typical[i] = Math.abs(point.x.data[i]) || model.sizes.typical[i];
-        }
         return LENGTHS[1];
       }
     }
@@ -114,7 +96,7 @@ export class Escape {
 
   /** Takes a step along the direction if the values themselves show a fall. */
   *#step(point: Point, t: number): Waiting<boolean> {
-    const { move, model } = this;
+    const { move, tools: { model } } = this;
     if (!(yield* move.try(point, t, this.#direction))) return false;
     // A subproblem is solved only roughly, so there the slope that is left must not count.
     const leftOver = model.m > 0 ? 2 * Math.abs(move.slope) : 0;

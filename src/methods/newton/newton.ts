@@ -1,11 +1,10 @@
-/** Newton's method in a box, with SPG steps to change face (after Birgin and Martínez, 2002). */
+/** Newton's method in a box, by a trust region (Lin and Moré, 1999). An SPG step stands in where that fails. */
+import type { Waiting } from "../../model/black_box/simulation.ts";
 import type { Point } from "../../model/point.ts";
 import type { BoxModel } from "../../model/smooth_model.ts";
-import { Progress } from "../progress.ts";
-import type { Hessian } from "../../ingredients/trust_region/hessian.ts";
-import type { Goal, Iterations } from "../method.ts";
+import { Descent } from "../../ingredients/descent.ts";
+import type { Goal, Phase, Steps, Tools } from "../method.ts";
 import { SpectralSteps, type SpgSettings } from "../spg.ts";
-import { StagnationTest } from "./stagnation.ts";
 import { Escape } from "./escape.ts";
 import { TrustRegion } from "./trust_region.ts";
 
@@ -15,52 +14,42 @@ export interface NewtonSettings extends Omit<SpgSettings, "memory"> {
   firstRadius: number;
 }
 
-/** Iterations in a row that may bring no new low. */
-const PATIENCE = 500;
-
-/** Steps creep along a valley too narrow for the Hessian, so a long solve tries a way out this often. */
-const ESCAPE_EVERY = 50;
-
-export class Newton {
+export class Newton implements Phase {
   readonly #region: TrustRegion;
-  readonly #stagnation: StagnationTest;
   readonly #escape: Escape;
-  readonly #spectral: SpectralSteps;
+  #spectral: SpectralSteps | undefined;
 
-  constructor(private model: BoxModel, hessian: Hessian, private settings: NewtonSettings) {
-    this.#region = new TrustRegion(model, hessian);
-    this.#stagnation = new StagnationTest(model);
-    this.#escape = new Escape(model, hessian, this.#region.move);
-    this.#spectral = new SpectralSteps(model, settings, 1);
+  constructor(private readonly tools: Tools<BoxModel>, private readonly settings: NewtonSettings) {
+    this.#region = new TrustRegion(tools);
+    this.#escape = new Escape(tools, this.#region.move);
   }
 
-  *run(point: Point, goal: Goal): Iterations {
-    const { model } = this;
+  *run(point: Point, { goal }: { goal: Goal }): Steps {
+    const { model } = this.tools;
     const region = this.#region;
-    const spectral = this.#spectral;
-    const progress = new Progress(model, PATIENCE);
-    this.#stagnation.restart();
+    const descent = new Descent(model, "second-order");
     region.restart(this.settings.firstRadius);
-    yield* spectral.restart(point);
     let isStuck = false;
-    for (let count = 1;; count++) {
+    while (true) {
       const isReached = yield* goal.reached(point);
       // With a gradient that may be wrong, a way out could lead anywhere. The driver tests it instead.
-      if (isStuck && !isReached && !model.isTaped) return "stalled";
-      const isOver = isReached || isStuck;
-      const isDue = model.m === 0 && model.isTaped && count % ESCAPE_EVERY === 0;
-      const escaped = isOver || isDue ? yield* this.#escape.from(point) : 0;
-      let move = region.move;
-      if (escaped > 0) region.restart(escaped);
-      else if (isOver) return isReached ? "converged" : "stalled";
-      else if (region.chooseFace(point) && (yield* region.take(point))) spectral.learn(move);
-      else if (yield* spectral.take(point)) move = spectral.move;
-      else {
+      if (isStuck && !isReached && !model.isTaped) return "no-progress";
+      if (isReached || isStuck) {
+        const length = yield* this.#escape.from(point);
+        if (length === 0) return isReached ? "solved" : "no-progress";
+        region.restart(length);
+      } else if (!(yield* region.take(point)) && !(yield* this.#takeSpectralStep(point))) {
         isStuck = true;
         continue;
       }
       yield point;
-      isStuck = progress.hasStalled(point, move) || this.#stagnation.isStagnant(point);
+      isStuck = descent.hasStopped(point);
     }
+  }
+
+  *#takeSpectralStep(point: Point): Waiting<boolean> {
+    this.#spectral ??= new SpectralSteps(this.tools, this.settings, 1);
+    yield* this.#spectral.restart(point);
+    return yield* this.#spectral.take(point);
   }
 }

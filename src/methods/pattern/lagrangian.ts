@@ -92,7 +92,7 @@ export class SampledLagrangian {
         search.moveTo(known, search.step);
       }
       const lastStep = Math.max(accuracy, settings.tolerance);
-      yield* until(search.descend(lastStep), (sample) => !!known && this.#isLost(sample));
+      yield* until(search.descend(lastStep), (sample) => !!known && this.#isLost(sample), "jammed");
       const infeasibility = this.#infeasibility(scales);
 
       // The feasible point beside the iterate is the answer, if the iterate withstands examination.

@@ -2,13 +2,11 @@
 import type { Vector } from "../../linalg/heap.ts";
 import { unit } from "../../linalg/arrays.ts";
 
-import { affineElements } from "../../tape/linearity.ts";
-import { Stage } from "../../tape/node.ts";
 import type { Budget } from "../budget.ts";
 import { curvatureSignatures, phrSignatures, valueSignatures } from "../lagrangian.ts";
 import type { Evaluator } from "../evaluator.ts";
 import { Point, type Weights } from "../point.ts";
-import type { Functions } from "../formulation.ts";
+import { type Functions, linearRowsOf } from "../formulation.ts";
 import { type Limits, violationOf } from "../ranges.ts";
 import { Simulation, type Waiting } from "./simulation.ts";
 import { RowTolerances } from "../row_tolerances.ts";
@@ -36,12 +34,6 @@ function withoutObjective(functions: Functions): Functions {
 
 const penaltySignatures = (functions: Functions) => phrSignatures(withoutObjective(functions));
 const bendSignatures = (functions: Functions) => curvatureSignatures(withoutObjective(functions));
-
-/** For each constraint: whether the tape shows it to be linear. */
-function linearRowsOf({ constraints, x, latestRead, firstMatrixRow }: Functions): boolean[] {
-  if (latestRead < Stage.point) return affineElements(constraints, x);
-  return Array.from({ length: constraints.size }, (_, j) => j >= firstMatrixRow);
-}
 
 export class SampledModel {
   readonly n: number;

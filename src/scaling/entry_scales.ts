@@ -2,15 +2,15 @@
  * The units in which the interior method works. They are chosen so that the method takes the same
  * steps whatever the user's units are, and about as many however fine a mesh is.
  */
-import type { SparseDerivatives } from "../../model/derivatives/sparse_derivatives.ts";
-import type { Point } from "../../model/point.ts";
-import type { BoxModel } from "../../model/smooth_model.ts";
-import { FIELD } from "../../model/typical_sizes.ts";
-import type { Pausing } from "../../pausing.ts";
-import { rowScale } from "../lagrangian/updates.ts";
+import type { SparseDerivatives } from "../model/derivatives/sparse_derivatives.ts";
+import type { Point } from "../model/point.ts";
+import type { Pausing } from "../pausing.ts";
+import { BEND_SHARE } from "./changes.ts";
+import { rowScale } from "./function_scales.ts";
+import type { Scaling } from "./scaling.ts";
 
-/** Near a minimum of f alone its slope says nothing of its scale, so this share of its bend does. */
-const BEND_SHARE = 0.01;
+/** A tensor with this many elements is taken to hold one kind of quantity. */
+const FIELD = 32;
 
 /** Each is a power of two, so that scaling rounds nothing. */
 export interface Scales {
@@ -24,19 +24,19 @@ const powerOfTwo = (size: number) =>
   size > 0 && size < Infinity ? 2 ** Math.round(Math.log2(size)) : 1;
 
 export function* scalesAt(
-  model: BoxModel,
+  scaling: Scaling,
   derivatives: SparseDerivatives,
   point: Point,
 ): Pausing<Scales> {
-  const { n, m, limits } = model;
+  const { model, model: { n, m, limits } } = scaling;
   const { firstOfJacobian, isFixed, pattern: { rows, columns } } = derivatives.structure;
   const { entries, diagonal } = derivatives;
-  model.differentiate(point, model.createWeights());
+  model.differentiate(point, model.noWeights);
   model.hessian.at(point);
   yield* derivatives.update();
 
   const scales = new Float64Array(n + m);
-  scales.set(sizesOfVariables(model, point.x.data));
+  scales.set(sizesOfVariables(scaling, point.x.data));
   for (let k = firstOfJacobian; k < entries.length; k++) {
     scales[rows[k]] = Math.max(scales[rows[k]], Math.abs(entries[k]) * scales[columns[k]]);
   }
@@ -54,8 +54,9 @@ export function* scalesAt(
 }
 
 /** Where a field passes through zero its elements are not small quantities, so none is below the median. */
-function sizesOfVariables({ sizes, blocks }: BoxModel, x: Float64Array): Float64Array {
-  const all = x.map((value, i) => sizes.of(i, value));
+function sizesOfVariables(scaling: Scaling, x: Float64Array): Float64Array {
+  const { blocks } = scaling.model;
+  const all = x.map((value, i) => scaling.sizeOf(i, value));
   blocks.forEach(({ offset }, k) => {
     const field = all.subarray(offset, blocks[k + 1]?.offset);
     if (field.length < FIELD) return;
