@@ -13,6 +13,8 @@ import { Verdict } from "../verdict/verdict.ts";
 const EXTRA_STEPS = 2;
 /** A variable is owed the digits of a value of at least this share of its size. */
 const SHRUNK = 1e-3;
+/** A difference in f is clear at this many times what the tolerances allow. */
+const CLEARLY = 100;
 
 export class SolveGoal implements FinalGoal {
   readonly verdict: Verdict;
@@ -69,6 +71,26 @@ export class SolveGoal implements FinalGoal {
     this.#infeasibility ??= new InfeasibilityCheck(this.#model);
     this.certificate = isNaN(point.value) ? undefined : this.#infeasibility.certificateAt(point);
     return this.certificate && (this.certificate.isProof ? "proven" : "local");
+  }
+
+  /** Whether a feasible point has been evaluated that is clearly lower than a solution. */
+  isBeaten(point: Point): boolean {
+    const { tolerances, firstObjective } = this.#model;
+    const lowest = this.lowest();
+    // Another point may use the rows' tolerances, which are worth this much at their prices.
+    const worth = point.multipliers.data.reduce(
+      (sum, y, j) => sum + Math.abs(y) * tolerances.values[j],
+      0,
+    );
+    const margin = CLEARLY *
+      (worth +
+        this.tolerance * (Math.abs(point.objective) + Math.abs(firstObjective - point.objective)));
+    if (!lowest || !(point.objective - lowest.objective > margin)) return false;
+    if (point.objective - lowest.objective <= this.#model.resolutionAt(point)) return false;
+    this.scaling.measure(lowest);
+    if (this.#model.isFeasible(lowest)) return true;
+    this.scaling.measure(point);
+    return false;
   }
 
   lowest(): Point | undefined {

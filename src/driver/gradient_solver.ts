@@ -1,7 +1,7 @@
 /** Runs a gradient-based solve: its start, its plan, and its verdict. */
 import { analyse, type Analysis } from "../analysis/analysis.ts";
 import { Hessian } from "../ingredients/trust_region/hessian.ts";
-import { combine } from "../linalg/vectors.ts";
+import { combine, copy } from "../linalg/vectors.ts";
 import { KinkWatch } from "../methods/kinks/nearness.ts";
 import type { Ending, Iterations, Phase, Reason, Tools } from "../methods/method.ts";
 import type { Waiting } from "../model/black_box/simulation.ts";
@@ -88,18 +88,31 @@ export class GradientSolver implements Solver {
   *iterate(): Iterations {
     const { model, settings } = this;
     const point = this.#point;
-    const plan = planFor(traitsOf(model, settings));
+    const plan = planFor(traitsOf(model, point, settings));
     if (plan.at(-1)!.phase === "kinks") this.#kinkWatch = new KinkWatch(this.#tools);
-    const reason = yield* this.#phases.run(plan, point, {
+    let reason = yield* this.#phases.run(plan, point, {
       goal: this.#goal,
       start: point.x.data.slice(),
       multipliers: settings.warmStart?.multipliers,
     });
+    // No answer stands above a feasible point that is known. The last phase goes on from there.
+    for (let last = Infinity; reason === "solved" && this.#goal.isBeaten(point);) {
+      yield* this.#moveTo(this.#goal.lowest()!);
+      if (!(point.objective < last)) return "stalled";
+      last = point.objective;
+      const turn = { goal: this.#goal, start: point.x.data.slice(), multipliers: undefined };
+      reason = yield* this.#phases.run(plan.slice(-1), point, turn, "beaten");
+    }
     // A gradient that the tape did not make is tested where the plan ends.
     if (!model.isTaped && !isNaN(point.value)) {
       this.#wrongGradient = yield* new GradientCheck(model, point).run();
     }
     return this.#endingFor(reason);
+  }
+
+  *#moveTo({ x }: Point): Waiting {
+    copy(this.#point.x, x);
+    yield* this.model.evaluate(this.#point, this.model.noWeights);
   }
 
   build(name: PhaseName): Phase {

@@ -54,7 +54,7 @@ export class KinksPhase implements Phase, Smoothed {
   *run(truePoint: Point, { goal, start, after, multipliers }: Turn): Steps {
     const { model, point } = this;
     const isAtStart = truePoint.x.data.every((x, i) => x === start[i]);
-    const opening = after === "solved-on-kink"
+    const opening = after === "solved-on-kink" || after === "beaten"
       ? "stationary"
       : multipliers && isAtStart
       ? "warm"
@@ -112,7 +112,7 @@ export class KinksPhase implements Phase, Smoothed {
   /** Unless the problem is large, the active-set method follows a rounded kink better than the interior one. */
   #traits(): Traits {
     const { model } = this;
-    const traits = traitsOf(model, this.settings);
+    const traits = traitsOf(model, this.point, this.settings);
     return {
       ...traits,
       inner: traits.inner ?? (model.n + model.m <= LARGE ? "newton" : undefined),

@@ -32,10 +32,15 @@ export class Phases {
 
   constructor(private readonly builder: { build(name: PhaseName): Phase }) {}
 
-  *run(plan: Plan, point: Point, { goal, start, multipliers }: Omit<Turn, "after">): Steps {
-    let reason: Reason | undefined;
-    for (const { phase, after, cap } of plan) {
-      if (reason && !after.includes(reason)) continue;
+  /** `reason` is why the plan begins, if it follows another. */
+  *run(
+    plan: Plan,
+    point: Point,
+    { goal, start, multipliers }: Omit<Turn, "after">,
+    reason?: Reason,
+  ): Steps {
+    for (const [k, { phase, after, cap }] of plan.entries()) {
+      if (k > 0 && !after.includes(reason!)) continue;
       this.current = phase;
       const steps = this.#phase(phase).run(point, { goal, start, multipliers, after: reason });
       reason = yield* cap ? capped(steps, cap) : steps;
@@ -84,7 +89,7 @@ export function smoothPhase(
   }
 }
 
-export function traitsOf(model: SmoothModel, settings: GradientSettings): Traits {
+export function traitsOf(model: SmoothModel, point: Point, settings: GradientSettings): Traits {
   const { inner, firstPenalty } = settings as Partial<Settings<"augmented-lagrangian">>;
   const { matrices } = model;
   return {
@@ -98,6 +103,9 @@ export function traitsOf(model: SmoothModel, settings: GradientSettings): Traits
     isDenseFit: model.isTaped && hasDenseJacobian(model),
     hasDearProducts: hasDearProducts(model),
     canFactorise: model.isTaped && hasBox(model),
-    isDenseWithLinearRows: () => matrices.hasLinearRows && matrices.isDense,
+    isDenseWithLinearRows() {
+      model.hessian.at(point);
+      return matrices.hasLinearRows && matrices.isDense;
+    },
   };
 }

@@ -27,6 +27,8 @@ export class Move {
   change = 0;
   /** g⁺ − g */
   readonly difference: Vector;
+  /** How far the values are known to be noise, beyond the rounding that the tape shows. */
+  noise = 0;
   #rounding = { evaluation: -1, size: 0 };
 
   constructor(private readonly model: SmoothModel) {
@@ -70,12 +72,13 @@ export class Move {
     const byValues = this.trial.value - point.value;
     const bySlopes = this.slope + this.curvature / 2;
     let noise = Math.max(
+      this.noise,
       SURELY_ROUNDING * Math.max(Math.abs(point.value), Math.abs(point.objective)),
       2 * this.model.leastRounding * Math.abs(point.objective),
     );
     const gap = Math.abs(byValues - bySlopes);
     if (gap > AGREEMENT * Math.abs(bySlopes) + noise && this.#mayBeRounding(point, gap)) {
-      noise = this.#roundingAt(point);
+      noise = Math.max(noise, this.#roundingAt(point));
     }
     return Math.max(byValues - noise, Math.min(byValues + noise, bySlopes));
   }

@@ -34,6 +34,8 @@ export type Reason =
   | "no-factor"
   /** A function is not finite where it had to go. */
   | "undefined"
+  /** It has reached its goal, but above a feasible point that was evaluated. The point is now that one. */
+  | "beaten"
   /** It lingers beside a kink, or has failed on one. */
   | "kink"
   /** It has reached its goal on a kink, which may be a ridge. */

@@ -22,7 +22,7 @@ export function plainSignatures({ x, parameters, objective, constraints }: Funct
   };
 }
 
-/** The rounding error of f + yᵀc in units of ε, when x has the error `ofX` in the same units. */
+/** The rounding errors of f + yᵀc and of each row in units of ε, when x has the error `ofX` in the same units. */
 export function roundingSignatures({ tape: t, x, parameters, objective, constraints }: Functions) {
   const ofX = t.input(x.size, Stage.point);
   const y = t.input(constraints.size, Stage.point);
@@ -30,7 +30,7 @@ export function roundingSignatures({ tape: t, x, parameters, objective, constrai
   const error = t.add(ofObjective, t.sum(t.map("weigh", t.map("abs", y), ofRows)));
   return {
     parameter: { inputs: { parameters }, outputs: {} },
-    point: { inputs: { x, ofX, y }, outputs: { error } },
+    point: { inputs: { x, ofX, y }, outputs: { error, ofRows } },
   };
 }
 

@@ -75,6 +75,7 @@ export class SmoothModel {
   readonly #simulation: Simulation | undefined;
   readonly #values: Vector;
   readonly #error: Vector;
+  readonly #errorOfRows: Vector;
   #errorOfX: Vector | undefined;
   #productWork: number | undefined;
   #jacobianFactor: JacobianFactor | undefined;
@@ -101,6 +102,7 @@ export class SmoothModel {
     this.#simulation = problem.blackBox && new Simulation(problem.blackBox, problem.sign, budget);
     this.#values = workspace.vector(2);
     this.#error = workspace.vector(1);
+    this.#errorOfRows = workspace.vector(this.m);
     this.leastRounding = this.isTaped ? Number.EPSILON * leastRoundingOf(functions.objective) : 0;
     const curvature = this.isTaped
       ? new TapeCurvature(evaluator, budget)
@@ -171,9 +173,21 @@ export class SmoothModel {
     }
     if (!this.isTaped) return Number.EPSILON * OPAQUE_TERMS * error;
     this.evaluator.program(roundingSignatures, point.x)
-      .point({ x: point.x, ofX, y: point.multipliers, error: this.#error });
+      .point({
+        x: point.x,
+        ofX,
+        y: point.multipliers,
+        error: this.#error,
+        ofRows: this.#errorOfRows,
+      });
     const ofTerms = this.#error.data[0];
     return Number.EPSILON * (Number.isFinite(ofTerms) ? error + ofTerms : error);
+  }
+
+  /** For each row, the size of all that the tape adds up on the way to it. The model must be taped. */
+  innerTermsAt(point: Point): Float64Array {
+    this.roundingAt(point);
+    return this.#errorOfRows.data;
   }
 
   /** The least change in the value near a point that is clearly not rounding. */
@@ -205,14 +219,18 @@ export class SmoothModel {
     if (isRestDue()) yield;
   }
 
-  /** Fills in all but the point's value and objective. It never calls a black box for a value. */
-  differentiate(point: Point, weights: Weights): void {
+  /**
+   * Fills in all but the point's value and objective, and returns the tape's part of the value. It
+   * never calls a black box for a value.
+   */
+  differentiate(point: Point, weights: Weights): number {
     const program = this.evaluator.program(phrSignatures, point.x);
     this.budget.spend("gradient");
     program.point(point.operands(weights, this.#values));
     this.#simulation?.addGradient(point.x.data, point.gradient.data);
     point.violation = violationOf(this.limits, point.constraints.data);
     this.markChanged(point);
+    return this.#values.data[0];
   }
 
   /** Marks a point as changed, so that nothing derived from it earlier is reused. */

@@ -94,6 +94,7 @@ export class Changes {
     const { n, m, hessian } = this.model;
     out.data.fill(0);
     if (m === 0 || maxAbs(weights) === 0) return;
+    hessian.at(this.plain);
     const columns = this.#storedColumns();
     if (columns) {
       for (let j = 0; j < m; j++) addInQuadrature(out.data, weights.data[j], columns, n + j, n + m);
@@ -101,7 +102,6 @@ export class Changes {
     }
     const probe = this.#rowProbe;
     const isExact = m <= EXACT;
-    hessian.at(this.plain);
     this.#probe.data.fill(0);
     for (let k = 0; k < (isExact ? m : PROBES); k++) {
       if (isExact) probe.data.fill(0)[k] = 1;

@@ -158,6 +158,7 @@ function straightnessOfRows(
   const [probe, ofObjective, ofRows] = [model.vector(), model.vector(), model.vector()];
   fillIrregular(probe, 0);
   multiply(probe, probe, steps);
+  model.hessian.at(plain);
   model.hessian.times(probe, ofObjective);
 
   // The rows are weighted up to the size of f, so that the difference keeps its digits.

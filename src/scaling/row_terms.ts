@@ -29,6 +29,7 @@ export class RowTerms {
       rows.data[j] += Math.abs(excess(limits, j, plain.constraints.data[j]));
     }
     tolerances.set(rows.data, plain.constraints.data);
+    if (this.#isNearMiss() && model.isTaped) this.#addInnerTerms();
 
     // Where a row's variables should all be zero, rounding leaves a gap as large as its terms
     // (Arioli, Demmel and Duff, 1989). Such a row is at its limit if it is so with exact zeros.
@@ -46,7 +47,23 @@ export class RowTerms {
         this.backwardError = Math.max(this.backwardError, gap / terms);
       }
     }
-    if (plain.violation <= feasibilityTolerance && !model.isFeasible(plain)) this.#allowForData();
+    if (this.#isNearMiss()) this.#allowForData();
+  }
+
+  /** Whether some row fails only because its terms are small. */
+  #isNearMiss(): boolean {
+    const { model, changes: { plain } } = this;
+    return plain.violation <= model.feasibilityTolerance && !model.isFeasible(plain);
+  }
+
+  /** A curved row through the origin, such as a circle, has constants that its slopes do not show. */
+  #addInnerTerms(): void {
+    const { model, changes: { plain, rows } } = this;
+    if (!model.linearRows.includes(false)) return;
+    model.innerTermsAt(plain).forEach((inner, j) => {
+      if (inner > rows.data[j] && inner < Infinity) rows.data[j] = inner;
+    });
+    model.tolerances.set(rows.data, plain.constraints.data);
   }
 
   /** A linear row's limit may be what rounding left of a zero, in data as large as x is elsewhere. */

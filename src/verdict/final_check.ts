@@ -14,6 +14,7 @@ import { isRestDue, type Pausing } from "../pausing.ts";
 import { Changes } from "../scaling/changes.ts";
 import type { FunctionScales } from "../scaling/function_scales.ts";
 import { RowTerms } from "../scaling/row_terms.ts";
+import { Noise } from "../ingredients/noise.ts";
 
 /** Along a flat valley floor, curvature this small may be negative. It hides only rounding. */
 const DAMPING = 1e-9;
@@ -36,6 +37,7 @@ export class FinalCheck {
   readonly terms: RowTerms;
   /** Newton's step from the last point that passed. */
   readonly step: Vector;
+  #noise: Noise | undefined;
   readonly #weights: Weights;
   readonly #residual: Vector;
   readonly #excess: Vector;
@@ -65,13 +67,22 @@ export class FinalCheck {
     this.measure();
     model.region.residual(this.#residual, point);
     if (maxAbs(this.#residual) === 0) return true;
-    if (!this.#doSlopesBalance(standard)) return false;
+    if (yield* this.#isStationary(standard)) return true;
+    if (standard === "tolerance" || !model.isTaped) return false;
+    this.#noise ??= new Noise(model);
+    this.#noise.measure(point, this.#weights);
+    return yield* this.#isStationary(standard, this.#noise);
+  }
+
+  *#isStationary(standard: Standard, noise?: Noise): Pausing<boolean> {
+    const { model, point } = this;
+    if (!this.#doSlopesBalance(standard, noise)) return false;
 
     // A small slope can still be far from the bottom of a flat valley. Newton's step tells.
     const isHeld = (j: number) =>
       point.multipliers.data[j] !== 0 || model.limits.lower[j] === model.limits.upper[j];
     this.active.hold(point, isHeld, this.scales, this.hessian.isFactorised ? undefined : SOFT);
-    return yield* this.#isStepNegligible(standard);
+    return yield* this.#isStepNegligible(standard, noise);
   }
 
   /** A copy of a point in which complementarity holds: only a row at its limit has a multiplier. */
@@ -109,7 +120,7 @@ export class FinalCheck {
    * that huge multipliers cannot loosen the test. Its `#excess` is what is left after a change of
    * ∇f by the tolerance, and of the other terms by their rounding: its backward error.
    */
-  #doSlopesBalance(standard: Standard): boolean {
+  #doSlopesBalance(standard: Standard, measured?: Noise): boolean {
     const { model, point, tolerance, changes, active: { sizes } } = this;
     const box = hasBox(model) && model.region;
     sizes.data.set(changes.steps.data);
@@ -132,7 +143,8 @@ export class FinalCheck {
         continue;
       }
       const ofPulls = Math.min(ROUNDING * excess[i], coarse * steepest / s[i]);
-      const noise = rounding / s[i] + ROUNDING * bends[i] + ofPulls;
+      const noise = rounding / s[i] + ROUNDING * bends[i] + ofPulls +
+        (measured?.slopes.data[i] ?? 0);
       if (!(Math.abs(r[i]) <= negligible / s[i] + coarse * bends[i] + noise)) return false;
       const allowance = tolerance * (box ? Math.abs(slopes[i]) : steepest / s[i]) + noise;
       excess[i] = Math.sign(r[i]) * Math.max(0, Math.abs(r[i]) - allowance);
@@ -144,7 +156,7 @@ export class FinalCheck {
    * The step must be short beside x. It can be so and yet gain much, as for the time of a peak
    * given as a date, so its gain must be small too.
    */
-  *#isStepNegligible(standard: Standard): Pausing<boolean> {
+  *#isStepNegligible(standard: Standard, noise?: Noise): Pausing<boolean> {
     const { model, point, hessian, tolerance, step } = this;
     // The excess may have a part along a valley of minima, where the slopes themselves have none.
     const isShort = (yield* this.#isShort(this.#excess, DAMPING)) ||
@@ -159,8 +171,12 @@ export class FinalCheck {
     const isSmall = this.gain <= fine * Math.abs(point.objective) ||
       model.magnitudes.isWithin(fine, step.data, point.x.data);
     if (isShort && isSmall) return true;
-    if (this.gain <= model.resolutionAt(point)) return isShort || hasMinimum;
-    if (!isShort || standard === "tolerance") return false;
+    if (this.gain <= model.resolutionAt(point) + (noise?.value ?? 0)) {
+      return isShort || hasMinimum;
+    }
+    // At a singular minimum, a stalled method is left with a long step that gains next to nothing.
+    const isLevel = hasMinimum && this.gain <= ROUNDING * this.changes.objective;
+    if (!isShort && !isLevel || standard === "tolerance") return false;
     if (this.gain > Math.sqrt(fine) * Math.abs(point.objective)) this.#noteUnsettled();
     return true;
   }

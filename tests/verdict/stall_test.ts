@@ -1,6 +1,7 @@
 import { blackBox, minimize, tf } from "../../mod.ts";
 import { assert, ends } from "../support/assert.ts";
 import { plainBanana, plainBananaGradient } from "../support/functions.ts";
+import { truss } from "../support/natural_problems.ts";
 
 const causeOf = (problem, options) => ends("stalled", problem, options).message;
 
@@ -38,4 +39,21 @@ Deno.test("a stall names the op with a kink", () => {
 Deno.test("a stall at the edge of a domain says so", () => {
   const objective = (x) => tf.sub(1, x).pow(1.5).sub(x).sum();
   assert.match(causeOf({ x0: [0], objective }), /NaN or infinite/);
+});
+
+Deno.test("a solve at its answer says so, where the rows are tangent or the minimum is singular", () => {
+  const discs = (x) => x.sub([[0, 1], [0, -1]]).square().sum(1).sub(1);
+  const tangent = ends("converged", {
+    x0: [1, 1],
+    objective: (x) => x.gather(0),
+    inequalities: discs,
+  });
+  assert(Math.abs(tangent.value) < 1e-3 && tangent.iterations < 200, `${tangent.iterations}`);
+  const chain = (x) => x.slice(0, 9).add(x.slice(1)).pow(4).sum().add(x.gather(0).square());
+  const singular = ends("converged", { x0: new Array(10).fill(1), objective: chain });
+  assert(singular.value < 1e-25 && singular.iterations < 2000, `${singular.iterations}`);
+});
+
+Deno.test("a solve that only crawls ends by itself", () => {
+  assert(minimize(truss(2, 2)).iterations < 3000);
 });

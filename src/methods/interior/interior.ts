@@ -43,6 +43,7 @@ export class Interior implements Phase {
     const { model, scaling, hessian } = this.tools;
     const matrix = yield* model.matrices.kktMatrix();
     if (!matrix) return "no-factor";
+    model.hessian.at(point);
     yield* hessian.store();
     point.x.data.set(turn.start);
     const problem = new ScaledProblem(model, yield* scalesAt(scaling, matrix.derivatives, point));

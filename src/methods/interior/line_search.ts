@@ -12,7 +12,7 @@ import { Primal } from "./scaled_problem.ts";
 /** A step goes at most this share of the way to a bound, or 1 − μ if that is more. */
 const TO_BOUNDARY = 0.99;
 /** No trial may have this many times the first violation. */
-const LARGEST_VIOLATION = 10;
+const LARGEST_VIOLATION = 100;
 /** Below this share of the first violation, a step that promises to lower φ must do so. */
 const SMALL_VIOLATION = 1e-4;
 /** The share of that promise that it must keep. */
@@ -21,6 +21,11 @@ const ARMIJO = 1e-8;
 const SHORTEST = 1e-8;
 /** The most second-order corrections of one step. */
 const CORRECTIONS = 4;
+/**
+ * The watchdog (Chamberlain and others, 1982): after `crawls` steps in a row that backtrack to below
+ * `step`, the next is taken in full. That happens at most `most` times, so the filter has the last word.
+ */
+const WATCHDOG = { crawls: 2, step: 0.1, most: 5 };
 
 export class FilterLineSearch {
   readonly filter = new Filter();
@@ -36,6 +41,8 @@ export class FilterLineSearch {
   #firstViolation = NaN;
   #current: Merit = { violation: 0, objective: 0 };
   #slope = 0;
+  #crawls = 0;
+  #boldSteps = 0;
   #noise: Merit = { violation: 0, objective: 0 };
 
   constructor(
@@ -60,7 +67,10 @@ export class FilterLineSearch {
     const longest = direction.longestPrimal(this.iterate, this.#reach);
     for (let alpha = longest; alpha >= SHORTEST; alpha /= 2) {
       const merit = yield* this.#try(direction, alpha);
-      if (this.#isAcceptable(merit, alpha)) return this.#accept(direction, alpha, merit, alpha);
+      if (this.#isAcceptable(merit, alpha) || this.#mayBeBold(merit)) {
+        this.#crawls = alpha < longest && alpha < WATCHDOG.step ? this.#crawls + 1 : 0;
+        return this.#accept(direction, alpha, merit, alpha);
+      }
       if (alpha < longest || !(merit.violation >= this.#current.violation)) continue;
       const corrected = yield* this.#correct(alpha, merit);
       if (corrected > 0) return corrected;
@@ -87,6 +97,14 @@ export class FilterLineSearch {
       violation = next.violation;
     }
     return 0;
+  }
+
+  #mayBeBold(trial: Merit): boolean {
+    const isDue = this.#crawls >= WATCHDOG.crawls && this.#boldSteps < WATCHDOG.most;
+    if (!isDue || !this.#isWithinReason(trial)) return false;
+    this.#boldSteps++;
+    this.filter.clear();
+    return true;
   }
 
   #isWithinReason({ violation }: Merit): boolean {

@@ -5,8 +5,8 @@ import type { BoxModel } from "../../model/smooth_model.ts";
 import type { Reason } from "../method.ts";
 import type { Errors } from "./errors.ts";
 
-/** The iterations without a new least error after which μ is held, and after which the method gives up. A large problem has no other method, so it gets an extra one for each variable. */
-const PATIENCE = { free: 10, whole: 50, extra: 1000 };
+/** The iterations without a new least error after which μ is held, and after which the method gives up. */
+const PATIENCE = { free: 10, whole: 100 };
 /** Below this error it gives up sooner, since all that is left is rounding, or a saddle. */
 const TINY = { error: 1e-9, patience: 5 };
 /** This many steps in a row, each shorter than this, are a jam. */
@@ -23,15 +23,13 @@ export class Watch {
   /** Whether the iterate is near a minimum rather than a saddle, as far as the inertia shows. */
   curvesUp = false;
   #errors: Errors | undefined;
-  readonly #stagnation: Stagnation;
+  readonly #stagnation = new Stagnation(PATIENCE.whole);
   #shortSteps = 0;
   #failures = 0;
   #jams = 0;
   #isFar = false;
 
-  constructor(private readonly model: BoxModel) {
-    this.#stagnation = new Stagnation(PATIENCE.whole + Math.min(model.n, PATIENCE.extra));
-  }
+  constructor(private readonly model: BoxModel) {}
 
   observe(errors: Errors, point: Point): void {
     this.#errors = errors;

@@ -41,12 +41,12 @@ export function* methodOfMultipliers(
   tolerance: number,
 ): Steps {
   const { model, point, kinks } = smoothed;
-  kinks.rho = FIRST_PENALTY[start];
-  if (start !== "far") {
-    kinks.apply(point);
-    kinks.measure(point);
-    kinks.update();
-  }
+  kinks.rho = FIRST_PENALTY[start === "far" ? "warm" : start];
+  kinks.apply(point);
+  kinks.measure(point);
+  // Wide curves would wear away a ridge, and x would leave its valley.
+  if (start !== "far" || kinks.hasRidges) kinks.update();
+  else kinks.rho = FIRST_PENALTY.far;
   let quality: "rough" | "exact" = "rough";
   let lastShift = Infinity;
   let ridges = { tilts: 0, objective: Infinity };

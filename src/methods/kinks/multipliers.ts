@@ -87,6 +87,14 @@ export class KinkMultipliers {
     return { shift, value };
   }
 
+  /** Whether some kink has a negative weight, at the point that was last measured. */
+  get hasRidges(): boolean {
+    return this.#layers.some((layer) => {
+      const { weights, least } = this.#weightsOf(layer);
+      return weights.some((weight) => weight < -least);
+    });
+  }
+
   /** λ ← y */
   update(): void {
     this.lambda.set(this.#y);

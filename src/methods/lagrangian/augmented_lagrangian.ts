@@ -34,6 +34,8 @@ export class AugmentedLagrangian implements Phase {
     const { goal } = turn;
     const penalty = this.#penalty;
     const stagnation = new Stagnation(PATIENCE);
+    // A subproblem that is cut short must still bring the rows well closer than the last such one.
+    const crawl = new Stagnation(1, settings.requiredProgress);
     let accuracy = FIRST_ACCURACY;
     let lastInfeasibility = Infinity;
     yield* this.#begin(point, turn);
@@ -46,9 +48,12 @@ export class AugmentedLagrangian implements Phase {
       if (yield* goal.reached(point)) return "solved";
       const scales = functionScales(this.tools.scaling, point);
       if (yield* this.#finishByNewton(point, goal, scales)) return "solved";
-      if (reason === "no-progress" && (yield* goal.settled(point))) return "solved";
+      const isStuck = reason !== "solved" || stagnation.idle > 0;
+      if (isStuck && (yield* goal.settled(point))) return "solved";
       const infeasibility = penalty.infeasibility(point);
-      if (stagnation.observe(Math.max(infeasibility, penalty.stationarity(point)))) {
+      stagnation.observe(Math.max(infeasibility, penalty.stationarity(point)));
+      if (reason === "slow") crawl.observe(infeasibility);
+      if (stagnation.isStagnant || crawl.isStagnant) {
         return model.isFeasible(point) ? "no-progress" : "jammed";
       }
 
@@ -70,7 +75,8 @@ export class AugmentedLagrangian implements Phase {
     const penalty = this.#penalty;
     penalty.measure(point);
     const error = Math.max(penalty.violation(point), penalty.stationarity(point));
-    const goesOn = after === "feasible" || after && after !== "ray" && error <= FIRST_ACCURACY;
+    const isRestart = after === "feasible" || after === "beaten";
+    const goesOn = isRestart || after && after !== "ray" && error <= FIRST_ACCURACY;
     const lambda = model.weights.multipliers;
     if (goesOn) copy(lambda, point.multipliers);
     else if (multipliers) lambda.data.set(multipliers);
@@ -81,7 +87,7 @@ export class AugmentedLagrangian implements Phase {
       penalty.measure(point);
     }
     const carried = multipliers && model.scaledPenalty;
-    penalty.rho = after === "feasible"
+    penalty.rho = isRestart
       ? FEASIBILITY_FIRST
       : settings.firstPenalty ?? Math.min(FEASIBILITY_FIRST, carried ?? penalty.balanced(point));
   }

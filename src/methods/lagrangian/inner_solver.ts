@@ -6,7 +6,7 @@ import { Newton, type NewtonSettings } from "../newton/newton.ts";
 import { Spg, type SpgSettings } from "../spg.ts";
 
 /** The most iterations of one subproblem. New multipliers then do more good than more iterations. */
-export const SUBPROBLEM_CAP = { newton: 1000, spg: 20_000 };
+export const SUBPROBLEM_CAP = { newton: 200, spg: 20_000 };
 
 export class InnerSolver {
   readonly #method: Newton | Spg;

@@ -134,6 +134,8 @@ export class Subproblems {
     accuracy: number,
   ): Pausing<boolean> {
     if (isAway || (yield* goal.reached(point))) return true;
-    return this.penalty.stationarity(point) <= accuracy;
+    // ρ multiplies the rounding of the rows, and no slope can be brought below that.
+    const noise = Math.min(Number.EPSILON * this.penalty.rho, Math.sqrt(Number.EPSILON));
+    return this.penalty.stationarity(point) <= Math.max(accuracy, noise);
   }
 }

@@ -2,6 +2,7 @@
 import type { Waiting } from "../../model/black_box/simulation.ts";
 import type { Point } from "../../model/point.ts";
 import type { BoxModel } from "../../model/smooth_model.ts";
+import { Noise } from "../../ingredients/noise.ts";
 import { Descent } from "../../ingredients/descent.ts";
 import type { Goal, Phase, Steps, Tools } from "../method.ts";
 import { SpectralSteps, type SpgSettings } from "../spg.ts";
@@ -17,6 +18,7 @@ export interface NewtonSettings extends Omit<SpgSettings, "memory"> {
 export class Newton implements Phase {
   readonly #region: TrustRegion;
   readonly #escape: Escape;
+  #noise: Noise | undefined;
   #spectral: SpectralSteps | undefined;
 
   constructor(private readonly tools: Tools<BoxModel>, private readonly settings: NewtonSettings) {
@@ -29,6 +31,7 @@ export class Newton implements Phase {
     const region = this.#region;
     const descent = new Descent(model, "second-order");
     region.restart(this.settings.firstRadius);
+    region.move.noise = 0;
     let isStuck = false;
     while (true) {
       const isReached = yield* goal.reached(point);
@@ -39,12 +42,28 @@ export class Newton implements Phase {
         if (length === 0) return isReached ? "solved" : "no-progress";
         region.restart(length);
       } else if (!(yield* region.take(point)) && !(yield* this.#takeSpectralStep(point))) {
-        isStuck = true;
+        isStuck = !this.#allowForNoise(point);
         continue;
       }
       yield point;
-      isStuck = descent.hasStopped(point);
+      // A way out gets one chance to end a spell without progress.
+      const hasStopped = descent.hasStopped(point);
+      if (hasStopped && isStuck) return "no-progress";
+      isStuck = hasStopped;
     }
+  }
+
+  /** Tells whether f is noisier than was known. The slopes then judge the steps that its values cannot. */
+  #allowForNoise(point: Point): boolean {
+    const { model } = this.tools;
+    const { move } = this.#region;
+    if (!model.isTaped || move.noise > 0) return false;
+    this.#noise ??= new Noise(model);
+    this.#noise.measure(point, model.weights);
+    if (!(this.#noise.value > model.resolutionAt(point))) return false;
+    move.noise = this.#noise.value;
+    this.#region.restart(this.settings.firstRadius);
+    return true;
   }
 
   *#takeSpectralStep(point: Point): Waiting<boolean> {
