@@ -51,6 +51,7 @@ export type {
 } from "./src/problem/types.ts";
 export type { Options, SolveOptions } from "./src/options/types.ts";
 export type {
+  Conflict,
   Iteration,
   Method,
   Minimum,

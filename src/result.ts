@@ -52,6 +52,20 @@ export interface Multipliers {
   readonly bounds: Float64Array;
 }
 
+/** Rows and bounds that cannot hold together, by their flat indices. */
+export interface Conflict {
+  /** Rows of `equalities`. */
+  readonly equalities: number[];
+  /** Rows of `inequalities`. */
+  readonly inequalities: number[];
+  /** Rows of `linear`. */
+  readonly linear: number[];
+  /** The variables whose lower bound has a part. */
+  readonly lower: number[];
+  /** The variables whose upper bound has a part. */
+  readonly upper: number[];
+}
+
 /** How the solution moves with one parameter, on the flat forms of both. */
 export interface Sensitivity {
   /** ∂xᵢ/∂pⱼ, with a row for each variable. */
@@ -94,6 +108,8 @@ export interface Result<X extends Variables | Named<X> = Variables> {
   readonly optimality: number;
   /** Absent without derivatives. */
   readonly multipliers?: Multipliers;
+  /** With `"infeasible"`: what is to blame. The message names it. */
+  readonly conflict?: Conflict;
   /** For the augmented Lagrangian, those of all its subproblems. */
   readonly iterations: number;
   /** How many values, gradients and Hessian-vector products were computed. */

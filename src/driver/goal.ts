@@ -19,6 +19,8 @@ const CLEARLY = 100;
 export class SolveGoal implements FinalGoal {
   readonly verdict: Verdict;
   readonly best: BestPoint<Point> = new BestPoint(this);
+  /** Until a point is feasible: the one with the least violation, in the user's units. */
+  leastViolated: Point | undefined;
   readonly divergence: DivergenceTest;
   /** What the last search for a certificate of infeasibility found. */
   certificate: Certificate | undefined;
@@ -109,6 +111,12 @@ export class SolveGoal implements FinalGoal {
   #observe(point: Point): void {
     if (isNaN(point.value)) this.lastUndefined = this.#model.budget.evaluations.objective;
     else this.best.offer(point);
+    if (
+      point.violation < (this.leastViolated?.violation ?? Infinity) && !isNaN(point.value) &&
+      !this.best.isFeasible
+    ) {
+      (this.leastViolated ??= this.#model.createPoint()).copyFrom(point);
+    }
     this.divergence.observe(point);
   }
 }

@@ -4,6 +4,7 @@ import { Hessian } from "../ingredients/trust_region/hessian.ts";
 import { combine, copy } from "../linalg/vectors.ts";
 import { KinkWatch } from "../methods/kinks/nearness.ts";
 import type { Ending, Iterations, Phase, Reason, Tools } from "../methods/method.ts";
+import { SampledModel } from "../model/black_box/sampled_model.ts";
 import type { Waiting } from "../model/black_box/simulation.ts";
 import type { Point } from "../model/point.ts";
 import type { SmoothModel, Steering } from "../model/smooth_model.ts";
@@ -14,8 +15,9 @@ import type { RecordedProblem } from "../problem/recording.ts";
 import type { Status } from "../result.ts";
 import { Scaling } from "../scaling/scaling.ts";
 import { Stage } from "../tape/node.ts";
+import { conflictOf } from "../verdict/conflict.ts";
 import { GradientCheck } from "../verdict/gradient_check.ts";
-import type { Outcome, Snapshot, StallCause } from "../verdict/outcome.ts";
+import type { Blame, Outcome, Snapshot, StallCause } from "../verdict/outcome.ts";
 import { switchAt } from "../verdict/stall.ts";
 import { wantedBy } from "./analysis_results.ts";
 import { SolveGoal } from "./goal.ts";
@@ -37,6 +39,7 @@ export class GradientSolver implements Solver {
   #wrongGradient: StallCause | undefined;
   #analysis: Analysis | undefined;
   #undetermined: number[] | undefined;
+  #conflict: Blame | undefined;
 
   constructor(
     private readonly problem: RecordedProblem,
@@ -107,7 +110,16 @@ export class GradientSolver implements Solver {
     if (!model.isTaped && !isNaN(point.value)) {
       this.#wrongGradient = yield* new GradientCheck(model, point).run();
     }
-    return this.#endingFor(reason);
+    const ending = this.#endingFor(reason);
+    if (ending === "infeasible") this.#conflict = yield* this.#findConflict();
+    return ending;
+  }
+
+  #findConflict(): Pausing<Blame> {
+    const { evaluator, budget, tolerances } = this.#kinks?.model ?? this.model;
+    const { certificate } = this.#kinks ?? this.#goal;
+    const rows = new SampledModel(evaluator, budget, this.settings);
+    return conflictOf(rows, this.#point.x.data.slice(), certificate, tolerances.values);
   }
 
   *#moveTo({ x }: Point): Waiting {
@@ -127,7 +139,7 @@ export class GradientSolver implements Solver {
   #endingFor(reason: Reason): Ending {
     if (this.#wrongGradient) return "stalled";
     if (reason === "solved") return "converged";
-    if (reason === "infeasible") return reason;
+    if (reason === "infeasible" && !this.#goal.best.isFeasible) return reason;
     const hasBlownUp = reason === "undefined" && this.settings.method === "gradient-descent";
     return hasBlownUp ? "diverged" : "stalled";
   }
@@ -184,6 +196,10 @@ export class GradientSolver implements Solver {
     if (status === "converged") {
       const point = this.#kinks ? this.#point : verdict.examine(this.#point);
       return Object.assign(this.#outcome(status, point), { undetermined: this.#undetermined });
+    }
+    if (status === "infeasible") {
+      const point = verdict.examine(this.#goal.leastViolated ?? this.#point);
+      return Object.assign(this.#outcome(status, point), { conflict: this.#conflict });
     }
     if (!best.point) return this.#outcome(status, this.#point);
     const cause = status === "stalled" ? this.#causeOfStall() : undefined;

@@ -9,6 +9,7 @@ import type { Pause, Waiting } from "../model/black_box/simulation.ts";
 import type { Point } from "../model/point.ts";
 import { hasBox, SmoothModel } from "../model/smooth_model.ts";
 import { smoothedFunctions } from "../model/smoothed_functions.ts";
+import type { Certificate } from "../verdict/infeasibility.ts";
 import { areKinksClosed } from "../verdict/kink_check.ts";
 import type { Verdict } from "../verdict/verdict.ts";
 import { SolveGoal } from "./goal.ts";
@@ -48,6 +49,11 @@ export class KinksPhase implements Phase, Smoothed {
   /** The smoothed point, and the verdict that it has passed. */
   get solution(): { verdict: Verdict; point: Point } {
     return { verdict: this.#goal.verdict, point: this.point };
+  }
+
+  /** What shows the smoothed problem to be infeasible. */
+  get certificate(): Certificate | undefined {
+    return this.#goal.certificate;
   }
 
   /** A solution keeps the true values, and gets the subgradient and the multipliers that balance. */

@@ -4,7 +4,7 @@ import type { Settings } from "../options/settings.ts";
 import { rememberPenalty } from "../options/start.ts";
 import type { RecordedProblem } from "../problem/recording.ts";
 import { roundedWarnings, unusedWarnings } from "../problem/warnings.ts";
-import type { Iteration, Result } from "../result.ts";
+import type { Conflict, Iteration, Result } from "../result.ts";
 import { messageFor, warningsFor } from "../verdict/advice.ts";
 import type { Outcome, Snapshot } from "../verdict/outcome.ts";
 import { analysisFields, analysisWarnings, wantedBy } from "./analysis_results.ts";
@@ -35,6 +35,28 @@ export function iterationOf(
     get: () => x ??= form.restore(vector),
     enumerable: true,
   }) as Iteration;
+}
+
+function conflictIn({ conflict, constraints, simulated = [] }: Outcome, problem: RecordedProblem) {
+  const { equalities, firstMatrixRow } = problem.functions;
+  const lists: Conflict = { equalities: [], inequalities: [], linear: [], lower: [], upper: [] };
+  const taped = constraints.length;
+  const firstInequality = taped + simulated.filter(({ isEquality }) => isEquality).length;
+  // Where each run of rows starts. A field is either on the tape or simulated.
+  const starts = [
+    [0, lists.equalities],
+    [equalities, lists.inequalities],
+    [firstMatrixRow, lists.linear],
+    [taped, lists.equalities],
+    [firstInequality, lists.inequalities],
+  ] as const;
+  for (const { kind, index } of conflict!.members) {
+    const [start, list] = kind === "row"
+      ? starts.findLast(([start]) => start <= index)!
+      : [0, lists[kind]];
+    list.push(index - start);
+  }
+  return lists;
 }
 
 export function resultOf(
@@ -78,6 +100,7 @@ export function resultOf(
       bounds: multipliers.bounds.slice(),
     };
   }
+  if (outcome.conflict) result.conflict = conflictIn(outcome, problem);
   if (history) result.history = history;
   rememberPenalty(result, penalty);
   if (settings.verbose) console.error(result.message);

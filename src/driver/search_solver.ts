@@ -1,6 +1,6 @@
 /** Runs pattern search, from its start to its verdict. */
 import { explainBadStart } from "../problem/bad_start.ts";
-import { clamped } from "../model/ranges.ts";
+import { clamped, violationOf } from "../model/ranges.ts";
 import type { Sample, SampledModel } from "../model/black_box/sampled_model.ts";
 import type { Waiting } from "../model/black_box/simulation.ts";
 import { MARGINS } from "../model/start.ts";
@@ -14,10 +14,14 @@ import { Polyhedron } from "../methods/pattern/polyhedron.ts";
 import { type Probe, SampledSizes } from "../scaling/sampled_sizes.ts";
 import type { Iterations } from "../methods/method.ts";
 import type { Settings } from "../options/settings.ts";
-import type { Outcome, Snapshot } from "../verdict/outcome.ts";
+import type { Blame, Outcome, Snapshot } from "../verdict/outcome.ts";
 import type { Dimensions, Solver } from "./solver.ts";
 import type { Status } from "../result.ts";
 import { ASTRONOMICAL, runaway } from "../verdict/divergence.ts";
+import { allMembers, conflictOf, unlessInterrupted } from "../verdict/conflict.ts";
+import { DeletionFilter } from "../verdict/deletion_filter.ts";
+import { proofFor } from "../verdict/farkas.ts";
+import type { Pausing } from "../pausing.ts";
 import { checkSearch } from "../verdict/search_check.ts";
 import { BestPoint } from "../ingredients/best_point.ts";
 
@@ -31,6 +35,9 @@ export class SearchSolver implements Solver {
   #firstFeasible: number | undefined;
   /** x0, and then its projection on the polyhedron. */
   #start: Float64Array;
+  /** The sample with the least violation, in the user's units. */
+  #leastViolated: Sample & { readonly violation: number } | undefined;
+  #conflict: Blame | undefined;
   /** Every sample meets the linear rows, so only nonlinear ones can rank it. */
   readonly #best = new BestPoint<Sample & { readonly rows?: Float64Array }>({
     rank: ({ objective, rows }) => ({
@@ -94,8 +101,21 @@ export class SearchSolver implements Solver {
   *iterate(): Iterations<Sample> {
     const { model, settings } = this;
     const search = this.#search;
-    if (!search) return "infeasible";
-    if (model.nonlinear.length) return yield* new SampledLagrangian(model, search, settings).run();
+    if (!search) {
+      yield* this.#blameLinearRows();
+      return "infeasible";
+    }
+    if (model.nonlinear.length) {
+      const ending = yield* new SampledLagrangian(model, search, settings).run();
+      if (ending !== "infeasible") return ending;
+      this.#conflict = yield* conflictOf(
+        model,
+        search.iterate.x,
+        undefined,
+        model.tolerances.values,
+      );
+      return ending;
+    }
     const ending = yield* converge(search, settings.tolerance);
     // Steps keep a linear row to the rounding of the sizes, which may be far above that of its terms.
     const { iterate, polyhedron } = search;
@@ -105,6 +125,19 @@ export class SearchSolver implements Solver {
       yield* search.reproject(polyhedron.rescaled(own), x);
     }
     return ending;
+  }
+
+  /** For an empty polyhedron: finds its conflict, and moves the start to where it is violated least. */
+  *#blameLinearRows(): Pausing {
+    const { model, settings } = this;
+    const x0 = clamped(model.bounds, settings.x0);
+    const linear = [...model.limits.lower.keys()].filter((j) => !model.nonlinear.includes(j));
+    const proof = proofFor(model.linearise(x0), linear, model.bounds);
+    this.#conflict = yield* conflictOf(model, x0, proof, model.tolerances.values);
+    const filter = new DeletionFilter(model, allMembers(model), x0, x0);
+    const nearest = yield* unlessInterrupted(filter.nearest());
+    const violation = (x: Float64Array) => model.penaltyAt(x).violation;
+    for (const x of [x0, nearest ?? x0]) if (violation(x) < violation(this.#start)) this.#start = x;
   }
 
   snapshot({ x, objective }: Sample = this.#search!.iterate.sample): Snapshot {
@@ -119,7 +152,8 @@ export class SearchSolver implements Solver {
 
   conclude(ending: Status): Outcome {
     const search = this.#search;
-    const best = this.#best.point ?? { x: this.#start, objective: NaN };
+    const best = (ending === "infeasible" ? this.#leastViolated : this.#best.point) ??
+      { x: this.#start, objective: NaN };
     const chosen = ending === "converged" ? search!.iterate.sample : best;
     const point = this.model.linearise(chosen.x);
     const verdict = checkSearch(
@@ -128,7 +162,8 @@ export class SearchSolver implements Solver {
       search?.findings ?? {},
       this.settings.feasibilityTolerance,
     );
-    return { ...this.snapshot(chosen), constraints: point.rows, ...verdict };
+    const conflict = verdict.status === "infeasible" ? this.#conflict : undefined;
+    return { ...this.snapshot(chosen), constraints: point.rows, ...verdict, conflict };
   }
 
   salvage(): Outcome {
@@ -158,6 +193,10 @@ export class SearchSolver implements Solver {
     const { x, objective } = sample;
     const before = this.#best.point?.objective ?? NaN;
     const rows = model.nonlinear.length ? model.rowsAt(x) : undefined;
+    const violation = rows ? violationOf(model.limits, rows) : 0;
+    if (objective < Infinity && violation < (this.#leastViolated?.violation ?? Infinity)) {
+      this.#leastViolated = { x, objective, violation };
+    }
     if (!this.#best.offer({ x, objective, rows }) || !this.#best.isFeasible) return;
     this.#firstFeasible ??= objective;
     // A tiny start may be a guess at zero, so x must also be far out in the user's units.

@@ -14,6 +14,7 @@ import { MAX_MODELLED } from "../methods/pattern/interpolation.ts";
 import { BestPoint } from "../ingredients/best_point.ts";
 import { SampledSizes } from "../scaling/sampled_sizes.ts";
 import { ASTRONOMICAL } from "../verdict/divergence.ts";
+import { pressingAt } from "../verdict/conflict.ts";
 import { checkSearch } from "../verdict/search_check.ts";
 import type { Outcome, Snapshot } from "../verdict/outcome.ts";
 import { type Compiler, penaltyMinimiser } from "./penalty_model.ts";
@@ -76,12 +77,20 @@ export class SurrogateSolver implements Solver {
 
   conclude(ending: Status): Outcome {
     const { model } = this;
-    const run = ending === "converged" ? this.#search!.centre : this.#best();
+    const run = ending === "converged"
+      ? this.#search!.centre
+      : ending === "infeasible"
+      ? this.#leastViolated()
+      : this.#best();
     const point = this.#search?.surrogates.linearise(run);
     const verdict = point && checkSearch(ending, point, {}, this.settings.feasibilityTolerance);
     const simulated = Array.from(
       run.rows.subarray(this.#taped),
-      (c, k) => ({ name: model.nameOf(k), by: Math.abs(excess(model.limits, this.#taped + k, c)) }),
+      (c, k) => ({
+        name: model.nameOf(k),
+        isEquality: model.limits.lower[this.#taped + k] === 0,
+        by: Math.abs(excess(model.limits, this.#taped + k, c)),
+      }),
     );
     return {
       ...this.snapshot(run),
@@ -89,6 +98,9 @@ export class SurrogateSolver implements Solver {
       ...verdict,
       constraints: run.rows.subarray(0, this.#taped),
       simulated,
+      conflict: verdict?.status === "infeasible"
+        ? pressingAt(this.#search!.surrogates.linearise(this.#search!.centre), model.bounds)
+        : undefined,
     };
   }
 
@@ -104,6 +116,12 @@ export class SurrogateSolver implements Solver {
     const allowed = points.map((x) => clamped(model.bounds, x));
     yield* model.run(allowed.filter((x) => !runAt(x)), this.settings.concurrency);
     return allowed.map((x) => valuesOf(runAt(x)!));
+  }
+
+  #leastViolated(): Run {
+    const { runs, limits } = this.model;
+    return runs.filter(({ objective }) => !isNaN(objective))
+      .reduce((a, b) => violationOf(limits, b.rows) <= violationOf(limits, a.rows) ? b : a);
   }
 
   #best(): Run {

@@ -17,6 +17,8 @@ export interface Nearest {
   /** The half-spaces that hold it there. */
   readonly active: HalfSpace[];
   readonly isEmpty: boolean;
+  /** For an empty polyhedron: positive weights with which the normals of some half-spaces cancel. */
+  readonly conflict?: ReadonlyMap<HalfSpace, number>;
 }
 
 /**
@@ -61,7 +63,12 @@ export function nearestPoint(target: Float64Array, halfSpaces: readonly HalfSpac
         }
       });
       if (step === Infinity) {
-        if (excess(worst) > FORGIVEN * worst.rounding) return { point, active, isEmpty: true };
+        if (excess(worst) > FORGIVEN * worst.rounding) {
+          const opposed = active.map((row, k) => [row, -weights[k]] as const).filter(([, weight]) =>
+            weight > DEPENDENT
+          );
+          return { point, active, isEmpty: true, conflict: new Map(opposed).set(worst, 1) };
+        }
         forgiven.add(worst);
         break;
       }

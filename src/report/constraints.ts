@@ -5,7 +5,6 @@ import { chart, row } from "./chart.ts";
 import { COLOURS, figure, MOST_ROWS, section, table } from "./html.ts";
 import { type RowState, STATES, type Survey } from "./survey.ts";
 import { extremesOf, Plot } from "./svg.ts";
-import { sideOf } from "./variables.ts";
 
 /** Of many rows, this many are listed beside the blocks, and this many blocks are plotted. */
 const SHOWN = { rows: 8, plots: 6 };
@@ -19,37 +18,51 @@ function limitsOf({ lower, upper }: RowState): string {
   return upper === Infinity ? `≥ ${figure(lower)}` : `${figure(lower)} to ${figure(upper)}`;
 }
 
-/** The multipliers of an infeasible problem grow without limit, so they say only who takes part. */
-export function conflictSection(survey: Survey, result: Result): string {
-  if (result.status !== "infeasible") return "";
-  const rows = survey.rows.filter(({ isInConflict }) => isInConflict).map((row) => ({
-    "constraint": row.name,
-    "must be": limitsOf(row),
-    "is": figure(row.value, 4),
-    "off by": row.state === "violated" ? figure(row.violation, 3) : "at its limit",
-  }));
-  const bounds = [...result.vector.keys()].flatMap((i) => {
-    const side = sideOf(survey, result, i);
-    const value = figure(result.vector[i]);
-    const isHolding = side && result.multipliers?.bounds[i] !== 0;
-    const limit = `${side === "lower" ? "≥" : "≤"} ${value}`;
-    return isHolding
-      ? {
-        "constraint": survey.variableName(i),
-        "must be": limit,
-        "is": value,
-        "off by": "at its bound",
-      }
-      : [];
+/** The result's conflict. Its message says whether that is proven. */
+export function conflictSection(survey: Survey, { conflict, vector }: Result): string {
+  if (!conflict) return "";
+  const { bounds, functions } = survey.problem;
+  const line = (constraint: string, limits: string, is = "", by = "") => ({
+    constraint,
+    "must be": limits,
+    is,
+    "off by": by,
   });
-  const all = [...rows, ...bounds];
+  const rows = survey.rows.filter(({ isInConflict }) => isInConflict).map((row) =>
+    line(
+      row.name,
+      limitsOf(row),
+      figure(row.value, 4),
+      row.state === "violated"
+        ? figure(row.violation, 3)
+        : row.state === "active"
+        ? "at its limit"
+        : "",
+    )
+  );
+  // A report calls no black box, so it has no values for the rows of one.
+  const simulated = (["equalities", "inequalities"] as const).flatMap((field) =>
+    conflict[field].filter((k) => k >= functions[field])
+      .map((k) => line(`${field}[${k}]`, field === "equalities" ? "= 0" : "≤ 0"))
+  );
+  const held = (["lower", "upper"] as const).flatMap((side) =>
+    conflict[side].map((i) =>
+      line(
+        survey.variableName(i),
+        `${side === "lower" ? "≥" : "≤"} ${figure(bounds[side][i])}`,
+        figure(vector[i]),
+        vector[i] === bounds[side][i] ? "at its bound" : "",
+      )
+    )
+  );
+  const all = [...rows, ...simulated, ...held];
   if (all.length === 0) return "";
   const cut = all.length > MOST_ROWS
     ? ` The table has the first ${MOST_ROWS} of ${all.length}.`
     : "";
   return section(
     "Conflict",
-    `No point near the best one meets all of these. Loosen one, or check its sign.${cut}`,
+    `These cannot hold together. Loosen one, or check its sign.${cut}`,
     table(all.slice(0, MOST_ROWS)),
   );
 }

@@ -16,8 +16,6 @@ import type { Result } from "../result.ts";
 const STEP = 1e-7;
 /** The share of a row's terms that is rounding, and the share within which it is at a limit. */
 const SHARES = { rounding: 1e-14, active: 1e-7 };
-/** A multiplier below this share of the largest has no part in a conflict. */
-const NOTABLE = 1e-6;
 
 export const STATES = ["violated", "active", "inactive"] as const;
 
@@ -39,7 +37,7 @@ export interface RowState {
   /** How far it is outside its limits. */
   readonly violation: number;
   readonly multiplier: number;
-  /** Whether it is violated, or holds x back from a row that is. */
+  /** Whether the result names it in its conflict. */
   readonly isInConflict: boolean;
 }
 
@@ -112,16 +110,22 @@ export class Survey {
     return terms;
   }
 
-  #rowsAt({ vector, multipliers, success }: Result, terms: Float64Array): RowState[] {
+  #rowsAt({ vector, multipliers, success, conflict }: Result, terms: Float64Array): RowState[] {
     const recording = this.problem.functions;
-    const { lower, upper } = recording.limits;
+    const { equalities, inequalities, firstMatrixRow, limits: { lower, upper } } = recording;
     const values = Float64Array.from(this.at(vector).constraints);
     const tolerances = new RowTolerances(recording.limits, COMMON.feasibilityTolerance.default);
     tolerances.set(terms, values);
     const y = multipliers
       ? [...multipliers.equalities, ...multipliers.inequalities, ...multipliers.linear]
       : [];
-    const largest = y.reduce((most, value, j) => Math.max(most, Math.abs(value) * terms[j]), 0);
+    const blamed = new Set(
+      conflict && [
+        ...conflict.equalities.filter((k) => k < equalities),
+        ...conflict.inequalities.filter((k) => k < inequalities).map((k) => equalities + k),
+        ...conflict.linear.map((k) => firstMatrixRow + k),
+      ],
+    );
     const rows = Array.from(values, (value, index): RowState => {
       const violation = Math.abs(excess(recording.limits, index, value));
       const limit = Math.abs(value - lower[index]) < Math.abs(value - upper[index])
@@ -142,8 +146,7 @@ export class Survey {
         value: gap <= SHARES.rounding * terms[index] ? limit : value,
         violation,
         multiplier,
-        isInConflict: isViolated ||
-          isActive && (!multipliers || Math.abs(multiplier) * terms[index] >= NOTABLE * largest),
+        isInConflict: blamed.has(index),
       };
     });
     return rows.sort((a, b) =>

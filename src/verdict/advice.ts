@@ -92,6 +92,25 @@ function stallAdvice(
   }
 }
 
+/** What cannot hold together, and whether that is proven. */
+function conflictAdvice(
+  { conflict, constraints, simulated }: Outcome,
+  { functions, form, bounds, set }: RecordedProblem,
+  best: string,
+): string {
+  const { isProof, members } = conflict!;
+  const names = members.slice(0, 2 * NAMED).map(({ kind, index }) =>
+    kind === "row"
+      ? simulated?.[index - constraints.length]?.name ?? nameOfRow(functions, index)
+      : `${form.nameOf(index)} ${kind === "lower" ? "≥" : "≤"} ${bounds[kind][index]}`
+  );
+  const these = `${members.length > 1 ? "all of " : ""}${listed(names, members.length)}`;
+  return isProof
+    ? `It is proven that no point satisfies ${these}. ${best} Loosen one, or check its sign.`
+    : `No nearby point ${set ? "of the set " : ""}satisfies ${these}. That is only local, and no ` +
+      `proof. ${best} Loosen one, check its sign, or try another x0.`;
+}
+
 export function messageFor(
   outcome: Outcome,
   settings: Settings,
@@ -108,8 +127,7 @@ export function messageFor(
         ? "Converged: the point is feasible, and no step of about the tolerance improves it."
         : "Converged: the point is feasible, stationary and complementary within the tolerances.";
     case "infeasible":
-      return `No nearby point satisfies the constraints. ${best} ` +
-        "Check them for a conflict or a wrong sign, or try another x0.";
+      return conflictAdvice(outcome, problem, best);
     case "unbounded":
       return `The objective ${sign > 0 ? "falls" : "rises"} without limit. ` +
         "Check its sign, and look for a missing bound or constraint.";

@@ -24,17 +24,35 @@ export type StallCause =
   /** Pattern search is at a corner with too many edges to poll. */
   | { readonly kind: "degenerate-corner" };
 
+/** A row, or the bound of a variable. */
+export interface Member {
+  readonly kind: "row" | "lower" | "upper";
+  readonly index: number;
+}
+
+/** Rows and bounds that cannot hold together. Rows from a simulation count after those of the tape. */
+export interface Blame {
+  /** Whether that is so everywhere, and not only near one point. */
+  readonly isProof: boolean;
+  readonly members: readonly Member[];
+}
+
 export interface Outcome extends Snapshot {
   readonly status: Status;
   /** Valid only until the solve has ended. */
   readonly constraints: Float64Array;
   /** How far each row from a simulation is beyond its limits. */
-  readonly simulated?: readonly { readonly name: string; readonly by: number }[];
+  readonly simulated?: readonly {
+    readonly name: string;
+    readonly isEquality: boolean;
+    readonly by: number;
+  }[];
   /** The violation within which each row holds. Without it, `feasibilityTolerance`. */
   readonly tolerances?: Float64Array;
   /** The variables that the objective does not determine at this point, the most free first. */
   readonly undetermined?: readonly number[];
   readonly cause?: StallCause;
+  readonly conflict?: Blame;
   readonly analysis?: Analysis;
   /** One for each row, and one for each variable. A method without derivatives has none. */
   readonly multipliers?: { readonly rows: Float64Array; readonly bounds: Float64Array };

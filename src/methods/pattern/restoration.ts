@@ -20,7 +20,12 @@ export interface Restored {
   readonly ending: "feasible" | "infeasible" | "stalled";
 }
 
-export function restore(model: SampledModel, polyhedron: Polyhedron, x: Float64Array): Restored {
+type Rows = Pick<
+  SampledModel,
+  "nonlinear" | "limits" | "budget" | "linearise" | "holds" | "rowsAt"
+>;
+
+export function restore(model: Rows, polyhedron: Polyhedron, x: Float64Array): Restored {
   const { nonlinear, limits } = model;
   // Each row is divided by the largest slope that it has had, so that the weights settle.
   const slopes = new Float64Array(nonlinear.length);

@@ -54,17 +54,17 @@ export class SampledModel {
   readonly #point: Point;
   readonly #values: Vector;
   readonly #direction: Record<"v" | "D" | "w" | "product" | "Jv", Vector>;
-  readonly #evaluator: Evaluator;
+  readonly feasibilityTolerance: number;
 
   constructor(
-    evaluator: Evaluator,
+    readonly evaluator: Evaluator,
     readonly budget: Budget,
     { feasibilityTolerance }: { feasibilityTolerance: number },
   ) {
     const { functions, problem, workspace } = evaluator;
     const n = functions.x.size;
     const m = functions.constraints.size;
-    this.#evaluator = evaluator;
+    this.feasibilityTolerance = feasibilityTolerance;
     this.n = n;
     this.bounds = problem.bounds;
     this.limits = functions.limits;
@@ -109,7 +109,7 @@ export class SampledModel {
   penaltyAt(x: Float64Array): Point {
     const point = this.#point;
     point.x.data.set(x);
-    const program = this.#evaluator.program(penaltySignatures, point.x);
+    const program = this.evaluator.program(penaltySignatures, point.x);
     program.point(point.operands(this.weights, this.#values));
     point.value = this.#values.data[0];
     point.violation = violationOf(this.limits, point.constraints.data);
@@ -123,7 +123,7 @@ export class SampledModel {
   ): Record<"bend" | "rows", Float64Array>[] {
     const point = this.penaltyAt(x);
     const { v, D, product, Jv } = this.#direction;
-    const program = this.#evaluator.program(bendSignatures, point.x);
+    const program = this.evaluator.program(bendSignatures, point.x);
     program.point({ x: point.x, y: point.multipliers });
     D.data.set(point.penalties.data);
     return directions.map((direction) => {
@@ -131,6 +131,17 @@ export class SampledModel {
       program.direction(this.#direction);
       return { bend: product.data.slice(), rows: Jv.data.slice() };
     });
+  }
+
+  /** The gradient of row j at x. */
+  gradientOf(x: Float64Array, j: number): Float64Array {
+    const { w } = this.#direction;
+    w.data[j] = 1;
+    try {
+      return this.products(x, [new Float64Array(this.n)])[0].bend;
+    } finally {
+      w.data[j] = 0;
+    }
   }
 
   /** The values of the constraints at x. */
@@ -159,20 +170,20 @@ export class SampledModel {
     const linear = [...lower.keys()].filter((j) => !this.nonlinear.includes(j));
     if (linear.length === 0) return [];
     // The origin gives the offsets exactly, but a function that reads x may not be called there.
-    const at = this.#evaluator.rerecords ? x : new Float64Array(n);
+    const at = this.evaluator.rerecords ? x : new Float64Array(n);
     const { jacobian, rows: offsets } = this.linearise(at);
     return linear.map((j) => {
-      const offset = this.#evaluator.rerecords ? 0 : offsets[j];
+      const offset = this.evaluator.rerecords ? 0 : offsets[j];
       return { a: jacobian[j], lower: lower[j] - offset, upper: upper[j] - offset };
     });
   }
 
   #tapeObjective(): (x: Float64Array) => number {
-    const { workspace } = this.#evaluator;
+    const { workspace } = this.evaluator;
     const operands = { x: workspace.vector(this.n), objective: workspace.vector(1) };
     return (x) => {
       operands.x.data.set(x);
-      this.#evaluator.program(valueSignatures, operands.x).point(operands);
+      this.evaluator.program(valueSignatures, operands.x).point(operands);
       return operands.objective.data[0];
     };
   }
