@@ -87,7 +87,9 @@ export function* vertexOf(
   // −Aᵀy for each variable: the multiplier of its bound, or zero if it has no part.
   const slopes = Array.from(z, (): Form => []);
   for (const [at, j] of rows.entries()) {
-    linear.gradientOf(j).forEach((a, i) => a !== 0 && slopes[i].push({ at, by: -y[j] * a }));
+    const gradient = linear.gradientOf(j);
+    if (!gradient.every(Number.isFinite)) return certificate;
+    gradient.forEach((a, i) => a !== 0 && slopes[i].push({ at, by: -y[j] * a }));
     yield* rest();
   }
   const space = new NullSpace(rows.length);

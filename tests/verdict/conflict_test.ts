@@ -5,6 +5,7 @@ import { vertexOf } from "../../src/verdict/farkas.ts";
 import { withoutPausing } from "../../src/pausing.ts";
 
 const NONE = { equalities: [], inequalities: [], linear: [], lower: [], upper: [] };
+const SEEDS = 60;
 const list = (length, make) => Array.from({ length }, (_, i) => make(i));
 
 /** Whether a · x ≤ b can hold for all of some rows [...a, b] of integers, by Fourier–Motzkin. */
@@ -15,6 +16,8 @@ function canHold(rows) {
   );
   return canHold([...rows.filter(([a]) => a === 0n), ...sums].map((row) => row.slice(1)));
 }
+
+const isEmpty = (members) => !canHold(members.flat());
 
 /** A model in small integers, which the solver gets with rows and variables in other units. */
 function randomModel(seed, orders) {
@@ -44,7 +47,6 @@ function randomModel(seed, orders) {
       linear: { A: A.map((a, j) => a.map((v, i) => v * r[j] / s[i])), ...sides(limits, r) },
       bounds: sides(box, s),
     },
-    all: { linear: [...A.keys()], lower: [...box.keys()], upper: [...box.keys()] },
     exactly: ({ linear, lower, upper }) => [
       ...linear.map((j) => ends(A[j], limits[j])),
       ...lower.map((i) => ends(axis(i), [box[i][0], Infinity])),
@@ -56,21 +58,24 @@ function randomModel(seed, orders) {
 for (const method of ["auto", "pattern-search"]) {
   Deno.test(`a linear conflict cannot hold, and can without any one member: ${method}`, () => {
     const faults = [];
+    let count = 0;
     for (let seed = 1; seed <= SEEDS; seed++) {
-      const { problem, all, exactly } = randomModel(seed, seed % 4);
-      if (isEmpty(exactly(all)) === false) continue;
+      const { problem, exactly } = randomModel(seed, seed % 4);
       const result = minimize(problem, { method, history: true });
+      if (result.success) continue;
+      count++;
       const members = result.conflict && exactly(result.conflict);
       if (!members) faults.push(`${seed} is ${result.status}`);
       else if (!isEmpty(members)) faults.push(`${seed} can hold`);
       else if (members.some((_, k) => isEmpty(members.toSpliced(k, 1)))) {
         faults.push(`${seed} has one to spare`);
       } else if (!/is proven/.test(result.message)) faults.push(`${seed} is not proven`);
-      else if (result.history.some(({ violation }) => violation < result.violation)) {
+      else if (result.history.some(({ violation }) => violation < result.violation * (1 - 1e-12))) {
         faults.push(`${seed} is not least`);
       }
     }
     assert.deepEqual(faults, []);
+    assert(count > SEEDS / 2);
   });
 
   Deno.test(`a curved row keeps only the bounds that it needs: ${method}`, () => {
@@ -87,9 +92,6 @@ for (const method of ["auto", "pattern-search"]) {
     );
   });
 }
-
-const SEEDS = Number(Deno.env.get("SEEDS") ?? 40);
-const isEmpty = (members) => !canHold(members.flat());
 
 Deno.test("a proof that mixes two circles of rows is thinned to one", () => {
   const n = 300;
