@@ -36,7 +36,9 @@ export function createProgram<S extends Signatures>(
   // Compiling takes memory from the heap, which must not move while a routine is running.
   function create(stages: readonly Ports[], mayWait = false): Executable {
     const nodes = ancestors(stages.flatMap(({ outputs }) => outputs));
-    if (nodes.some(({ kind }) => kind === "routine")) return segmented(heap, stages, nodes, create);
+    if (nodes.some(({ kind }) => kind === "routine")) {
+      return prepare(() => segmented(heap, stages, nodes, create));
+    }
     const compile = () => heap.memory && prepare(() => compileProgram(heap, stages));
     return (mayWait || nodes.length > LONG_TAPE ? tiered(stages, nodes, compile) : compile()) ??
       withoutWasm(stages, nodes);

@@ -3,9 +3,10 @@
  * routines that need no other, the second those of the routines that need only these, and the last
  * the outputs. To a segment, the results of earlier routines are inputs.
  */
+import { checkpoint } from "../checkpoint.ts";
 import type { Heap, Vector } from "../linalg/heap.ts";
 import { Workspace } from "../linalg/workspace.ts";
-import { type Node, type NodeOf, Stage } from "../tape/node.ts";
+import { ancestors, type Node, type NodeOf, Stage } from "../tape/node.ts";
 import type { Machine } from "../tape/routines/routine.ts";
 import type { Executable, Ports } from "./signature.ts";
 
@@ -32,8 +33,15 @@ export function segmented(
   }
 
   const segments = [...levels, undefined].map((routines, level) => {
+    const results = routines?.flatMap(({ args }) => args.filter((arg) => arg.kind !== "routine")) ??
+      stages.flatMap(({ outputs }) => outputs);
+    const read = new Set(ancestors(results.map(copyOf)));
+    const earlier = levels.slice(0, level).flat().filter((node) => {
+      checkpoint();
+      return read.has(copyOf(node));
+    });
     const steps = stages.map(({ inputs, outputs }, stage) => {
-      const known = levels.slice(0, level).flat().filter((node) => stageOf(node) === stage);
+      const known = earlier.filter((node) => stageOf(node) === stage);
       const calls = routines?.filter((node) => stageOf(node) === stage) ?? [];
       const args = [...new Set(calls.flatMap((node) => node.args))];
       const owed = args.filter((arg) => arg.kind !== "routine");

@@ -1,6 +1,6 @@
 /** A problem's functions with their kinks rounded off, and the programs that look at the kinks. */
 import { type Kink, kinksOf, marginsOf } from "../tape/kinks/kinks.ts";
-import { type Controls, type Layer, smoothed } from "../tape/kinks/smoothing.ts";
+import { type Controls, smoothed } from "../tape/kinks/smoothing.ts";
 import { type Node, Stage } from "../tape/node.ts";
 import { pullBack } from "../tape/reverse.ts";
 import { type Functions, once } from "./formulation.ts";
@@ -78,17 +78,17 @@ export function kinkSignatures(functions: Functions) {
 function layersOf(functions: Functions): PlacedLayer[] {
   const { tape: t, objective, constraints } = functions;
   const layers: PlacedLayer[] = [];
-  smoothed(t, [objective, constraints], kinksIn(functions), ({ u, owners, count }) => {
+  smoothed(t, [objective, constraints], kinksIn(functions), ({ size, owners, count }) => {
     const last = layers.at(-1);
     const from = last?.to ?? 0;
     layers.push({
       owners,
       from,
-      to: from + u.size,
+      to: from + size,
       first: last ? last.first + last.count : 0,
       count,
     });
-    return { lambda: t.fill(0, u.size), rho: t.fill(1, u.size) };
+    return { lambda: t.fill(0, size), rho: t.fill(1, size) };
   });
   return layers;
 }
@@ -101,9 +101,9 @@ function roundOff(
 ) {
   const { tape: t, objective, constraints } = original;
   const elements = layers.at(-1)!.to;
-  const seen: Layer[] = [];
-  const controls: Controls = (layer) => {
-    const k = seen.push(layer) - 1;
+  let seen = 0;
+  const controls: Controls = () => {
+    const k = seen++;
     const { from, to, first, count } = layers[k];
     return {
       lambda: t.slice(parameters, from, to - from),
@@ -112,12 +112,12 @@ function roundOff(
     };
   };
   const own = t.slice(parameters, elements + layers.length, original.parameters.size);
-  const outputs = smoothed(
+  const { outputs, u } = smoothed(
     t,
     [objective, constraints],
     kinksIn(original),
     controls,
     new Map([[original.parameters, own]]),
   );
-  return { outputs, u: t.concatenate(seen.map(({ u }) => u)) };
+  return { outputs, u: t.concatenate(u) };
 }

@@ -48,7 +48,8 @@ function propagate(node: Node, args: Degrees[], out: Degrees): void {
         if (highest(args[k]) === 0) continue;
         const reads = node.kind === "maximum" ? undefined : readsOf(node, k);
         if (!reads) {
-          out.fill(NONLINEAR);
+          const isFixedChoice = node.kind === "gather" && highest(b) === 0;
+          out.fill(isFixedChoice ? highest(a) : NONLINEAR);
           return;
         }
         const { to, from } = reads;

@@ -6,6 +6,7 @@ import {
   inverseMillsRatio,
   lgamma,
   logNormalCdf,
+  millsExcess,
   polygamma,
 } from "./special_functions.ts";
 
@@ -79,6 +80,7 @@ const TABLE = {
   erfc,
   logNormalCdf,
   inverseMillsRatio,
+  millsExcess,
   lgamma,
   polygamma,
 } satisfies Record<string, Scalar>;

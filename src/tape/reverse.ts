@@ -1,7 +1,15 @@
 /** Reverse-mode differentiation. The derivatives are appended to the tape as ordinary nodes. */
 import { activeNodes, substitute } from "./dependence.ts";
 import { contiguous, type Layout, repeats } from "./layout.ts";
-import { contraction, isFill, type Kind, neighbours, type Node, type NodeOf } from "./node.ts";
+import {
+  contraction,
+  type Guardable,
+  isFill,
+  type Kind,
+  neighbours,
+  type Node,
+  type NodeOf,
+} from "./node.ts";
 import { NodeTable } from "./node_table.ts";
 import { chain, guardedCopy, needsGuard, sharesOfMaximum } from "./slopes.ts";
 import type { Part, Tape } from "./tape.ts";
@@ -62,8 +70,9 @@ const RULES: { [K in Kind]: Rule<K> } = {
     if (wants(terms)) give(terms, carried);
     if (wants(links)) give(links, t.map("weigh", t.view(carried, later), t.view(node, earlier)));
   },
-  routine(node, adjoint, { t, wants, give }) {
-    node.attr.reverse(t, node, adjoint, node.args.map(wants)).forEach((contribution, k) => {
+  routine(node, adjoint, { t, guarded, wants, give }) {
+    const wanted = node.args.map(wants);
+    node.attr.reverse(t, node, adjoint, { wanted, guarded }).forEach((contribution, k) => {
       if (contribution && wants(node.args[k])) give(node.args[k], contribution);
     });
   },
@@ -83,6 +92,7 @@ const RULES: { [K in Kind]: Rule<K> } = {
 function startsGuard(node: Node): boolean {
   if (node.kind === "map") return needsGuard(node);
   if (node.kind === "contract" || node.kind === "recurrence") return node.attr.guarded === true;
+  if (node.kind === "routine") return node.attr.mayBranch === true;
   if (node.kind === "view") {
     const [source] = node.args;
     return node.size / repeats(node.attr) < source.size && source.kind !== "input";
@@ -101,12 +111,13 @@ interface Adjoint {
  * The gradients of Σ weight · output with respect to `sources`.
  *
  * An adjoint is kept as a list of parts until its node's turn, and assembled once. That is why n
- * scalar slices of a vector cost O(n).
+ * scalar slices of a vector cost O(n). With `guarded`, a weight of zero hides a NaN in its output.
  */
 export function pullBack(
   t: Tape,
   seeds: readonly (readonly [output: Node, weight: Node])[],
   sources: readonly Node[],
+  { guarded = false }: Guardable = {},
 ): Node[] {
   const active = activeNodes(seeds.map(([output]) => output), sources);
   const adjoints = new NodeTable<Adjoint>(active);
@@ -115,7 +126,7 @@ export function pullBack(
   }
   const sweep = {
     t,
-    guarded: false,
+    guarded,
     wants: (arg: Node) => adjoints.get(arg) !== undefined,
     give(arg: Node, contribution: Node, layout?: Layout) {
       const adjoint = adjoints.get(arg);

@@ -67,7 +67,8 @@ const SLOPES: Record<Operation, Slope> = {
   erf: (t, _k, _y, a) => t.mul(2 / Math.sqrt(Math.PI), t.map("exp", t.map("neg", square(t, a)))),
   erfc: (t, _k, _y, a) => t.mul(-2 / Math.sqrt(Math.PI), t.map("exp", t.map("neg", square(t, a)))),
   logNormalCdf: (t, _k, _y, a) => t.map("inverseMillsRatio", a),
-  inverseMillsRatio: (t, _, y, a) => t.map("neg", t.mul(y, t.add(a, y))),
+  inverseMillsRatio: (t, _, y, a) => t.map("neg", t.mul(y, t.map("millsExcess", a))),
+  millsExcess: (t, _, y, a) => t.sub(1, t.mul(y, t.map("inverseMillsRatio", a))),
   lgamma: (t, _k, _y, a) => t.map("polygamma", a, 0),
   polygamma: (t, k, _, a, b) => k === 0 ? t.map("polygamma", a, t.add(b, 1)) : 0,
 };

@@ -58,6 +58,14 @@ function propagate(sets: Sets, node: Node, args: (Int32Array | undefined)[]): In
     return args.filter((arg) => arg !== undefined).reduce((a, b) => sets.unitePairs(a, b));
   }
   if (node.kind === "recurrence") return alongRun(sets, node, args);
+  if (node.kind === "gather" && node.args[1].stage > Stage.constant) {
+    // A row may be any of the source's, and is chosen by its own index alone.
+    const any = new Int32Array(node.size).fill(sets.uniteAll([args[0]]));
+    const indices = args[1];
+    return indices
+      ? sets.unitePairs(any, any.map((_, i) => indices[Math.floor(i / node.attr)]))
+      : any;
+  }
   const runs: Keyed[] = [];
   for (let k = 0; k < args.length; k++) {
     const arg = args[k];

@@ -15,11 +15,16 @@ export function erf(x: number): number {
 /** From here on, the continued fraction converges within its terms. */
 const TAIL = 1;
 
-/** exp(x²) erfc x for x ≥ `TAIL`, by Laplace's continued fraction. */
+/** Laplace's continued fraction ½ / (x + 1 / (x + ³⁄₂ / (x + …))), for x ≥ `TAIL`. */
+function laplaceFraction(x: number): number {
+  let fraction = 0;
+  for (let k = Math.ceil(12 + 220 / (x * x)); k > 0; k--) fraction = k / 2 / (x + fraction);
+  return fraction;
+}
+
+/** exp(x²) erfc x for x ≥ `TAIL`. */
 function scaledTail(x: number): number {
-  let denominator = x;
-  for (let k = Math.ceil(12 + 220 / (x * x)); k > 0; k--) denominator = x + k / 2 / denominator;
-  return 1 / (Math.sqrt(Math.PI) * denominator);
+  return 1 / (Math.sqrt(Math.PI) * (x + laplaceFraction(x)));
 }
 
 export function erfc(x: number): number {
@@ -37,6 +42,12 @@ export function logNormalCdf(x: number): number {
 export function inverseMillsRatio(x: number): number {
   const z = -x * Math.SQRT1_2;
   return Math.sqrt(2 / Math.PI) * (z >= TAIL ? 1 / scaledTail(z) : Math.exp(-z * z) / erfc(z));
+}
+
+/** x + φ(x) / Φ(x). Its terms cancel in the left tail, where the continued fraction gives it whole. */
+export function millsExcess(x: number): number {
+  const z = -x * Math.SQRT1_2;
+  return z >= TAIL ? Math.SQRT2 * laplaceFraction(z) : x + inverseMillsRatio(x);
 }
 
 /** B₂, B₄, … */

@@ -4,6 +4,7 @@ import { interpret, type Interpreter } from "./interpreter.ts";
 import { indexAt, sameItems } from "./layout.ts";
 import { ancestors, type Node } from "./node.ts";
 import { STEPWISE } from "./operations.ts";
+import { lookupAt } from "./tables.ts";
 
 type Inputs = Iterable<readonly [Node, Float64Array]>;
 
@@ -22,6 +23,8 @@ function piecesOf(node: Node, values: Interpreter): Float64Array | undefined {
     return read(0).map((value, i) => Number(value === largest[indexAt(node.attr, i)]));
   }
   if (node.kind !== "map") return undefined;
+  const lookup = lookupAt(node);
+  if (lookup) return values.read(lookup.piece).map((k) => Math.min(k, lookup.knots.size - 2));
   if (STEPWISE.has(node.attr)) return values.read(node);
   if (node.attr === "abs") return read(0).map(Math.sign);
   if (node.attr !== "min" && node.attr !== "max" && node.attr !== "mod") return undefined;
@@ -49,6 +52,8 @@ export function switchBetween(
   for (const node of ancestors(outputs)) {
     const isStep = node.kind === "map" && (STEPWISE.has(node.attr) || node.attr === "mod");
     if (node.stage < x.stage || !isStep && !active.has(node)) continue;
+    // A table is continuous, though the comparisons of its bisection jump.
+    if (isStep && node.origin === "interpolate") continue;
     const before = piecesOf(node, from);
     const hasSwitched = before
       ? !sameItems(before, piecesOf(node, to)!)

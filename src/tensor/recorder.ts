@@ -16,6 +16,7 @@ import {
   storedIn,
 } from "./backend.ts";
 import { doublesOf, isKeepingDoubles, keepingDoubles } from "./doubles.ts";
+import { EndedSteps } from "./ended_steps.ts";
 import {
   BACKEND,
   type CustomCall,
@@ -51,6 +52,7 @@ export class Recorder implements Listener {
   crossedResiduals = 0;
   /** The data that the function brought, apart from single finite numbers. */
   readonly data: Value[] = [];
+  readonly endedSteps = new EndedSteps();
   readonly #foreign = new Map<object, Node>();
   readonly #untracked = new UntrackedTensors();
   #depth = 0;
@@ -111,6 +113,7 @@ export class Recorder implements Listener {
 
   valueOf({ dataId, shape, dtype }: core.TensorInfo): Value {
     if (dataId instanceof Cell && dataId.tape === this.tape) {
+      this.endedSteps.check(dataId.node!);
       return { node: dataId.node!, shape, dtype };
     }
     let node = this.#foreign.get(dataId);
@@ -145,6 +148,7 @@ export class Recorder implements Listener {
       return isExact ? stored : Float64Array.from(doubles) as never;
     }
     const node = cell.node!;
+    this.endedSteps.check(node);
     if (node.stage === Stage.direction) {
       throw new ProblemError(
         "A customGrad's gradFunc reads dy, or a scan's step reads its state, which has no value " +

@@ -24,6 +24,11 @@ export function hasLostDigits(source: Tensor | Float32Array): boolean {
   return doublesOf(isTensor(source) ? source.dataSync() : source).lossy;
 }
 
-export function tensorOf(elements: Float64Array, shape: number[]): Tensor {
+export function tensorOf(
+  elements: Float64Array,
+  shape: number[],
+  dtype: core.DataType = "float32",
+): Tensor {
+  if (dtype !== "float32") return core.tensor(Array.from(elements), shape, dtype);
   return keepingDoubles(() => core.tensor(elements as never, shape));
 }

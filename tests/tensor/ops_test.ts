@@ -1,4 +1,4 @@
-import { differentiate, ops, tf } from "../../mod.ts";
+import { differentiate, minimize, ops, tf } from "../../mod.ts";
 import { assert, near, refuses, solves } from "../support/assert.ts";
 
 /** In float64, which reading a tensor would round. */
@@ -83,4 +83,77 @@ Deno.test("bad operands are refused by name", () => {
   refuses(() => ops.solve([[1]], [1, 2]), /b has the shape \[2\]/);
   refuses(() => ops.cross([1, 2], [1, 2, 3]), /cross's a/);
   refuses(() => ops.diff([1, 2], 1), /axis is 1/);
+});
+
+Deno.test("logNormalCdf has its curvature far into the tail", () => {
+  const bendAt = (x) => {
+    const out = new Float64Array(1);
+    differentiate((x) => ops.logNormalCdf(x), x).hessianVector(
+      Float64Array.of(x),
+      Float64Array.of(1),
+      out,
+    );
+    return out;
+  };
+  for (const x of [-1e4, -1e9, -1e150]) near(bendAt(x), [-1 + 1 / x ** 2], 1e-14);
+  near(bendAt(0), [-2 / Math.PI], 1e-14);
+});
+
+Deno.test("a matrix op that is not selected spoils no derivative", () => {
+  const matrixOps = [ops.cholesky, ops.logDet, (A) => ops.solve(A, tf.ones([A.shape[0]]))];
+  for (const n of [2, 9]) {
+    const x = new Float64Array(n).map((_, i) => i);
+    for (const op of matrixOps) {
+      const fn = (x) => tf.where(x.min().greater(0), op(tf.diag(x)).sum(), x.square().sum());
+      const derivatives = differentiate(fn, Array.from(x));
+      const out = new Float64Array(n);
+      derivatives.gradient(x, out);
+      near(out, x.map((v) => 2 * v), 1e-14);
+      derivatives.hessianVector(x, x.map(() => 1), out);
+      near(out, x.map(() => 2), 1e-14);
+    }
+  }
+});
+
+Deno.test("a table of any length gives its own heights exactly, and lines between them", () => {
+  for (let n = 2; n <= 18; n++) {
+    const xs = Array.from({ length: n }, (_, k) => 10 ** (k - 9));
+    const table = differentiate((x) => ops.interpolate(x, xs, xs.map((v) => 1 / v)).sum(), [1]);
+    const at = (x) => table.value(Float64Array.of(x));
+    xs.forEach((x, k) => {
+      near(at(x) * x, 1, 1e-15);
+      if (k > 0) near(at(0.55 * x) * x, 5.5, 1e-14);
+    });
+  }
+});
+
+Deno.test("50,000 lookups in 50,000 knots fit in memory", () => {
+  const xs = Array.from({ length: 50_000 }, (_, k) => k / 5000);
+  const ys = xs.map(Math.sin);
+  for (const [kind, error] of [["linear", 1e-8], ["cubic", 1e-13]]) {
+    const points = xs.map((x) => 1 + 0.77 * x);
+    const mean = (x) => ops.interpolate(x.add(points), xs, ys, { kind }).mean();
+    const expected = points.reduce((sum, x) => sum + Math.sin(x), 0) / points.length;
+    near(differentiate(mean, 0).value(Float64Array.of(0)), expected, error);
+  }
+});
+
+Deno.test("the corners of a table are kinks when its heights vary, and when it is read at a kink", () => {
+  const tilted = ([at, height]) =>
+    ops.interpolate(at, [0, 1, 3], tf.stack([tf.scalar(4), height, tf.scalar(5)]))
+      .add(height.sub(2).square());
+  solves({ x0: [2, 0], objective: (x) => tilted(x.unstack()) }, [1, 1.5]);
+  solves({ x0: -5, objective: (x) => ops.interpolate(x.abs(), [0, 1.5, 4], [3, 1, 2]) }, [-1.5]);
+});
+
+Deno.test("a time limit ends the compiling of many routines", () => {
+  const objective = (x) => {
+    const A = tf.diag(x.square()).add(tf.eye(2));
+    let s = tf.ones([2]);
+    for (let k = 0; k < 600; k++) s = ops.solve(A.add(tf.outerProduct(s, s)), s.add([1, 0.5]));
+    return s.square().sum();
+  };
+  const started = performance.now();
+  assert.equal(minimize({ x0: [1, 1], objective }, { timeLimit: 0.5 }).status, "time-limit");
+  assert(performance.now() - started < 3000);
 });

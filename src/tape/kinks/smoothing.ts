@@ -8,17 +8,35 @@
  * which is smooth, and is exact where y = λ. Two sets serve for all: [0, 1] for the larger of two
  * numbers, and the unit ball for a norm.
  */
-import { concatenated, groupBy, Integers, lengthOfList, type Lists } from "../../linalg/lists.ts";
+import {
+  concatenated,
+  counting,
+  groupBy,
+  Integers,
+  lengthOfList,
+  type Lists,
+} from "../../linalg/lists.ts";
 import { ancestors, type Node, type NodeOf } from "../node.ts";
 import { STEPWISE } from "../operations.ts";
 import { indicesOf } from "../reads.ts";
+import {
+  type Binding,
+  bindingsOf,
+  historyOf,
+  loopAt,
+  resultsOf,
+  scan,
+  stepInput,
+} from "../routines/scan.ts";
+import { differences, type Lookup } from "../tables.ts";
 import type { Tape } from "../tape.ts";
 import { isSwitch, type Kink } from "./kinks.ts";
 import type { Squares } from "./norms.ts";
 
 /** Kinks of one kind that share a ρ. */
 export interface Layer {
-  readonly u: Node;
+  /** The number of elements of u. */
+  readonly size: number;
   /** For norms: the one to which each element of u belongs. Without it, each element is a pair. */
   readonly owners?: Int32Array;
   /** The number of kinks. */
@@ -28,40 +46,51 @@ export interface Layer {
 /** The vectors that a layer reads. `nudge` is added to its values, so that their weights can be found. */
 export type Controls = (layer: Layer) => { lambda: Node; rho: Node; nudge?: Node };
 
-/** Copies of the outputs with their kinks rounded off, and with some inputs replaced. */
+/** Copies of the outputs with their kinks rounded off, and with some inputs replaced, and each layer's u. */
 export function smoothed(
   t: Tape,
   outputs: readonly Node[],
   kinks: ReadonlyMap<Node, Kink>,
   controls: Controls,
   replacements: ReadonlyMap<Node, Node> = new Map(),
-): Node[] {
-  // Conditions and indices go on reading the true values.
-  const exact = new Map(replacements);
-  const smooth = new Map(replacements);
-  const exactOf = (node: Node) => exact.get(node) ?? node;
-  const smoothOf = (node: Node) => smooth.get(node) ?? node;
-  const rounder = new Rounder(t, controls);
-  const copy = (node: Node, args: Node[]) =>
-    args.every((arg, k) => arg === node.args[k]) ? node : t.rebuild(node, args);
-  for (const node of ancestors(outputs)) {
-    if (node.args.length === 0) continue;
-    exact.set(node, copy(node, node.args.map(exactOf)));
-    const isStep = node.kind === "map" && STEPWISE.has(node.attr);
-    const args = node.args.map((arg, k) =>
-      isStep || isSwitch(node, k) ? exactOf(arg) : smoothOf(arg)
-    );
-    const kink = kinks.get(node);
-    smooth.set(node, kink ? rounder.round(node, kink, smoothOf) : copy(node, args));
-  }
-  return outputs.map(smoothOf);
+): { outputs: Node[]; u: Node[] } {
+  const rounder = new Rounder(t, controls, new Map(replacements), new Map(replacements));
+  return { outputs: rounder.copy(outputs, kinks), u: rounder.u };
 }
 
 class Rounder {
-  constructor(private readonly t: Tape, private readonly controls: Controls) {}
+  readonly u: Node[] = [];
 
-  round(node: Node, kink: Kink, smoothOf: (node: Node) => Node): Node {
+  /** Each node gets two copies, since conditions and indices go on reading the true values. */
+  constructor(
+    private readonly t: Tape,
+    private readonly controls: Controls,
+    private readonly exact: Map<Node, Node>,
+    private readonly smooth: Map<Node, Node>,
+  ) {}
+
+  readonly #exactOf = (node: Node) => this.exact.get(node) ?? node;
+  readonly #smoothOf = (node: Node) => this.smooth.get(node) ?? node;
+
+  copy(outputs: readonly Node[], kinks: ReadonlyMap<Node, Kink>): Node[] {
+    const rebuilt = (node: Node, args: Node[]) =>
+      args.every((arg, k) => arg === node.args[k]) ? node : this.t.rebuild(node, args);
+    for (const node of ancestors(outputs)) {
+      if (node.args.length === 0) continue;
+      this.exact.set(node, rebuilt(node, node.args.map(this.#exactOf)));
+      const isStep = node.kind === "map" && STEPWISE.has(node.attr);
+      const args = node.args.map((arg, k) =>
+        isStep || isSwitch(node, k) ? this.#exactOf(arg) : this.#smoothOf(arg)
+      );
+      const kink = kinks.get(node);
+      this.smooth.set(node, kink ? this.#round(node, kink) : rebuilt(node, args));
+    }
+    return outputs.map(this.#smoothOf);
+  }
+
+  #round(node: Node, kink: Kink): Node {
     const { t } = this;
+    const smoothOf = this.#smoothOf;
     const [a, b, c] = node.args.map(smoothOf);
     const negated = (of: Node) => t.map("neg", of);
     switch (kink.kind) {
@@ -83,14 +112,94 @@ class Rounder {
           node.size,
           kink.squares.map((terms) => ({ ...terms, base: smoothOf(terms.base) })),
         );
+      case "table":
+        return t.add(t.mul(a, b), this.#corners(kink.lookup));
+      case "scan":
+        return this.#scan(node, kink.kinks);
     }
+  }
+
+  #controlsOf(u: Node, count: number, owners?: Int32Array): ReturnType<Controls> {
+    this.u.push(u);
+    return this.controls({ size: u.size, owners, count });
+  }
+
+  /**
+   * A table is a line plus Σ Δslope · max(x − knot, 0). The line of x's own piece already holds the
+   * terms of the knots that x has passed, so for those this adds max(0, knot − x), and no digits cancel.
+   */
+  #corners({ x, knots, slopes, piece }: Lookup): Node {
+    const { t } = this;
+    const dims = [x.size, knots.size - 2];
+    const ofPoints = { dims, strides: [1, 0], offset: 0 };
+    const ofCorners = (values: Node, offset: number) =>
+      t.view(values, { dims, strides: [0, 1], offset });
+    const u = t.sub(t.view(this.#smoothOf(x), ofPoints), ofCorners(knots, 1));
+    const places = ofCorners(t.data(counting(knots.size)), 1);
+    const isPassed = t.map("lessEqual", places, t.view(this.#exactOf(piece), ofPoints));
+    const rest = this.#larger(t.select(isPassed, 0, u), t.select(isPassed, t.map("neg", u), 0));
+    const turns = ofCorners(differences(t, this.#smoothOf(slopes)), 0);
+    return t.assemble(x.size, [[t.mul(turns, rest), ofPoints]]);
+  }
+
+  /** A scan of the rounded step. A kink of the step is one layer, whose controls are read step by step. */
+  #scan(node: Node, kinks: ReadonlyMap<Node, Kink>): Node {
+    const { t } = this;
+    const loop = loopAt(node)!;
+    const { length } = loop;
+    const controlInputs: Binding[] = [];
+    function perStep(outer: Node): Node {
+      const inner = stepInput(t, outer.size / length);
+      controlInputs.push({ inner, outer });
+      return inner;
+    }
+    const controls: Controls = ({ size, owners, count }) => {
+      const { lambda, rho, nudge } = this.controls({
+        size: length * size,
+        owners: owners &&
+          counting(length * size).map((i) => Math.floor(i / size) * count + owners[i % size]),
+        count: length * count,
+      });
+      return { lambda: perStep(lambda), rho: perStep(rho), nudge: nudge && perStep(nudge) };
+    };
+    const twins = new Map(
+      bindingsOf(loop).map(({ inner }) => [inner, t.input(inner.size, inner.stage)]),
+    );
+    const step = new Rounder(t, controls, new Map(), twins);
+    const results = step.copy(resultsOf(loop), kinks);
+    const rounded = ({ inner, outer }: Binding) => ({
+      inner: step.#smoothOf(inner),
+      outer: this.#smoothOf(outer),
+    });
+
+    // The conditions in the step read the states of the true scan.
+    const read = new Set(ancestors([...results, ...step.u]));
+    const ifRead = (bindings: readonly Binding[]) =>
+      bindings.filter(({ inner }) => read.has(inner))
+        .map(({ inner, outer }) => ({ inner, outer: t.map("detach", outer) }));
+    const exact = loopAt(this.#exactOf(node))!;
+    const states = historyOf(t, exact, this.#exactOf(node))
+      .map((outer, k) => ({ inner: exact.carries[k].inner, outer }));
+    const { stacks, finals } = scan(t, {
+      ...loop,
+      carries: loop.carries.map((carry, k) => ({ ...rounded(carry), next: results[k] })),
+      inputs: [
+        ...loop.inputs.map(rounded),
+        ...controlInputs,
+        ...ifRead([...states, ...exact.inputs]),
+      ],
+      shared: [...loop.shared.map(rounded), ...ifRead(exact.shared)],
+      outputs: [...results.slice(loop.carries.length), ...step.u],
+    });
+    this.u.push(...stacks.slice(loop.outputs.length));
+    return t.concatenate([...stacks.slice(0, loop.outputs.length), ...finals]);
   }
 
   /** max(a, b) = b + max yu, with u = a − b and y in [0, 1]. */
   #larger(a: Node, b: Node): Node {
     const { t } = this;
     const u = t.sub(a, b);
-    const { lambda, rho, nudge } = this.controls({ u, count: u.size });
+    const { lambda, rho, nudge } = this.#controlsOf(u, u.size);
     const y = t.add(lambda, t.mul(rho, u));
     const lessCost = (side: Node, gap: Node) => t.sub(side, t.div(t.mul(gap, gap), t.mul(2, rho)));
     const between = t.add(b, t.mul(u, t.mul(0.5, t.add(lambda, y))));
@@ -123,7 +232,7 @@ class Rounder {
       ),
     );
     const owners = concatenated(squares.map(({ to }) => to));
-    const { lambda, rho, nudge } = this.controls({ u, owners, count });
+    const { lambda, rho, nudge } = this.#controlsOf(u, count, owners);
     const indices = t.data(owners);
     const total = (terms: Node) => t.scatter(count, terms, indices);
     const y = t.add(lambda, t.mul(rho, u));

@@ -3,7 +3,7 @@ import { Factor } from "../../linalg/ldl/factor.ts";
 import { denseSupernodes } from "../../linalg/ldl/supernodes.ts";
 import { factoriseLu, solveLu } from "../../linalg/lu.ts";
 import { sameItems } from "../layout.ts";
-import { isFill, type Node } from "../node.ts";
+import { contraction, type Guardable, isFill, type Node } from "../node.ts";
 import type { Tape } from "../tape.ts";
 import type { Routine } from "./routine.ts";
 
@@ -13,17 +13,28 @@ const orderOf = ({ size }: { size: number }) => Math.round(Math.sqrt(size));
 type Operand = Node | { readonly transposed: Node };
 
 /** The product of an n × k matrix and a k × m one. */
-function product(t: Tape, [n, k, m]: number[], a: Operand, b: Operand): Node {
+function product(
+  t: Tape,
+  [n, k, m]: number[],
+  a: Operand,
+  b: Operand,
+  guard: Guardable = {},
+): Node {
   const dims = [n, k, m];
   const layout = (strides: number[]) => ({ dims, strides, offset: 0 });
   const [left, ofLeft] = "transposed" in a ? [a.transposed, [1, n, 0]] : [a, [k, 1, 0]];
   const [right, ofRight] = "transposed" in b ? [b.transposed, [0, 1, k]] : [b, [0, m, 1]];
   if (isFill(left, 0) || isFill(right, 0)) return t.fill(0, n * m);
-  return t.contract(n * m, left, right, [layout(ofLeft), layout(ofRight), layout([m, 0, 1])]);
+  return t.contract(
+    n * m,
+    left,
+    right,
+    contraction([layout(ofLeft), layout(ofRight), layout([m, 0, 1])], guard),
+  );
 }
 
-function squareProduct(t: Tape, n: number, ...factors: Operand[]): Node {
-  return factors.reduce((a, b) => product(t, [n, n, n], a, b)) as Node;
+function squareProduct(t: Tape, n: number, factors: Operand[], guard: Guardable = {}): Node {
+  return factors.reduce((a, b) => product(t, [n, n, n], a, b, guard)) as Node;
 }
 
 function transpose(t: Tape, A: Node): Node {
@@ -85,31 +96,57 @@ function luOf(t: Tape, A: Node): Node {
   return t.routine(n * n + n, routine, [A]);
 }
 
-/** X = A⁻¹B, so that Ẋ = A⁻¹(Ḃ − ȦX). With `isTransposed`, Aᵀ takes the place of A. */
-export function solution(t: Tape, A: Node, B: Node, isTransposed = false): Node {
+interface SolveOptions extends Guardable {
+  /** Whether Aᵀ takes the place of A. */
+  readonly isTransposed?: boolean;
+}
+
+/** X = A⁻¹B, so that Ẋ = A⁻¹(Ḃ − ȦX). If `guarded`, a zero column of B gives zeros whatever A is. */
+export function solution(t: Tape, A: Node, B: Node, options: SolveOptions = {}): Node {
+  const { isTransposed = false, guarded = false } = options;
   const n = orderOf(A);
   const count = B.size / n;
-  const routine = shared(t, `solve ${n} ${count} ${isTransposed}`, () => ({
+  const routine = shared(t, `solve ${n} ${count} ${isTransposed} ${guarded}`, () => ({
     work: n * n * count,
     roundings: 10 * n,
     bind({ workspace }) {
       const column = workspace.vector(n);
-      return ([, right, factor], out) => solveLu(factor, right, out, column, { isTransposed });
+      return ([, right, factor], out) => {
+        solveLu(factor, right, out, column, { isTransposed });
+        if (guarded) keepZeroColumns(right.data, out.data, count);
+      };
     },
     forward(t, X, [ofA, ofB]) {
-      const change = product(t, [n, n, count], isTransposed ? { transposed: ofA } : ofA, X);
-      return solution(t, X.args[0], t.sub(ofB, change), isTransposed);
+      const change = product(
+        t,
+        [n, n, count],
+        isTransposed ? { transposed: ofA } : ofA,
+        X,
+        options,
+      );
+      return solution(t, X.args[0], t.sub(ofB, change), options);
     },
-    reverse(t, X, adjoint, [wantsA]) {
-      const ofB = solution(t, X.args[0], adjoint, !isTransposed);
+    reverse(t, X, adjoint, { wanted: [wantsA], guarded }) {
+      const ofB = solution(t, X.args[0], adjoint, { isTransposed: !isTransposed, guarded });
+      if (!wantsA) return [undefined, ofB];
       const [left, right] = isTransposed ? [X, ofB] : [ofB, X];
       return [
-        wantsA ? product(t, [n, count, n], t.map("neg", left), { transposed: right }) : undefined,
+        product(t, [n, count, n], t.map("neg", left), { transposed: right }, { guarded }),
         ofB,
       ];
     },
   }));
   return t.routine(B.size, routine, [A, B, luOf(t, A)]);
+}
+
+/** Clears each of the `count` columns of X that is zero in B. */
+function keepZeroColumns(B: Float64Array, X: Float64Array, count: number): void {
+  for (let j = 0; j < count; j++) {
+    let at = j;
+    while (at < B.length && B[at] === 0) at += count;
+    if (at < B.length) continue;
+    for (at = j; at < B.length; at += count) X[at] = 0;
+  }
 }
 
 /** X = A⁻¹, so that Ẋ = −XȦX, which runs on the compiler's blocked products. */
@@ -124,12 +161,11 @@ function inverse(t: Tape, A: Node): Node {
       for (let i = 0; i < n; i++) identity.data[i * n + i] = 1;
       return ([, factor], out) => solveLu(factor, identity, out, column, { isTransposed: false });
     }),
-    forward: (t, X, [ofA]) => t.map("neg", squareProduct(t, n, X, stored(t, ofA), X)),
-    reverse: (
-      t,
-      X,
-      adjoint,
-    ) => [t.map("neg", squareProduct(t, n, { transposed: X }, adjoint, { transposed: X }))],
+    forward: (t, X, [ofA]) => t.map("neg", squareProduct(t, n, [X, stored(t, ofA), X])),
+    reverse(t, X, adjoint, guard) {
+      const factors = [{ transposed: X }, adjoint, { transposed: X }];
+      return [t.map("neg", squareProduct(t, n, factors, guard))];
+    },
   }));
   return t.routine(n * n, routine, [A, luOf(t, A)]);
 }
@@ -148,19 +184,13 @@ function lowerFactor(t: Tape, S: Node): Node {
     },
     forward(t, L, [ofS]) {
       const M = inverse(t, L);
-      return squareProduct(t, n, L, lowerHalf(t, squareProduct(t, n, M, ofS, { transposed: M })));
+      const inner = squareProduct(t, n, [M, ofS, { transposed: M }]);
+      return squareProduct(t, n, [L, lowerHalf(t, inner)]);
     },
-    reverse(t, L, adjoint) {
+    reverse(t, L, adjoint, guard) {
       const M = inverse(t, L);
-      return [
-        squareProduct(
-          t,
-          n,
-          { transposed: M },
-          lowerHalf(t, squareProduct(t, n, { transposed: L }, adjoint)),
-          M,
-        ),
-      ];
+      const inner = squareProduct(t, n, [{ transposed: L }, adjoint], guard);
+      return [squareProduct(t, n, [{ transposed: M }, lowerHalf(t, inner), M], guard)];
     },
   }));
   return t.routine(n * n, routine, [S]);
@@ -199,11 +229,10 @@ export function logDeterminant(t: Tape, A: Node): Node {
       for (let i = 0; i < n; i++) out.data[0] += 2 * Math.log(L.data[i * n + i]);
     },
     forward: (t, { args }, [ofS]) => t.sum(t.mul(inverse(t, args[0]), ofS)),
-    reverse: (
-      t,
-      { args },
-      adjoint,
-    ) => [t.mul(t.view(adjoint, { dims: [n * n], strides: [0], offset: 0 }), inverse(t, args[0]))],
+    reverse(t, { args }, adjoint, { guarded }) {
+      const weight = t.view(adjoint, { dims: [n * n], strides: [0], offset: 0 });
+      return [t.map(guarded ? "weigh" : "mul", weight, inverse(t, args[0]))];
+    },
   }));
   return t.routine(1, routine, [S, lowerFactor(t, S)]);
 }

@@ -4,7 +4,7 @@
  */
 import type { Vector } from "../../linalg/heap.ts";
 import type { Workspace } from "../../linalg/workspace.ts";
-import type { Node } from "../node.ts";
+import type { Guardable, Node } from "../node.ts";
 import type { Tape } from "../tape.ts";
 
 /** Nodes to compute, of which those that depend on `shared` alone change seldom. */
@@ -33,10 +33,16 @@ export interface Routine {
   readonly work: number;
   /** About how many roundings its result carries. */
   readonly roundings: number;
+  /** Whether it may leave elements of its arguments unused, as a branch does. */
+  readonly mayBranch?: boolean;
   /** Takes all the memory that the routine needs. */
   bind(machine: Machine): Runner;
   /** The node's tangent, from those of its arguments. */
   forward(t: Tape, node: Node, tangents: readonly Node[]): Node;
-  /** The adjoint of each argument that is wanted and has one. */
-  reverse(t: Tape, node: Node, adjoint: Node, wanted: readonly boolean[]): (Node | undefined)[];
+  /** The adjoint of each argument that is wanted and has one. If `guarded`, a zero adjoint gives zero. */
+  reverse(t: Tape, node: Node, adjoint: Node, request: Request): (Node | undefined)[];
+}
+
+export interface Request extends Guardable {
+  readonly wanted: readonly boolean[];
 }

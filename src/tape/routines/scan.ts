@@ -7,7 +7,7 @@ import { pushForward } from "../forward.ts";
 import { ancestors, isFill, type Node, Stage, workOf } from "../node.ts";
 import { pullBack } from "../reverse.ts";
 import type { Tape } from "../tape.ts";
-import type { Machine, Routine, Runner } from "./routine.ts";
+import type { Machine, Request, Routine, Runner } from "./routine.ts";
 
 /** An input node of the body, and what it stands for outside. */
 export interface Binding {
@@ -42,7 +42,11 @@ export interface Scanned {
 export const stepInput = (t: Tape, size: number) => t.input(size, Stage.direction);
 export const sharedInput = (t: Tape, size: number) => t.input(size, Stage.point);
 
-const bindingsOf = ({ carries, inputs, shared }: Loop) => [...carries, ...inputs, ...shared];
+export const bindingsOf = ({ carries, inputs, shared }: Loop) => [...carries, ...inputs, ...shared];
+/** All that one step computes. */
+export const resultsOf = (
+  { carries, outputs }: Loop,
+) => [...carries.map(({ next }) => next), ...outputs];
 const sizesOf = (
   { length, outputs, carries }: Loop,
 ) => [...outputs.map(({ size }) => length * size), ...carries.map(({ inner }) => inner.size)];
@@ -65,9 +69,10 @@ function partsOf(t: Tape, loop: Loop, whole: Node): Scanned {
 class Scan implements Routine {
   readonly work: number;
   readonly roundings: number;
+  readonly mayBranch = true;
 
-  constructor(private readonly loop: Loop) {
-    const body = ancestors([...loop.outputs, ...loop.carries.map(({ next }) => next)]);
+  constructor(readonly loop: Loop) {
+    const body = ancestors(resultsOf(loop));
     this.work = loop.length * body.reduce((sum, node) => sum + workOf(node), 0);
     this.roundings = 10 * Math.sqrt(loop.length);
   }
@@ -110,7 +115,7 @@ class Scan implements Routine {
   }
 
   forward(t: Tape, node: Node, tangents: readonly Node[]): Node {
-    const loop = this.#loopAt(node);
+    const loop = loopAt(node)!;
     const all = bindingsOf(loop);
     const tangentOf = (binding: Binding, make: typeof stepInput) => ({
       of: binding.inner,
@@ -122,7 +127,7 @@ class Scan implements Routine {
     const inputs = loop.inputs.map((input) => tangentOf(input, stepInput)).filter(moves);
     const shared = loop.shared.map((binding) => tangentOf(binding, sharedInput)).filter(moves);
     const seeds = [...carries, ...inputs, ...shared].map(({ of, inner }) => [of, inner] as const);
-    const moved = pushForward(t, [...loop.carries.map(({ next }) => next), ...loop.outputs], seeds);
+    const moved = pushForward(t, resultsOf(loop), seeds);
     const { stacks, finals } = scan(t, {
       ...loop,
       carries: [...loop.carries, ...carries.map((carry, k) => ({ ...carry, next: moved[k] }))],
@@ -133,8 +138,8 @@ class Scan implements Routine {
     return t.concatenate([...stacks, ...finals.slice(carries.length)]);
   }
 
-  reverse(t: Tape, node: Node, adjoint: Node, wanted: readonly boolean[]): (Node | undefined)[] {
-    const loop = this.#loopAt(node);
+  reverse(t: Tape, node: Node, adjoint: Node, { wanted, guarded }: Request): (Node | undefined)[] {
+    const loop = loopAt(node)!;
     const all = bindingsOf(loop);
     const isWanted = (binding: Binding) => wanted[all.indexOf(binding)];
     const inputs = loop.inputs.filter(isWanted);
@@ -156,6 +161,7 @@ class Scan implements Routine {
       t,
       seeds,
       [...loop.carries, ...shared, ...inputs].map(({ inner }) => inner),
+      { guarded },
     );
     const totals = shared.map(({ inner: { size } }, k) => {
       const total = stepInput(t, size);
@@ -181,24 +187,25 @@ class Scan implements Routine {
     const owners: Binding[] = [...loop.carries, ...shared, ...inputs];
     return all.map((binding) => isWanted(binding) ? adjoints[owners.indexOf(binding)] : undefined);
   }
+}
 
-  /** A node may have been copied onto other arguments than those that it was made with. */
-  #loopAt({ args }: Node): Loop {
-    const { loop } = this;
-    let k = 0;
-    const rebound = <B extends Binding>(bindings: readonly B[]) =>
-      bindings.map((binding) => ({ ...binding, outer: args[k++] }));
-    return {
-      ...loop,
-      carries: rebound(loop.carries),
-      inputs: rebound(loop.inputs),
-      shared: rebound(loop.shared),
-    };
-  }
+/** The loop of a node that is a scan. The node may have been copied onto other arguments. */
+export function loopAt({ attr, args }: Node): Loop | undefined {
+  if (!(attr instanceof Scan)) return undefined;
+  const { loop } = attr;
+  let k = 0;
+  const rebound = <B extends Binding>(bindings: readonly B[]) =>
+    bindings.map((binding) => ({ ...binding, outer: args[k++] }));
+  return {
+    ...loop,
+    carries: rebound(loop.carries),
+    inputs: rebound(loop.inputs),
+    shared: rebound(loop.shared),
+  };
 }
 
 /** Each carry as each step finds it. If the loop has not kept them, it is run again. */
-function historyOf(t: Tape, loop: Loop, node: Node): Node[] {
+export function historyOf(t: Tape, loop: Loop, node: Node): Node[] {
   const { length, backward, carries, outputs } = loop;
   if (backward || !carries.every(({ next }) => outputs.includes(next))) {
     return scan(t, { ...loop, outputs: carries.map(({ inner }) => inner) }).stacks;

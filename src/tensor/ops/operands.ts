@@ -35,7 +35,7 @@ export function recordedAll(name: string, action: (recorder: Recorder) => Tensor
   const recorder = new Recorder(new Tape(), new Map());
   const values = recorder.record(() => action(recorder).map((tensor) => recorder.valueOf(tensor)));
   const interpreter = interpret(values.map(({ node }) => node));
-  return values.map(({ node, shape }) => tensorOf(interpreter.read(node), shape));
+  return values.map(({ node, shape, dtype }) => tensorOf(interpreter.read(node), shape, dtype));
 }
 
 export function recorded(name: string, action: (recorder: Recorder) => Tensor): Tensor {

@@ -5,6 +5,7 @@ import { sameItems } from "../../tape/layout.ts";
 import { ancestors, type Node } from "../../tape/node.ts";
 import { type Binding, scan as scanOf, sharedInput, stepInput } from "../../tape/routines/scan.ts";
 import type { Tape } from "../../tape/tape.ts";
+import { upcastType } from "../core.ts";
 import type { Recorder } from "../recorder.ts";
 import { isTensor, type Tensor } from "../tensors.ts";
 import { asTensor, type Operand, recordedAll, refuse } from "./operands.ts";
@@ -41,19 +42,27 @@ export function scan<S extends State>(
     const input = stepInput(t, stacked.size / length);
     const carries = starts.map(({ node }) => stepInput(t, node.size));
     const returned = step(
-      stateOf(carries.map((carry, k) => recorder.tensor(carry, starts[k].shape))),
+      stateOf(carries.map((carry, k) => recorder.tensor(carry, starts[k].shape, starts[k].dtype))),
       recorder.tensor(input, shapeOfInput, dtype),
     );
     const recordedNexts = partsOf(returned).map((part, k) => {
-      if (isTensor(part) && sameItems(part.shape, starts[k].shape)) {
-        return recorder.valueOf(part).node;
+      const { shape, dtype } = starts[k];
+      if (!isTensor(part) || !sameItems(part.shape, shape)) {
+        refuse(
+          `scan's next ${field(k)}`,
+          part,
+          `The step must return a tensor of the shape that it was given, [${shape}].`,
+        );
       }
-      return refuse(
-        `scan's next ${field(k)}`,
-        part,
-        `The step must return a tensor of the shape that it was given, [${starts[k].shape}].`,
-      );
+      if (upcastType(part.dtype, dtype) !== dtype) {
+        throw new ProblemError(
+          `ops.scan's next ${field(k)} is ${part.dtype}, and its initial value is ${dtype}. ` +
+            "Cast one of them to the dtype of the other.",
+        );
+      }
+      return recorder.valueOf(part).node;
     });
+    recorder.endedSteps.add([input, ...carries], t.length);
     const { nexts, shared } = isolate(t, recordedNexts, [input, ...carries]);
     const { stacks } = scanOf(t, {
       length,
@@ -63,7 +72,9 @@ export function scan<S extends State>(
       shared,
       outputs: nexts,
     });
-    return stacks.map((stack, k) => recorder.tensor(stack, [length, ...starts[k].shape]));
+    return stacks.map((stack, k) =>
+      recorder.tensor(stack, [length, ...starts[k].shape], starts[k].dtype)
+    );
   }));
 }
 
