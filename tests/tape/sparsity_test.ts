@@ -53,3 +53,9 @@ Deno.test("a pattern with more entries than allowed is given up", () => {
   assert.equal(rowsOf(dense, x, 100).flat().length, 100);
   assert.equal(rowsOf(dense, x, 99), undefined);
 });
+
+Deno.test("a lookup in constants depends on its own index alone", () => {
+  const { t, x } = tapeWithInput(2);
+  const rows = t.gather(t.data([1, 2, 3, 4]), t.map("floor", x), 2);
+  assert.deepEqual(rowsOf(rows, x), [[0], [0], [1], [1]]);
+});
