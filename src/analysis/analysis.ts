@@ -1,12 +1,10 @@
 /** What is asked of a solution after the solve: its covariance and its sensitivities, or why there are none. */
-import type { Point } from "../model/point.ts";
-import { hasBox, type SmoothModel } from "../model/smooth_model.ts";
+import { hasBox } from "../model/smooth_model.ts";
 import type { Pausing } from "../pausing.ts";
-import type { ActiveSet } from "../ingredients/active_set.ts";
-import type { FunctionScales } from "../scaling/function_scales.ts";
 import { Stage } from "../tape/node.ts";
 import { covarianceOfFit, inverseHessian } from "./covariance.ts";
-import { factoriseAt } from "./kkt_system.ts";
+import { holdingAt, type Solution } from "./holding.ts";
+import { KktSystem } from "./kkt_system.ts";
 import { type Response, responses } from "./parametric.ts";
 
 export interface Wanted {
@@ -21,6 +19,9 @@ export type Obstacle =
   | "kink"
   | "reads"
   | "singular"
+  | "ill-conditioned"
+  | "degenerate"
+  | "dependent-slopes"
   | "no-freedom";
 
 export interface Analysis {
@@ -28,41 +29,45 @@ export interface Analysis {
   responses?: Response[];
   /** The variables whose errors and responses are not finite. */
   undetermined?: readonly number[];
-  /** Why something that was wanted is missing, or is NaN. */
-  obstacle?: Obstacle;
+  /** Why a field that was wanted is missing, or is NaN. */
+  obstacles: { covariance?: Obstacle; sensitivities?: Obstacle };
 }
 
-/** A solution, as the final check has measured it. */
-export interface Solution {
-  readonly model: SmoothModel;
-  readonly point: Point;
-  readonly active: ActiveSet;
-  readonly scales: FunctionScales;
+export function withheld(obstacle: Obstacle): Analysis {
+  return { obstacles: { covariance: obstacle, sensitivities: obstacle } };
 }
 
 /** `undetermined` are the variables that the Hessian does not determine. */
 export function* analyse(
-  { model, point, active: system, scales }: Solution,
+  solution: Solution,
   wanted: Wanted,
   undetermined: readonly number[],
 ): Pausing<Analysis> {
-  if (!hasBox(model)) return { obstacle: "set" };
+  const { model, point } = solution;
+  if (!hasBox(model)) return withheld("set");
   const { residuals, latestRead } = model.evaluator.functions;
-  const analysis: Analysis = { undetermined };
+  const holding = holdingAt(model, solution);
+  const analysis: Analysis = { undetermined, obstacles: {} };
+  const { obstacles } = analysis;
   if (wanted.covariance && residuals) {
-    const fit = yield* covarianceOfFit(model, point);
+    const fit = yield* covarianceOfFit(model, point, holding);
     analysis.covariance = fit.covariance;
     analysis.undetermined = fit.undetermined;
-    if (fit.freedom <= 0) analysis.obstacle = "no-freedom";
+    if (fit.freedom <= 0) obstacles.covariance = "no-freedom";
   }
   if (wanted.sensitivities || !residuals) {
-    if (!(yield* factoriseAt(model, point, system, scales))) analysis.obstacle = "singular";
-    else {
-      if (wanted.covariance && !residuals) {
-        analysis.covariance = yield* inverseHessian(model, system);
-      }
-      if (wanted.sensitivities && latestRead > Stage.constant) analysis.obstacle = "reads";
-      else if (wanted.sensitivities) analysis.responses = yield* responses(model, system, point);
+    const system = new KktSystem(model, solution, holding);
+    const fault = yield* system.factorise();
+    if (wanted.covariance && !residuals) {
+      const found = fault ?? (yield* inverseHessian(model, system));
+      if (typeof found === "string") obstacles.covariance = found;
+      else analysis.covariance = found;
+    }
+    if (wanted.sensitivities) {
+      const found = fault ??
+        (latestRead > Stage.constant ? "reads" : yield* responses(model, system, point));
+      if (typeof found === "string") obstacles.sensitivities = found;
+      else analysis.responses = found;
     }
   }
   for (const i of analysis.undetermined!) {

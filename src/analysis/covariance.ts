@@ -3,9 +3,9 @@ import { Matrix, SingularValueDecomposition } from "npm:ml-matrix@6.15.1";
 import type { Point } from "../model/point.ts";
 import { DEPENDENT } from "../model/residuals.ts";
 import type { BoxModel } from "../model/smooth_model.ts";
-import type { ActiveSet } from "../ingredients/active_set.ts";
 import { isRestDue, type Pausing } from "../pausing.ts";
-import { ACCURACY, type Holding, holdingAt } from "./kkt_system.ts";
+import type { Holding } from "./holding.ts";
+import type { KktSystem } from "./kkt_system.ts";
 
 /** A variable with this share of a direction that nothing determines is not determined. */
 const NOTABLE = 1e-6;
@@ -13,7 +13,10 @@ const NOTABLE = 1e-6;
 const zeros = (n: number) => Array.from({ length: n }, () => new Array<number>(n).fill(0));
 
 /** The inverse of the Lagrangian's Hessian, by one solve for each column. */
-export function* inverseHessian(model: BoxModel, system: ActiveSet): Pausing<number[][]> {
+export function* inverseHessian(
+  model: BoxModel,
+  system: KktSystem,
+): Pausing<number[][] | "ill-conditioned"> {
   const rows = model.vector(model.m);
   const column = model.vector();
   const covariance = zeros(model.n);
@@ -21,7 +24,7 @@ export function* inverseHessian(model: BoxModel, system: ActiveSet): Pausing<num
     if (isRestDue()) yield;
     column.data.fill(0)[i] = 1;
     rows.data.fill(0);
-    system.solveFor(column, rows, ACCURACY);
+    if (!system.solve(column, rows)) return "ill-conditioned";
     for (let j = 0; j <= i; j++) covariance[i][j] = covariance[j][i] = column.data[j];
     covariance[i][i] = Math.max(0, covariance[i][i]);
   }
@@ -36,8 +39,11 @@ export interface FitCovariance {
 }
 
 /** s²(JᵀJ)⁻¹, from the singular values of J, so that it keeps the digits that JᵀJ would lose. */
-export function* covarianceOfFit(model: BoxModel, point: Point): Pausing<FitCovariance> {
-  const active = holdingAt(model, point);
+export function* covarianceOfFit(
+  model: BoxModel,
+  point: Point,
+  active: Holding,
+): Pausing<FitCovariance> {
   const { free } = active;
   const factor = model.jacobianFactor;
   const covariance = zeros(model.n);

@@ -1,10 +1,9 @@
 /** How a solution moves with the parameters, by the implicit function theorem on its KKT conditions (Fiacco, 1976). */
-import type { ActiveSet } from "../ingredients/active_set.ts";
 import { parametricSignatures } from "../model/lagrangian.ts";
 import type { Point } from "../model/point.ts";
 import type { BoxModel } from "../model/smooth_model.ts";
 import { isRestDue, type Pausing } from "../pausing.ts";
-import { ACCURACY } from "./kkt_system.ts";
+import type { KktSystem } from "./kkt_system.ts";
 
 /** ∂x/∂p and ∂f/∂p, for one element p of the parameters. */
 export interface Response {
@@ -14,9 +13,9 @@ export interface Response {
 
 export function* responses(
   model: BoxModel,
-  system: ActiveSet,
+  system: KktSystem,
   { x, multipliers: y }: Point,
-): Pausing<Response[]> {
+): Pausing<Response[] | "ill-conditioned" | "degenerate"> {
   const change = model.vector(model.evaluator.parameters.length);
   const operands = {
     change,
@@ -30,7 +29,9 @@ export function* responses(
   for (let k = 0; k < change.length; k++) {
     change.data.fill(0)[k] = 1;
     program.direction(operands);
-    system.solveFor(operands.gradient, operands.c, ACCURACY);
+    const rowChanges = operands.c.data.slice();
+    if (!system.solve(operands.gradient, operands.c)) return "ill-conditioned";
+    if (system.shiftsTouching(operands.gradient, rowChanges)) return "degenerate";
     if (isRestDue()) yield;
     all.push({
       x: operands.gradient.data.map((slope) => 0 - slope),

@@ -15,6 +15,12 @@ const REASONS: Record<Obstacle, string> = {
   "reads": "the functions read values, through which no derivative flows",
   "singular":
     "the Hessian is not positive definite within the active constraints, or is too large to factorise",
+  "ill-conditioned":
+    "the active constraints and bounds are degenerate (dependent, or nearly so), or the Hessian is too ill-conditioned to give them accurately",
+  "degenerate":
+    "the solution is degenerate. A bound or constraint is at its limit with a zero multiplier, so x responds differently to a rise and to a fall",
+  "dependent-slopes":
+    "the minimum is strict, but the residuals' slopes are dependent there, so a linear model of them says nothing of the errors",
   "no-freedom": "the fit has no more residuals than free variables, so nothing shows their spread",
 };
 
@@ -48,15 +54,12 @@ export function analysisFields(
   return fields;
 }
 
-export function analysisWarnings(
-  { covariance, responses, obstacle }: Analysis,
-  wanted: Wanted,
-): string[] {
-  const missing = [
-    ...wanted.covariance && (!covariance || obstacle === "no-freedom") ? ["standard errors"] : [],
-    ...wanted.sensitivities && !responses ? ["sensitivities"] : [],
-  ];
-  return missing.length && obstacle
-    ? [`There are no ${missing.join(" or ")}: ${REASONS[obstacle]}.`]
-    : [];
+export function analysisWarnings({ obstacles }: Analysis, wanted: Wanted): string[] {
+  const ofErrors = wanted.covariance && obstacles.covariance;
+  const ofSensitivities = wanted.sensitivities && obstacles.sensitivities;
+  const say = (missing: string, obstacle: Obstacle | false | undefined) =>
+    obstacle ? [`There are no ${missing}: ${REASONS[obstacle]}.`] : [];
+  return ofErrors === ofSensitivities
+    ? say("standard errors or sensitivities", ofErrors)
+    : [...say("standard errors", ofErrors), ...say("sensitivities", ofSensitivities)];
 }

@@ -1,5 +1,5 @@
 /** Runs a gradient-based solve: its start, its plan, and its verdict. */
-import { analyse, type Analysis } from "../analysis/analysis.ts";
+import { analyse, type Analysis, withheld } from "../analysis/analysis.ts";
 import { Hessian } from "../ingredients/trust_region/hessian.ts";
 import { combine, copy } from "../linalg/vectors.ts";
 import { KinkWatch } from "../methods/kinks/nearness.ts";
@@ -16,6 +16,7 @@ import type { Status } from "../result.ts";
 import { Scaling } from "../scaling/scaling.ts";
 import { Stage } from "../tape/node.ts";
 import { conflictOf } from "../verdict/conflict.ts";
+import { undeterminedVariables } from "../verdict/determination.ts";
 import { GradientCheck } from "../verdict/gradient_check.ts";
 import type { Blame, Outcome, Snapshot, StallCause } from "../verdict/outcome.ts";
 import { switchAt } from "../verdict/stall.ts";
@@ -180,15 +181,22 @@ export class GradientSolver implements Solver {
     const wanted = wantedBy(this.settings, functions);
     if (!wanted.covariance && !wanted.sensitivities) return;
     if (this.#kinks) {
-      this.#analysis = { obstacle: "kink" };
+      this.#analysis = withheld("kink");
       return;
     }
     verdict.examine(point);
     verdict.check.measure();
-    this.#analysis = yield* analyse(verdict.check, wanted, [...flat, ...functions.unused]);
-    // A fit's Jacobian may show more variables to be undetermined than the Hessian did.
-    const found = this.#analysis.undetermined?.filter((i) => !functions.unused.includes(i)) ?? [];
-    this.#undetermined = [...new Set([...found, ...flat])];
+    const analysis = yield* analyse(verdict.check, wanted, [...flat, ...functions.unused]);
+    this.#analysis = analysis;
+    // A fit's Jacobian may show more variables to be undetermined than the Hessian did, unless the
+    // residuals' own curvature makes the minimum strict.
+    const found = analysis.undetermined?.filter((i) => !functions.unused.includes(i)) ?? [];
+    const isStrict = found.length > 0 && flat.length === 0 &&
+      (yield* undeterminedVariables(verdict.check, functions.unused)).length === 0;
+    if (isStrict) {
+      analysis.covariance = undefined;
+      analysis.obstacles.covariance = "dependent-slopes";
+    } else this.#undetermined = [...new Set([...found, ...flat])];
   }
 
   conclude(status: Status): Outcome {

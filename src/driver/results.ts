@@ -1,4 +1,5 @@
 /** Puts a solver's flat numbers back in the forms that the user wrote. */
+import { withheld } from "../analysis/analysis.ts";
 import type { Budget } from "../model/budget.ts";
 import type { Settings } from "../options/settings.ts";
 import { rememberPenalty } from "../options/start.ts";
@@ -69,7 +70,7 @@ export function resultOf(
   const { status, vector, value, violation, optimality, multipliers, penalty } = outcome;
   const { equalities, firstMatrixRow, warnings, unused } = problem.functions;
   const analysis = outcome.analysis ??
-    { obstacle: status === "converged" ? "no-gradient" : "unconverged" };
+    withheld(status === "converged" ? "no-gradient" : "unconverged");
   const result: { -readonly [Field in keyof Result]: Result[Field] } = {
     status,
     success: status === "converged",

@@ -2,6 +2,7 @@
  * Finds the variables that the objective does not determine at a stationary point: those that can
  * move, within the active constraints, along a direction whose curvature is lost in rounding.
  */
+import { holdingAt } from "../analysis/holding.ts";
 import { stiffnessFor } from "../ingredients/active_set.ts";
 import type { Threshold } from "../ingredients/trust_region/subproblem.ts";
 import type { Vector } from "../linalg/heap.ts";
@@ -29,10 +30,27 @@ export function* undeterminedVariables(
   check: FinalCheck,
   ignored: readonly number[],
 ): Pausing<number[]> {
-  const { model, hessian, point, active, scales } = check;
+  const { model, point: { x }, changes: { bends } } = check;
   if (!hasBox(model)) return [];
-  const threshold = thresholdAt(model, check, ignored);
-  const [direction, parts] = [model.vector(), model.vector()];
+  const direction = model.vector();
+  // A bound with a zero multiplier holds nothing, but it lets its variable move only one way.
+  const loose = holdingAt(model, check).touching.variables.filter((i) => bends.data[i] > 0);
+  const flat = yield* flatVariables(check, thresholdAt(model, check, ignored, loose), direction);
+  const moved = new Set(flat);
+  const isBlocked = (sign: number) =>
+    loose.some((i) => moved.has(i) && model.region.blocks(i, x.data[i], sign * direction.data[i]));
+  if (!isBlocked(1) || !isBlocked(-1)) return flat;
+  return yield* flatVariables(check, thresholdAt(model, check, ignored, []), direction);
+}
+
+/** The variables of a direction whose curvature is below the threshold. It fills in `direction`. */
+function* flatVariables(
+  check: FinalCheck,
+  threshold: Threshold,
+  direction: Vector,
+): Pausing<number[]> {
+  const { model, hessian, point, active, scales } = check;
+  const parts = model.vector();
   const { lower, upper } = model.limits;
   const c = point.constraints.data.slice();
   const isActive = (j: number) =>
@@ -55,6 +73,7 @@ function thresholdAt(
   model: BoxModel,
   { point }: FinalCheck,
   ignored: readonly number[],
+  loose: readonly number[],
 ): Threshold {
   const [scales, floors] = [model.vector(), model.vector()];
   for (let i = 0; i < model.n; i++) {
@@ -64,6 +83,7 @@ function thresholdAt(
     floors.data[i] = ROUNDING * Math.abs(point.objective) +
       SLOPES * Math.abs(point.gradient.data[i]) * size;
   }
+  for (const i of loose) scales.data[i] = model.magnitudes.of(i, point.x.data[i]);
   for (const i of ignored) scales.data[i] = 0;
   return { scales, floors, share: model.isTaped ? NOISE.taped : NOISE.differenced };
 }

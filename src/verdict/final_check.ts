@@ -45,7 +45,7 @@ export class FinalCheck {
   constructor(
     readonly model: SmoothModel,
     readonly hessian: Hessian,
-    private readonly tolerance: number,
+    readonly tolerance: number,
   ) {
     this.point = model.createPoint();
     this.changes = new Changes(model);
