@@ -1,4 +1,5 @@
 /** The one loop that runs a plan, and the phases that it builds on the way. */
+import { DampedNewton, isDenseSystem } from "../methods/damped_newton.ts";
 import { GaussNewton, hasDenseJacobian } from "../methods/fit/gauss_newton.ts";
 import { GradientDescent } from "../methods/gradient_descent.ts";
 import { Interior } from "../methods/interior/interior.ts";
@@ -80,6 +81,8 @@ export function smoothPhase(
       return new Newton(boxed, settings);
     case "kkt-newton":
       return new KktNewton(boxed);
+    case "damped-newton":
+      return new DampedNewton(boxed, settings);
     case "interior":
       return new Interior(boxed, settings);
     case "active-set":
@@ -101,6 +104,7 @@ export function traitsOf(model: SmoothModel, point: Point, settings: GradientSet
     hasKinks: model.isTaped && kinksIn(model.evaluator.functions).size > 0,
     isWarm: settings.warmStart !== undefined,
     isDenseFit: model.isTaped && hasDenseJacobian(model),
+    isDenseSystem: isDenseSystem(model),
     hasDearProducts: hasDearProducts(model),
     canFactorise: model.isTaped && hasBox(model),
     isDenseWithLinearRows() {

@@ -9,6 +9,7 @@ export type PhaseName =
   | "l-bfgs"
   | "newton"
   | "kkt-newton"
+  | "damped-newton"
   | "interior"
   | "active-set"
   | "restoration"
@@ -36,6 +37,8 @@ export interface Traits {
   readonly isWarm: boolean;
   /** Whether it is a fit whose Jacobian can be stored. */
   readonly isDenseFit: boolean;
+  /** Whether it is only equalities, one for each free variable, and their Jacobian can be stored. */
+  readonly isDenseSystem: boolean;
   /** Whether a Hessian product costs a pass over much data. */
   readonly hasDearProducts: boolean;
   /** Whether the tape gives second derivatives, and the region is a box. */
@@ -84,10 +87,10 @@ function smoothPlan(traits: Traits): Plan {
  * a ray, and the active-set method crawls along curved rows. So each is the other's second opinion.
  */
 function constrainedPlan(traits: Traits): Plan {
-  const { inner, variables, rows, isWarm, canFactorise } = traits;
+  const { inner, variables, rows, canFactorise } = traits;
   const isLarge = variables + rows > LARGE;
   const failed: Reason[] = isLarge ? [...UNFINISHED] : [...UNFINISHED, "infeasible"];
-  const opening: Plan = isWarm && inner !== "spg" ? [{ phase: "kkt-newton", after: [] }] : [];
+  const opening = openingOf(traits);
   const interior: Step = { phase: "interior", after: failed };
   const activeSet: Step = { phase: "active-set", after: failed };
   const restoration: Step = { phase: "restoration", after: failed };
@@ -104,4 +107,10 @@ function constrainedPlan(traits: Traits): Plan {
   return isActiveSetFirst
     ? [...opening, { ...activeSet, cap: CRAWLING }, interior, restoration, restart]
     : [...opening, interior, ...lastResort];
+}
+
+/** Newton's steps alone, where they are likely to be enough. They move nothing if they fail. */
+function openingOf({ inner, isDenseSystem, isWarm }: Traits): Plan {
+  if (isDenseSystem && !inner) return [{ phase: "damped-newton", after: [] }];
+  return isWarm && inner !== "spg" ? [{ phase: "kkt-newton", after: [] }] : [];
 }

@@ -30,6 +30,8 @@ const PLANS = [
     `active-set interior ${RECOVERY}`,
   ],
   [{ ...ROWS, inner: "spg", isWarm: true }, `active-set ${RECOVERY}`],
+  [{ ...ROWS, isDenseSystem: true }, `damped-newton active-set interior ${RECOVERY}`],
+  [{ ...ROWS, isDenseSystem: true, inner: "newton" }, `active-set ${RECOVERY}`],
   [{ ...ROWS, canFactorise: false }, `active-set ${RECOVERY}`],
 ];
 
