@@ -56,11 +56,13 @@ export class Factor {
    * The work stops there.
    */
   factorise(mostNegatives = Infinity): boolean {
-    const { firsts, rows, diagonals, updates, sources, sourceRows } = this.shape;
+    const { firsts, rows, diagonals, updates, sources, sourceRows, isLeaf } = this.shape;
     const positions = this.#positions;
     gather(this.#pivots.data, this.values.data, diagonals);
     this.negatives = 0;
+    if (!this.#eliminateLeaves() || this.negatives > mostNegatives) return false;
     for (let s = 0; s + 1 < firsts.length; s++) {
+      if (isLeaf[s]) continue;
       const start = rows.starts[s];
       for (let at = start; at < rows.starts[s + 1]; at++) positions[rows.items[at]] = at - start;
       for (let at = updates.starts[s]; at < updates.starts[s + 1]; at++) {
@@ -88,6 +90,25 @@ export class Factor {
     const x = b.data;
     for (let j = 0; j < this.shape.order; j++) x[j] /= pivots[j];
     this.#backward(b);
+  }
+
+  #eliminateLeaves(): boolean {
+    const { offsets, isLeaf, leafTargets } = this.shape;
+    const L = this.values.data;
+    let next = 0;
+    for (let s = 0; s < isLeaf.length; s++) {
+      if (!isLeaf[s]) continue;
+      const pivot = L[offsets[s]];
+      if (pivot === 0 || !Number.isFinite(pivot)) return false;
+      if (pivot < 0) this.negatives++;
+      const end = offsets[s + 1] - 1;
+      for (let j = offsets[s] + 1; j < end; j++) {
+        const factor = L[j] / pivot;
+        for (let i = j; i < end; i++) L[leafTargets[next++]] -= factor * L[i];
+        L[j] = factor;
+      }
+    }
+    return true;
   }
 
   /**

@@ -12,6 +12,9 @@ export const MAX_WIDTH = 48;
 /** The share of zeros that a panel of some width may store. A narrow panel costs more than its zeros. */
 const zerosAllowed = (width: number) => width <= 4 ? 0.5 : width <= 16 ? 0.25 : 0.08;
 
+/** The most rows of a leaf. */
+const LEAF_HEIGHT = 12;
+
 export interface Supernodes {
   readonly order: number;
   /** Supernode s has the columns from `firsts[s]` up to `firsts[s + 1]`. */
@@ -28,6 +31,13 @@ export interface Supernodes {
   readonly sources: Int32Array;
   /** For each update: the first of the source's rows that is a column of the receiver. */
   readonly sourceRows: Int32Array;
+  /**
+   * Whether each is a short single column that gets no update. Most columns of a KKT matrix are.
+   * They go first, and send their own updates.
+   */
+  readonly isLeaf: Uint8Array;
+  /** For each leaf in turn, and each pair of its rows below the diagonal: the entry that they update. */
+  readonly leafTargets: Int32Array;
 }
 
 export function supernodesOf(neighbours: Lists, tree: EliminationTree): Supernodes {
@@ -161,14 +171,17 @@ function layOut(firsts: Int32Array, rows: Lists): Supernodes {
   const offsets = new Int32Array(count + 1);
   const diagonals = new Int32Array(owners.length);
   const [receivers, sources, sourceRows] = [new Integers(), new Integers(), new Integers()];
+  const isLeaf = new Uint8Array(count).fill(1);
   for (let s = 0; s < count; s++) {
     const width = firsts[s + 1] - firsts[s];
     const height = rows.starts[s + 1] - rows.starts[s];
+    if (width > 1 || height > LEAF_HEIGHT) isLeaf[s] = 0;
     offsets[s + 1] = offsets[s] + width * (height + 1);
     for (let j = 0; j < width; j++) diagonals[firsts[s] + j] = offsets[s] + j * (height + 1) + j;
     for (let i = width; i < height; i++) {
       const at = rows.starts[s] + i;
-      if (owners[rows.items[at]] === owners[rows.items[at - 1]]) continue;
+      isLeaf[owners[rows.items[at]]] = 0;
+      if (isLeaf[s] || owners[rows.items[at]] === owners[rows.items[at - 1]]) continue;
       receivers.push(owners[rows.items[at]]);
       sources.push(s);
       sourceRows.push(i);
@@ -183,5 +196,38 @@ function layOut(firsts: Int32Array, rows: Lists): Supernodes {
     updates: groupBy(count, receivers.toArray()),
     sources: sources.toArray(),
     sourceRows: sourceRows.toArray(),
+    isLeaf,
+    leafTargets: targetsOfLeaves({ firsts, rows, diagonals, isLeaf }, owners),
   };
+}
+
+function targetsOfLeaves(
+  shape: Pick<Supernodes, "firsts" | "rows" | "diagonals" | "isLeaf">,
+  owners: Int32Array,
+): Int32Array {
+  const { firsts, rows: { starts, items }, diagonals, isLeaf } = shape;
+  const targets = new Integers();
+  for (let s = 0; s < isLeaf.length; s++) {
+    for (let at = starts[s] + 1; isLeaf[s] && at < starts[s + 1]; at++) {
+      const column = items[at];
+      const panel = owners[column];
+      const own = starts[panel] + column - firsts[panel];
+      let found = own;
+      for (let below = at; below < starts[s + 1]; below++) {
+        found = bisect(items, items[below], found, starts[panel + 1] - 1);
+        targets.push(diagonals[column] + found - own);
+      }
+    }
+  }
+  return targets.toArray();
+}
+
+/** The place of an item that is in the sorted run from `low` to `high`. */
+function bisect(items: Int32Array, item: number, low: number, high: number): number {
+  while (items[low] !== item) {
+    const middle = (low + high + 1) >> 1;
+    if (items[middle] <= item) low = middle;
+    else high = middle - 1;
+  }
+  return low;
 }
