@@ -1,6 +1,9 @@
 /** Tells what kind of value a user gave, for checks and for messages. */
 import { isTensor } from "./tensor/tensors.ts";
 
+/** A message names at most this many rows or variables. */
+export const NAMED = 5;
+
 /** A short description of any value, to follow "is". */
 export function describe(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value);

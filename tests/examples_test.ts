@@ -1,3 +1,4 @@
+import blend, { prices } from "../examples/blend.ts";
 import chain, { LENGTH, LINKS } from "../examples/chain.ts";
 import { control } from "../examples/control.ts";
 import fit from "../examples/curve_fit.ts";
@@ -30,6 +31,18 @@ Deno.test("example: curve_fit recovers the decay, with the background held at ze
   const { x, multipliers, standardErrors: errors } = solves(fit, [5, 0.7, 0], {}, 0.02);
   assert(multipliers.bounds[2] < 0 && errors.background === 0);
   assert(errors.rate < 0.01 && Math.abs(x.rate - 0.7) < 4 * errors.rate);
+});
+
+Deno.test("example: blend's prices are what a change would cost", () => {
+  const { x, value, multipliers } = ends("converged", blend);
+  const richer = ends("converged", { ...blend, parameters: { leastProtein: 181 } });
+  near(richer.value - value, multipliers.inequalities[0]);
+  const unused = x.indexOf(0);
+  const usedAt = (share) => {
+    const cut = prices.with(unused, prices[unused] + share * multipliers.bounds[unused]);
+    return ends("converged", { ...blend, objective: (kg) => kg.dot(cut) }).x[unused];
+  };
+  assert(usedAt(0.99) === 0 && usedAt(1.01) > 0);
 });
 
 Deno.test("example: frontier rises in risk, and agrees with cold solves", () => {

@@ -14,6 +14,7 @@ export const EXAMPLES: Readonly<Record<string, Example>> = {
     about: "a curve fit with error bars",
     load: () => import("../../examples/curve_fit.ts"),
   },
+  blend: { about: "the cheapest feed, with prices", load: () => import("../../examples/blend.ts") },
   frontier: {
     about: "a portfolio of least risk for its return",
     load: () => import("../../examples/frontier.ts"),

@@ -2,8 +2,10 @@
 import { analyse, type Analysis, withheld } from "../analysis/analysis.ts";
 import { Hessian } from "../ingredients/trust_region/hessian.ts";
 import { combine, copy } from "../linalg/vectors.ts";
+import { moveToCorners } from "../methods/kinks/corners.ts";
 import { KinkWatch } from "../methods/kinks/nearness.ts";
-import type { Ending, Iterations, Phase, Reason, Tools } from "../methods/method.ts";
+import type { Ending, Iterations, Phase, Reason, Steps, Tools } from "../methods/method.ts";
+import { ProgrammePhase } from "../methods/programme/programme_phase.ts";
 import { SampledModel } from "../model/black_box/sampled_model.ts";
 import type { Waiting } from "../model/black_box/simulation.ts";
 import type { Point } from "../model/point.ts";
@@ -23,8 +25,9 @@ import { switchAt } from "../verdict/stall.ts";
 import { wantedBy } from "./analysis_results.ts";
 import { SolveGoal } from "./goal.ts";
 import { KinksPhase } from "./kinks_phase.ts";
+import { LiftedPhase } from "./lifted_phase.ts";
 import { type GradientSettings, Phases, smoothPhase, traitsOf } from "./phases.ts";
-import { type PhaseName, planFor } from "./plan.ts";
+import { type PhaseName, type Plan, planFor } from "./plan.ts";
 import type { Dimensions, Solver } from "./solver.ts";
 
 /** A stall is blamed on the edge of a domain if one of this many last trials was beyond it. */
@@ -35,8 +38,11 @@ export class GradientSolver implements Solver {
   readonly #tools: Tools;
   readonly #goal: SolveGoal;
   readonly #phases = new Phases(this);
+  #plan: Plan = [];
+  #programme: ProgrammePhase | undefined;
   #kinkWatch: KinkWatch | undefined;
-  #kinks: KinksPhase | undefined;
+  /** The phase that treats the kinks on a second model, once one has run. */
+  #kinks: KinksPhase | LiftedPhase | undefined;
   #wrongGradient: StallCause | undefined;
   #analysis: Analysis | undefined;
   #undetermined: number[] | undefined;
@@ -53,7 +59,8 @@ export class GradientSolver implements Solver {
   }
 
   dimensions(): Dimensions {
-    const { n: variables, m: rows, matrices: { kkt } } = this.model;
+    const { n: variables, m: rows, matrices } = this.model;
+    const kkt = matrices.programme ?? matrices.kkt;
     if (!kkt) return { variables, rows };
     const { firstOfJacobian, jacobian } = kkt.derivatives.structure;
     const sparse = {
@@ -85,20 +92,19 @@ export class GradientSolver implements Solver {
     if (isNaN(this.#point.value)) {
       throw explainBadStart(this.problem, start.data.slice(), parameters);
     }
+    this.#plan = planFor(traitsOf(model, this.#point, this.settings));
     // A convex function has no other basin to stray into, and dear products are worth saving.
-    if (!this.#goal.verdict.convex) yield* this.#tools.scaling.learn(this.#point);
+    // A programme has a scaling of its own.
+    const isScaled = this.#goal.verdict.convex ||
+      ["programme", "lifted"].includes(this.#plan[0].phase);
+    if (!isScaled) yield* this.#tools.scaling.learn(this.#point);
   }
 
   *iterate(): Iterations {
     const { model, settings } = this;
     const point = this.#point;
-    const plan = planFor(traitsOf(model, point, settings));
-    if (plan.at(-1)!.phase === "kinks") this.#kinkWatch = new KinkWatch(this.#tools);
-    let reason = yield* this.#phases.run(plan, point, {
-      goal: this.#goal,
-      start: point.x.data.slice(),
-      multipliers: settings.warmStart?.multipliers,
-    });
+    let reason = yield* this.#runPlan();
+    const plan = this.#plan;
     // No answer stands above a feasible point that is known. The last phase goes on from there.
     for (let last = Infinity; reason === "solved" && this.#goal.isBeaten(point);) {
       yield* this.#moveTo(this.#goal.lowest()!);
@@ -107,6 +113,9 @@ export class GradientSolver implements Solver {
       const turn = { goal: this.#goal, start: point.x.data.slice(), multipliers: undefined };
       reason = yield* this.#phases.run(plan.slice(-1), point, turn, "beaten");
     }
+    if (
+      reason === "solved" && this.#kinks && (yield* moveToCorners(model, point, settings.tolerance))
+    ) yield point;
     // A gradient that the tape did not make is tested where the plan ends.
     if (!model.isTaped && !isNaN(point.value)) {
       this.#wrongGradient = yield* new GradientCheck(model, point).run();
@@ -116,11 +125,38 @@ export class GradientSolver implements Solver {
     return ending;
   }
 
-  #findConflict(): Pausing<Blame> {
+  /** Where the lifted problem gives no answer, the solve begins again and smooths the kinks. */
+  *#runPlan(): Steps {
+    const { model, settings } = this;
+    const [plan, point, goal] = [this.#plan, this.#point, this.#goal];
+    if (plan.at(-1)!.phase === "kinks") this.#kinkWatch = new KinkWatch(this.#tools);
+    const turn = {
+      goal,
+      start: point.x.data.slice(),
+      multipliers: settings.warmStart?.multipliers,
+    };
+    const reason = yield* this.#phases.run(plan, point, turn);
+    if (plan[0].phase !== "lifted" || reason === "infeasible") return reason;
+    if (reason === "solved" && !goal.isBeaten(point)) return reason;
+    this.#kinks = undefined;
+    model.steering = {};
+    point.x.data.set(turn.start);
+    yield* model.evaluate(point);
+    yield* this.#tools.scaling.learn(point);
+    this.#plan = planFor({ ...traitsOf(model, point, settings), isLiftable: () => false });
+    return yield* this.#runPlan();
+  }
+
+  *#findConflict(): Pausing<Blame> {
     const { evaluator, budget, tolerances } = this.#kinks?.model ?? this.model;
     const { certificate } = this.#kinks ?? this.#goal;
     const rows = new SampledModel(evaluator, budget, this.settings);
-    return conflictOf(rows, this.#point.x.data.slice(), certificate, tolerances.values);
+    const { x } = this.#kinks instanceof LiftedPhase ? this.#kinks.point : this.#point;
+    const blame = yield* conflictOf(rows, x.data.slice(), certificate, tolerances.values);
+    // What lifting has added is no part of the user's problem.
+    const { n, m } = this.model;
+    const members = blame.members.filter(({ kind, index }) => index < (kind === "row" ? m : n));
+    return { ...blame, members };
   }
 
   *#moveTo({ x }: Point): Waiting {
@@ -129,11 +165,14 @@ export class GradientSolver implements Solver {
   }
 
   build(name: PhaseName): Phase {
-    if (name === "kinks") {
-      this.#kinks = new KinksPhase(this.#tools, this.settings);
+    if (name === "kinks" || name === "lifted") {
+      this.#kinks = name === "kinks"
+        ? new KinksPhase(this.#tools, this.settings)
+        : new LiftedPhase(this.model, this.#point, this.settings);
       return this.#kinks;
     }
     const phase = smoothPhase(name, this.#tools, this.settings);
+    if (phase instanceof ProgrammePhase) this.#programme = phase;
     return this.#kinkWatch?.over(phase) ?? phase;
   }
 
@@ -171,15 +210,23 @@ export class GradientSolver implements Solver {
   /** Finds what a solution leaves undetermined, and the covariance or sensitivities if they are wanted. */
   *#analyse(): Pausing {
     const { problem: { functions, blackBox } } = this;
+    const wanted = wantedBy(this.settings, functions);
+    const isWanted = wanted.covariance || wanted.sensitivities;
+    // A lifted solution that lies on no kink is a smooth one, which can be analysed.
+    if (isWanted && this.#kinks instanceof LiftedPhase) {
+      const isSmooth = !new KinkWatch(this.#tools).isOnKink(this.#point.x);
+      if (isSmooth && (yield* this.#goal.settled(this.#point))) this.#kinks = undefined;
+    }
     const { verdict, point } = this.#kinks?.solution ??
       { verdict: this.#goal.verdict, point: this.#point };
     // With no objective, any point that meets the constraints is the answer.
     const hasObjective = functions.objective.stage >= Stage.point || blackBox;
-    const flat = hasObjective ? yield* verdict.undetermined(point, functions.unused) : [];
-    this.#undetermined = flat;
+    const programme = this.#kinks instanceof LiftedPhase ? this.#kinks.programme : this.#programme;
+    const ties = programme?.ties?.filter((i) => !functions.unused.includes(i));
+    const flat = hasObjective ? ties ?? (yield* verdict.undetermined(point, functions.unused)) : [];
+    this.#undetermined = flat.filter((i) => i < this.model.n);
 
-    const wanted = wantedBy(this.settings, functions);
-    if (!wanted.covariance && !wanted.sensitivities) return;
+    if (!isWanted) return;
     if (this.#kinks) {
       this.#analysis = withheld("kink");
       return;
@@ -203,7 +250,9 @@ export class GradientSolver implements Solver {
     const { verdict, best } = this.#goal;
     if (status === "converged") {
       const point = this.#kinks ? this.#point : verdict.examine(this.#point);
-      return Object.assign(this.#outcome(status, point), { undetermined: this.#undetermined });
+      const undetermined = this.#undetermined;
+      const isTie = !!undetermined?.length && this.model.m > 0 && this.model.matrices.isConstant;
+      return Object.assign(this.#outcome(status, point), { undetermined, isTie });
     }
     if (status === "infeasible") {
       const point = verdict.examine(this.#goal.leastViolated ?? this.#point);

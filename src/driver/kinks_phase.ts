@@ -1,20 +1,20 @@
 /** Solves a problem with its kinks rounded off, beside the true one whose values the user sees. */
 import { Hessian } from "../ingredients/trust_region/hessian.ts";
-import { copy } from "../linalg/vectors.ts";
 import { methodOfMultipliers, type Smoothed } from "../methods/kinks/method_of_multipliers.ts";
 import { type Gaps, KinkMultipliers } from "../methods/kinks/multipliers.ts";
 import { SUBPROBLEM_CAP } from "../methods/lagrangian/inner_solver.ts";
 import { capped, type Phase, type Steps, type Tools, type Turn } from "../methods/method.ts";
-import type { Pause, Waiting } from "../model/black_box/simulation.ts";
+import type { Waiting } from "../model/black_box/simulation.ts";
 import type { Point } from "../model/point.ts";
-import { hasBox, SmoothModel } from "../model/smooth_model.ts";
-import { smoothedFunctions } from "../model/smoothed_functions.ts";
+import { hasBox, SmoothModel, type Steering } from "../model/smooth_model.ts";
+import { smoothedProblem } from "../model/smoothed_functions.ts";
 import type { Certificate } from "../verdict/infeasibility.ts";
 import { areKinksClosed } from "../verdict/kink_check.ts";
 import type { Verdict } from "../verdict/verdict.ts";
+import { Follower } from "./follower.ts";
 import { SolveGoal } from "./goal.ts";
 import { type GradientSettings, Phases, smoothPhase, traitsOf } from "./phases.ts";
-import { LARGE, type PhaseName, planFor, type Traits } from "./plan.ts";
+import { LARGE, planFor, type SmoothPhaseName, type Traits } from "./plan.ts";
 
 /** A rough solve cuts the optimality to this share. */
 const ROUGH = 1e-3;
@@ -27,14 +27,14 @@ export class KinksPhase implements Phase, Smoothed {
   readonly #goal: SolveGoal;
   readonly #phases = new Phases(this);
   /** The user's point, which follows each iteration. */
-  #truePoint!: Point;
+  #follower!: Follower;
   /** Those with which the next subproblem starts. */
   #multipliers: Float64Array | undefined;
 
   constructor(private readonly truth: Tools, private readonly settings: GradientSettings) {
     const { evaluator, budget, feasibilityTolerance, firstObjective } = truth.model;
     const model = new SmoothModel(
-      evaluator.variant(smoothedFunctions),
+      evaluator.variant(smoothedProblem),
       budget,
       feasibilityTolerance,
     );
@@ -65,7 +65,7 @@ export class KinksPhase implements Phase, Smoothed {
       : multipliers && isAtStart
       ? "warm"
       : "far";
-    this.#truePoint = truePoint;
+    this.#follower = new Follower(this.truth.model, truePoint, this);
     point.copyFrom(truePoint);
     if (opening === "far") {
       const lowest = goal.lowest();
@@ -76,14 +76,16 @@ export class KinksPhase implements Phase, Smoothed {
     const reason = yield* methodOfMultipliers(this, opening, this.settings.tolerance);
     this.truth.model.scaledPenalty = model.scaledPenalty;
     if (reason !== "solved") return reason === "no-progress" ? "kink" : reason;
-    const examined = this.#goal.verdict.examine(point);
-    copy(truePoint.gradient, examined.gradient);
-    copy(truePoint.multipliers, examined.multipliers);
+    this.#follower.takeSlopes(this.#goal.verdict.examine(point));
     return reason;
   }
 
-  build(name: PhaseName): Phase {
-    return smoothPhase(name as Exclude<PhaseName, "kinks">, this.#tools, this.settings);
+  steering(): Steering {
+    return { penalty: this.kinks.rho };
+  }
+
+  build(name: SmoothPhaseName): Phase {
+    return smoothPhase(name, this.#tools, this.settings);
   }
 
   *solve(quality: "rough" | "exact"): Steps {
@@ -102,7 +104,7 @@ export class KinksPhase implements Phase, Smoothed {
     const turn = { goal, start: point.x.data.slice(), multipliers };
     const steps = this.#phases.run(planFor(this.#traits()), point, turn);
     const cap = SUBPROBLEM_CAP[settings.method === "spg" || !hasBox(model) ? "spg" : "newton"];
-    const reason = yield* this.#followed(capped(steps, cap));
+    const reason = yield* this.#follower.along(capped(steps, cap));
     if (reason === "infeasible") return reason;
     this.#multipliers = point.multipliers.data.slice();
     return isRough || (yield* goal.settled(point)) ? "solved" : "no-progress";
@@ -111,8 +113,8 @@ export class KinksPhase implements Phase, Smoothed {
   *areClosed(gaps: Gaps): Waiting<boolean> {
     const { model, point, settings } = this;
     if (!areKinksClosed(model, point, gaps, settings.tolerance)) return false;
-    yield* this.#follow();
-    return model.tolerances.holds(this.#truePoint.constraints.data);
+    yield* this.#follower.follow();
+    return model.tolerances.holds(this.#follower.point.constraints.data);
   }
 
   /** Unless the problem is large, the active-set method follows a rounded kink better than the interior one. */
@@ -126,28 +128,5 @@ export class KinksPhase implements Phase, Smoothed {
       hasKinks: false,
       hasDearProducts: false,
     };
-  }
-
-  /** Passes on the iterations, with the true point in place of the smoothed one. */
-  *#followed(steps: Steps): Steps {
-    while (true) {
-      const { done, value } = steps.next();
-      if (done) return value;
-      if (value !== this.point) yield value as Pause;
-      else {
-        yield* this.#follow();
-        yield this.#truePoint;
-      }
-    }
-  }
-
-  *#follow(): Waiting {
-    const { truth: { model: truth }, point } = this;
-    const truePoint = this.#truePoint;
-    copy(truePoint.x, point.x);
-    yield* truth.evaluate(truePoint);
-    copy(truePoint.gradient, point.gradient);
-    copy(truePoint.multipliers, point.multipliers);
-    truth.steering = { penalty: this.kinks.rho };
   }
 }

@@ -16,13 +16,15 @@ import {
 } from "../methods/method.ts";
 import { Newton } from "../methods/newton/newton.ts";
 import { hasDearProducts, QuasiNewton } from "../methods/quasi_newton/quasi_newton.ts";
+import { ProgrammePhase } from "../methods/programme/programme_phase.ts";
 import { Spg } from "../methods/spg.ts";
+import { liftedEvaluator } from "../model/lifted_functions.ts";
 import type { Point } from "../model/point.ts";
 import { type BoxModel, hasBox, type SmoothModel } from "../model/smooth_model.ts";
 import { kinksIn } from "../model/smoothed_functions.ts";
 import type { Settings } from "../options/settings.ts";
 import type { Method } from "../result.ts";
-import type { PhaseName, Plan, Traits } from "./plan.ts";
+import type { PhaseName, Plan, SmoothPhaseName, Traits } from "./plan.ts";
 
 export type GradientSettings = Settings<Exclude<Method, "pattern-search">>;
 
@@ -47,7 +49,10 @@ export class Phases {
       reason = yield* cap ? capped(steps, cap) : steps;
       if (reason === "no-progress" && (yield* goal.settled(point))) reason = "solved";
       const isOutside = reason === "jammed" || reason === "infeasible";
-      if (isOutside && phase !== "kinks" && goal.infeasibilityAt(point) === "proven") {
+      if (
+        isOutside && phase !== "kinks" && phase !== "lifted" &&
+        goal.infeasibilityAt(point) === "proven"
+      ) {
         return "infeasible";
       }
     }
@@ -62,7 +67,7 @@ export class Phases {
 
 /** The plan names a phase only where the model and the settings are of the kind that it takes. */
 export function smoothPhase(
-  name: Exclude<PhaseName, "kinks">,
+  name: SmoothPhaseName,
   tools: Tools,
   given: GradientSettings,
 ): Phase {
@@ -83,6 +88,8 @@ export function smoothPhase(
       return new KktNewton(boxed);
     case "damped-newton":
       return new DampedNewton(boxed, settings);
+    case "programme":
+      return new ProgrammePhase(boxed, settings);
     case "interior":
       return new Interior(boxed, settings);
     case "active-set":
@@ -107,6 +114,8 @@ export function traitsOf(model: SmoothModel, point: Point, settings: GradientSet
     isDenseSystem: isDenseSystem(model),
     hasDearProducts: hasDearProducts(model),
     canFactorise: model.isTaped && hasBox(model),
+    isQuadratic: () => matrices.isConstant,
+    isLiftable: () => liftedEvaluator(model.evaluator) !== undefined,
     isDenseWithLinearRows() {
       model.hessian.at(point);
       return matrices.hasLinearRows && matrices.isDense;

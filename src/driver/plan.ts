@@ -10,10 +10,15 @@ export type PhaseName =
   | "newton"
   | "kkt-newton"
   | "damped-newton"
+  | "programme"
   | "interior"
   | "active-set"
   | "restoration"
+  | "lifted"
   | "kinks";
+
+/** The phases that work on the model that they are given, and not on a second one. */
+export type SmoothPhaseName = Exclude<PhaseName, "lifted" | "kinks">;
 
 export interface Step {
   readonly phase: PhaseName;
@@ -43,7 +48,11 @@ export interface Traits {
   readonly hasDearProducts: boolean;
   /** Whether the tape gives second derivatives, and the region is a box. */
   readonly canFactorise: boolean;
+  /** Whether its kinks lift exactly into a linear or quadratic programme. */
+  isLiftable(): boolean;
   isDenseWithLinearRows(): boolean;
+  /** Whether f is quadratic and every row is linear. */
+  isQuadratic(): boolean;
 }
 
 /** Below this many variables and rows together, finding the sparsity costs more than it saves. */
@@ -66,9 +75,24 @@ const UNFINISHED: readonly Reason[] = [
 ];
 
 export function planFor(traits: Traits): Plan {
+  if (isLifted(traits)) return [{ phase: "lifted", after: [] }];
   const plan = smoothPlan(traits);
   const treatsKinks = traits.hasKinks && traits.method !== "gradient-descent";
   return treatsKinks ? [...plan, { phase: "kinks", after: ["kink", "solved-on-kink"] }] : plan;
+}
+
+/** A user who has chosen a method's steps gets them. */
+function isLifted(traits: Traits): boolean {
+  const { method, inner, hasKinks, rows, hasDearProducts } = traits;
+  if (!hasKinks || inner || method === "spg" || method === "gradient-descent") return false;
+  // On dense data a programme factorises all of H, which smoothing need not even form.
+  return traits.isLiftable() && !(rows === 0 && hasDearProducts && traits.isDenseWithLinearRows());
+}
+
+/** The plan for the lifted model. If it fails, smoothing is the second opinion. */
+export function liftedPlan(isWarm: boolean): Plan {
+  const programme: Step = { phase: "programme", after: UNFINISHED };
+  return isWarm ? [{ phase: "kkt-newton", after: [] }, programme] : [programme];
 }
 
 function smoothPlan(traits: Traits): Plan {
@@ -104,9 +128,10 @@ function constrainedPlan(traits: Traits): Plan {
   // An interior step factorises all of a dense H, and an active-set step only its free part.
   const isActiveSetFirst = variables + rows < SMALL ||
     variables >= VARIABLES_PER_ROW * rows && traits.isDenseWithLinearRows();
+  const programme: Plan = traits.isQuadratic() ? [{ phase: "programme", after: failed }] : [];
   return isActiveSetFirst
-    ? [...opening, { ...activeSet, cap: CRAWLING }, interior, restoration, restart]
-    : [...opening, interior, ...lastResort];
+    ? [...opening, { ...activeSet, cap: CRAWLING }, ...programme, interior, restoration, restart]
+    : [...opening, ...programme, interior, ...lastResort];
 }
 
 /** Newton's steps alone, where they are likely to be enough. They move nothing if they fail. */

@@ -3,11 +3,12 @@ import type { Steering } from "../model/smooth_model.ts";
 import type { Iteration } from "../result.ts";
 import type { Dimensions, Solver } from "./solver.ts";
 
-const TITLES = ["iteration", "value", "violation", "optimality", "ρ", "μ", "step"];
-const WIDTHS = [9, 22, 12, 12, 10, 10, 10];
+/** The title and the width of each. */
+const COLUMNS = { iteration: 9, value: 22, violation: 12, optimality: 12, ρ: 10, μ: 10, step: 10 };
+const [titles, widths] = [Object.keys(COLUMNS), Object.values(COLUMNS)];
 
 const line = (cells: readonly string[]) =>
-  cells.map((cell, k) => cell.padStart(WIDTHS[k])).join("").trimEnd();
+  cells.map((cell, k) => cell.padStart(widths[k])).join("").trimEnd();
 const counted = (count: number, noun: string) =>
   `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
@@ -20,7 +21,7 @@ function sizesLine({ variables, rows, sparse }: Dimensions): string {
     } in the factor.`;
 }
 
-export const TABLE_HEADER: string = line(TITLES.slice(0, 4));
+export const TABLE_HEADER: string = line(titles.slice(0, 4));
 
 export function tableRow(
   { iteration, value, violation, optimality }: Iteration,
@@ -45,7 +46,7 @@ export function printRow(solver: Solver, iteration: Iteration, method: string): 
   const steering = solver.steering?.();
   if (iteration.iteration === 1) {
     console.error(sizesLine(solver.dimensions()));
-    console.error(`${"phase".padEnd(width)}${steering?.penalty ? line(TITLES) : TABLE_HEADER}`);
+    console.error(`${"phase".padEnd(width)}${steering?.penalty ? line(titles) : TABLE_HEADER}`);
   }
   if (!deservesRow(iteration.iteration)) return;
   console.error((solver.phase?.() ?? method).padEnd(width) + tableRow(iteration, steering));

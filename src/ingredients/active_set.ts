@@ -14,6 +14,8 @@ import type { Hessian } from "./trust_region/hessian.ts";
 
 /** The scaled D for one row, and the most for any number. A stiffer one hides H in its rounding. */
 const STIFFNESS = { least: 1e6, most: 1e12 };
+/** A variable takes part in a free direction if it has this share of the largest part in it. */
+export const NOTABLE = 1e-3;
 
 /** The scaled D that holds m rows. A chain of m rows is as soft as 1/m². */
 export function stiffnessFor(m: number): number {

@@ -20,8 +20,7 @@ export class Evaluator {
   budget: Budget | undefined;
   #parameters: Vector;
   readonly #programs = new Map<Builder, Program<Signatures>>();
-
-  #variant: Evaluator | undefined;
+  readonly #variants = new Map<object, Evaluator>();
 
   constructor(
     readonly problem: Formulation,
@@ -53,7 +52,7 @@ export class Evaluator {
     if (this.functions.latestRead === Stage.parameter) {
       this.functions = this.#recordAt(x, values);
       this.#programs.clear();
-      this.#variant = undefined;
+      this.#variants.clear();
       this.heap.clear();
       this.workspace = new Workspace(this.heap);
       this.#parameters = this.heap.vector(values.length);
@@ -64,15 +63,16 @@ export class Evaluator {
     }
   }
 
-  /** An evaluator of other functions of the same x, which shares this one's heap and budget. */
-  variant(derive: (functions: Functions) => Functions): Evaluator {
-    if (!this.#variant) {
-      const functions = this.#prepare(() => derive(this.functions));
-      const parameters = new Float64Array(functions.parameters.size);
-      this.#variant = new Evaluator({ ...this.problem, functions, parameters }, this.options, this);
+  /** An evaluator of a problem that is derived from this one. It shares the heap and the budget. */
+  variant(derive: (problem: Formulation) => Formulation): Evaluator {
+    let variant = this.#variants.get(derive);
+    if (!variant) {
+      const problem = this.#prepare(() => derive({ ...this.problem, functions: this.functions }));
+      variant = new Evaluator(problem, this.options, this);
+      this.#variants.set(derive, variant);
     }
-    this.#variant.budget = this.budget;
-    return this.#variant;
+    variant.budget = this.budget;
+    return variant;
   }
 
   /** What `build` makes of the functions. It runs once, however many evaluators share the tape. */

@@ -8,6 +8,11 @@ import { excess, gapOf, type Limits } from "./ranges.ts";
 const ORDINARY = 1e-3;
 /** The share of a sum's terms that may be rounding. */
 export const ROUNDING = 16 * Number.EPSILON;
+/**
+ * In a proof, a slope counts as zero if its terms cancel to this share: with linear rows, and with others.
+ * A sum that cancels to `exact` is zero for data that differ only in their last few digits.
+ */
+export const CANCELLED = { exact: 1e-12, linear: 1e-9, curved: 1e-6 };
 
 export class RowTolerances {
   /** The violation within which each row holds. */

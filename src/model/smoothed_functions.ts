@@ -3,7 +3,7 @@ import { type Kink, kinksOf, marginsOf } from "../tape/kinks/kinks.ts";
 import { type Controls, smoothed } from "../tape/kinks/smoothing.ts";
 import { type Node, Stage } from "../tape/node.ts";
 import { pullBack } from "../tape/reverse.ts";
-import { type Functions, once } from "./formulation.ts";
+import { type Formulation, type Functions, once } from "./formulation.ts";
 
 export function kinksIn(functions: Functions): ReadonlyMap<Node, Kink> {
   return once(functions, kinksIn, () => kinksOf([functions.objective, functions.constraints]));
@@ -34,7 +34,12 @@ export interface SmoothedFunctions extends Functions {
   readonly original: Functions;
 }
 
-export function smoothedFunctions(original: Functions): SmoothedFunctions {
+export function smoothedProblem(problem: Formulation): Formulation {
+  const functions = smoothedFunctions(problem.functions);
+  return { ...problem, functions, parameters: new Float64Array(functions.parameters.size) };
+}
+
+function smoothedFunctions(original: Functions): SmoothedFunctions {
   return once(original, smoothedFunctions, () => {
     const { tape: t, x, limits, firstMatrixRow } = original;
     const layers = layersOf(original);

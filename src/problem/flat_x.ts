@@ -1,9 +1,7 @@
 /** A black box gets a flat x even when x0 is a record. One that asks its x for a name is told so. */
+import { NAMED } from "../describe.ts";
 import { ProblemError } from "../problem_error.ts";
 import type { Form } from "./form.ts";
-
-/** A message gives the places of at most this many names. */
-const NAMED = 4;
 
 export class FlatXError extends ProblemError {
   constructor(key: string, { blocks }: Form) {

@@ -1,4 +1,5 @@
 /** The warnings about a problem that may not say what its author meant. */
+import { NAMED } from "../describe.ts";
 import { Stage } from "../tape/node.ts";
 import type { Recorder } from "../tensor/recorder.ts";
 import type { Value } from "../tensor/value.ts";
@@ -13,9 +14,6 @@ const ROUNDED_DATA =
 const ROUNDED_LITERALS =
   "The global Float32Array is read-only here, so tfjs rounds the numbers in a function to float32, " +
   "which has 7 digits. To keep all their digits, pass them as parameters.";
-
-/** A warning names this many variables, and counts the rest. */
-const NAMED_VARIABLES = 5;
 
 /** What a recorder noticed in the functions. */
 export function recorderWarnings(recorder: Recorder): string[] {
@@ -66,8 +64,8 @@ export function roundedWarnings(fields: readonly string[]): string[] {
 /** One warning for all the variables on which nothing depends. */
 export function unusedWarnings(unused: readonly number[], form: Form): string[] {
   if (unused.length === 0) return [];
-  const names = unused.slice(0, NAMED_VARIABLES).map((i) => form.nameOf(i)).join(", ");
-  const rest = unused.length - NAMED_VARIABLES;
+  const names = unused.slice(0, NAMED).map((i) => form.nameOf(i)).join(", ");
+  const rest = unused.length - NAMED;
   return [
     `No function depends on ${names}${rest > 0 ? ` and ${rest} more` : ""}, so any value there ` +
     "is as good as another. Look for a term that was left out, or remove what is unused from x0.",

@@ -6,6 +6,7 @@ import type { SparseDerivatives } from "../model/derivatives/sparse_derivatives.
 import type { Point } from "../model/point.ts";
 import type { Pausing } from "../pausing.ts";
 import { BEND_SHARE } from "./changes.ts";
+import { powerOfTwo } from "./equilibration.ts";
 import { rowScale } from "./function_scales.ts";
 import type { Scaling } from "./scaling.ts";
 
@@ -19,9 +20,6 @@ export interface Scales {
   /** How much f changes when one variable changes by its size, on average. */
   readonly objectiveScale: number;
 }
-
-const powerOfTwo = (size: number) =>
-  size > 0 && size < Infinity ? 2 ** Math.round(Math.log2(size)) : 1;
 
 export function* scalesAt(
   scaling: Scaling,

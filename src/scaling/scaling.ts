@@ -13,6 +13,7 @@ import { RowTerms } from "./row_terms.ts";
 
 export class Scaling {
   readonly changes: Changes;
+  isLearnt = false;
   readonly #terms: RowTerms;
   /** The start, where that is far from 0 for its size, and otherwise 0. */
   #origin: Float64Array;
@@ -34,6 +35,7 @@ export class Scaling {
   /** Takes the sizes from how the functions change at the start. */
   *learn(start: Point): Pausing {
     const first = yield* firstSizes(this.model, this.changes, start);
+    this.isLearnt = true;
     this.#first = first;
     this.#origin = start.x.data.map((x, i) => first[i] < Math.abs(x) ? x : 0);
   }
@@ -41,6 +43,7 @@ export class Scaling {
   /** The same sizes, for other functions of the same variables. */
   on(model: SmoothModel): Scaling {
     const scaling = new Scaling(model, this.#first);
+    scaling.isLearnt = this.isLearnt;
     scaling.#first = this.#first;
     scaling.#origin = this.#origin;
     return scaling;

@@ -2,6 +2,7 @@
 import { ancestors, type Node } from "./node.ts";
 import { NodeTable } from "./node_table.ts";
 import { WITHOUT_SLOPE } from "./operations.ts";
+import type { Tape } from "./tape.ts";
 
 /** The nodes through which a derivative flows from `sources` to `outputs`, in tape order. */
 export function activeNodes(outputs: readonly Node[], sources: readonly Node[]): Node[] {
@@ -32,6 +33,22 @@ export function substitute(
   for (const node of ancestors(outputs, input.id)) {
     if (!node.args.some((arg) => copies.has(arg))) continue;
     copies.set(node, copy(node, node.args.map(copyOf)));
+  }
+  return outputs.map(copyOf);
+}
+
+/** Copies of `outputs` in which `replace` may put another node for any one, given its copied arguments. */
+export function rewritten(
+  t: Tape,
+  outputs: readonly Node[],
+  replace: (node: Node, args: Node[], copyOf: (node: Node) => Node) => Node | undefined,
+): Node[] {
+  const copies = new Map<Node, Node>();
+  const copyOf = (node: Node) => copies.get(node) ?? node;
+  for (const node of ancestors(outputs)) {
+    const args = node.args.map(copyOf);
+    const isSame = args.every((arg, k) => arg === node.args[k]);
+    copies.set(node, replace(node, args, copyOf) ?? (isSame ? node : t.rebuild(node, args)));
   }
   return outputs.map(copyOf);
 }

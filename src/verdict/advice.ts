@@ -1,11 +1,9 @@
 /** For each status: why the solve ended, and what to try. */
+import { NAMED } from "../describe.ts";
 import { nameOfRow, type RecordedProblem, type Recording } from "../problem/recording.ts";
 import { excess } from "../model/ranges.ts";
 import type { Outcome, StallCause } from "./outcome.ts";
 import type { Settings } from "../options/settings.ts";
-
-/** A message names at most this many rows or variables. */
-const NAMED = 5;
 
 /** The first few names of `count` in all. */
 function listed(names: readonly string[], count: number): string {
@@ -33,12 +31,16 @@ function violated(
 }
 
 /** What deserves a look in a result that has otherwise converged. */
-export function warningsFor({ undetermined = [] }: Outcome, { form }: RecordedProblem): string[] {
+export function warningsFor(
+  { undetermined = [], isTie }: Outcome,
+  { form }: RecordedProblem,
+): string[] {
   if (undetermined.length === 0) return [];
   const names = listed(
     undetermined.slice(0, NAMED).map((i) => form.nameOf(i)),
     undetermined.length,
   );
+  if (isTie) return [`The objective does not determine ${names}: other values are as good.`];
   return [
     `The objective does not determine ${names} here: other values are as good, as far as float64 ` +
     "can tell. The minimum may not be unique, or may lie far along a plateau or a narrow valley, or " +

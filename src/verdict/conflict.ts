@@ -9,7 +9,8 @@ import { excess, gapOf, type Limits } from "../model/ranges.ts";
 import type { Pausing } from "../pausing.ts";
 import { DeletionFilter, MOST_WORK } from "./deletion_filter.ts";
 import { vertexOf } from "./farkas.ts";
-import { CANCELLED, type Certificate } from "./infeasibility.ts";
+import { CANCELLED } from "../model/row_tolerances.ts";
+import type { Certificate } from "./infeasibility.ts";
 import type { Blame, Member } from "./outcome.ts";
 
 /** What a computation returns, unless a limit ends it. */

@@ -3,7 +3,7 @@
  * move, within the active constraints, along a direction whose curvature is lost in rounding.
  */
 import { holdingAt } from "../analysis/holding.ts";
-import { stiffnessFor } from "../ingredients/active_set.ts";
+import { NOTABLE, stiffnessFor } from "../ingredients/active_set.ts";
 import type { Threshold } from "../ingredients/trust_region/subproblem.ts";
 import type { Vector } from "../linalg/heap.ts";
 import { ROUNDING } from "../model/row_tolerances.ts";
@@ -22,8 +22,6 @@ const SLOPES = 10;
 const HOLDS = [1e-3, 1e-6, 1e-9, 1];
 /** Along a direction that is truly free, the active rows change by under this share of their terms. */
 const TANGENT = 1e-10;
-/** A variable is named if it has this share of the largest part in the direction. */
-const NOTABLE = 1e-3;
 
 /** `check` must stand at the point, which has passed it. */
 export function* undeterminedVariables(

@@ -6,9 +6,9 @@ import { combination, inner, lengthOf, moved, scaled, unit } from "../linalg/arr
 import { nearestPoint } from "../linalg/least_distance.ts";
 import type { Linearisation } from "../model/black_box/row_terms.ts";
 import type { Limits } from "../model/ranges.ts";
-import { ROUNDING } from "../model/row_tolerances.ts";
+import { CANCELLED, ROUNDING } from "../model/row_tolerances.ts";
 import { isRestDue, type Pausing } from "../pausing.ts";
-import { CANCELLED, type Certificate } from "./infeasibility.ts";
+import type { Certificate } from "./infeasibility.ts";
 
 /** Linear rows, as seen from any one point. */
 export interface LinearRows {
@@ -32,7 +32,7 @@ function valueOf(form: Form, u: Float64Array): number {
     sum += by * u[at];
     terms += Math.abs(by * u[at]);
   }
-  return Math.abs(sum) > CANCELLED.linear * terms ? sum : 0;
+  return Math.abs(sum) > CANCELLED.exact * terms ? sum : 0;
 }
 
 /** The weights at which some forms are zero, by Gaussian elimination with partial pivoting. */
@@ -56,7 +56,7 @@ class NullSpace {
       const share = values[b] / largest;
       for (const i of filled) {
         const left = vector[i] - share * pivot[i];
-        vector[i] = Math.abs(left) > CANCELLED.linear * Math.abs(vector[i]) ? left : 0;
+        vector[i] = Math.abs(left) > CANCELLED.exact * Math.abs(vector[i]) ? left : 0;
       }
     });
   }

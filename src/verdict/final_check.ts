@@ -3,18 +3,18 @@
  * point and the multipliers: it measures all that it needs, and remembers nothing of the solve.
  */
 import { ActiveSet } from "../ingredients/active_set.ts";
+import { Noise } from "../ingredients/noise.ts";
 import type { Hessian } from "../ingredients/trust_region/hessian.ts";
 import type { Vector } from "../linalg/heap.ts";
 import { largestMagnitude } from "../linalg/loops.ts";
 import { dot, maxAbs } from "../linalg/vectors.ts";
 import type { Point, Weights } from "../model/point.ts";
-import { ROUNDING } from "../model/row_tolerances.ts";
+import { CANCELLED, ROUNDING } from "../model/row_tolerances.ts";
 import { hasBox, type SmoothModel } from "../model/smooth_model.ts";
 import { isRestDue, type Pausing } from "../pausing.ts";
 import { Changes } from "../scaling/changes.ts";
 import type { FunctionScales } from "../scaling/function_scales.ts";
 import { RowTerms } from "../scaling/row_terms.ts";
-import { Noise } from "../ingredients/noise.ts";
 
 /** Along a flat valley floor, curvature this small may be negative. It hides only rounding. */
 const DAMPING = 1e-9;
@@ -37,6 +37,8 @@ export class FinalCheck {
   readonly terms: RowTerms;
   /** Newton's step from the last point that passed. */
   readonly step: Vector;
+  /** Whether the terms of every slope cancel. A programme then needs no more: it is its own model. */
+  #isExact = false;
   #noise: Noise | undefined;
   readonly #weights: Weights;
   readonly #residual: Vector;
@@ -61,6 +63,7 @@ export class FinalCheck {
     const { model } = this;
     const point = this.examine(candidate);
     this.unsettled = [];
+    this.gain = 0;
     this.step.data.fill(0);
     if (!model.isFeasible(point)) return false;
     if (isRestDue()) yield;
@@ -77,6 +80,7 @@ export class FinalCheck {
   *#isStationary(standard: Standard, noise?: Noise): Pausing<boolean> {
     const { model, point } = this;
     if (!this.#doSlopesBalance(standard, noise)) return false;
+    if (this.#isExact && model.m > 0 && model.matrices.isConstant) return true;
 
     // A small slope can still be far from the bottom of a flat valley. Newton's step tells.
     const isHeld = (j: number) =>
@@ -137,6 +141,9 @@ export class FinalCheck {
     const negligible = tolerance * steepest +
       coarse * Math.min(steepest, Math.abs(point.objective));
     const rounding = ROUNDING * (isStalled ? Math.max(steepest, changes.objective) : steepest);
+    this.#isExact = r.every((left, i) =>
+      Math.abs(left) <= CANCELLED.exact * (Math.abs(slopes[i]) + excess[i]) + ROUNDING * bends[i]
+    );
     for (let i = 0; i < r.length; i++) {
       if (s[i] === 0) {
         excess[i] = 0;

@@ -7,12 +7,11 @@
 import type { Vector } from "../linalg/heap.ts";
 import { dot } from "../linalg/vectors.ts";
 import type { Point } from "../model/point.ts";
+import { CANCELLED } from "../model/row_tolerances.ts";
 import { hasBox, type SmoothModel } from "../model/smooth_model.ts";
 import { Changes } from "../scaling/changes.ts";
 import { RowTerms } from "../scaling/row_terms.ts";
 
-/** A slope of φ counts as zero if its terms cancel to this share: with linear rows, and with others. */
-export const CANCELLED = { linear: 1e-9, curved: 1e-6 };
 /** Multipliers below each of these shares of the largest are left out in turn, as they may be noise. */
 const THRESHOLDS = [1e-3, 1e-6, 1e-9, 1e-12, 0];
 /** The multipliers are scaled to make φ this large, so that the curvature of f has no say. */

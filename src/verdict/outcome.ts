@@ -51,6 +51,8 @@ export interface Outcome extends Snapshot {
   readonly tolerances?: Float64Array;
   /** The variables that the objective does not determine at this point, the most free first. */
   readonly undetermined?: readonly number[];
+  /** Whether that is only a tie between the solutions of a linear or quadratic programme. */
+  readonly isTie?: boolean;
   readonly cause?: StallCause;
   readonly conflict?: Blame;
   readonly analysis?: Analysis;

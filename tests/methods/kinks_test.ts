@@ -32,10 +32,13 @@ const KINKS = {
 
 for (const [name, kink] of Object.entries(KINKS)) {
   Deno.test(`a minimum on the kink of ${name} is found`, () => {
-    const objective = (x) => kink(x.sub([1, 2])).add(x.sum().sub(3).mul(0.1));
-    const { value, optimality } = solves({ x0: [4, -1], objective }, [1, 2], {}, 1e-8);
-    near(value, 0, 1e-8);
-    assert(optimality < 1e-6);
+    // A tilt that is not linear keeps the kinks from being lifted.
+    for (const tilt of [(s) => s, (s) => s.tanh()]) {
+      const objective = (x) => kink(x.sub([1, 2])).add(tilt(x.sum().sub(3)).mul(0.1));
+      const { value, optimality } = solves({ x0: [4, -1], objective }, [1, 2], {}, 1e-8);
+      near(value, 0, 1e-8);
+      assert(optimality < 1e-6);
+    }
   });
 }
 
@@ -155,6 +158,6 @@ Deno.test("an early exit returns the best true value", () => {
   const { value, status } = minimize({
     x0: zeros(6),
     objective: (x) => tf.dot(A, x).sub(b).abs().max(),
-  }, { maxIterations: 25, onIteration });
+  }, { maxIterations: 5, onIteration });
   assert(status === "max-iterations" && value <= Math.min(...values));
 });

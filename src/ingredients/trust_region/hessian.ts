@@ -1,4 +1,5 @@
 /** The Hessian at a point: factorised while that is cheap, and matrix-free beyond. */
+import { SMALL } from "../../model/derivatives/dense_hessian.ts";
 import type { Vector } from "../../linalg/heap.ts";
 import { DenseHessian } from "../../model/derivatives/dense_hessian.ts";
 import type { Point } from "../../model/point.ts";
@@ -10,9 +11,7 @@ import type { StepKind, Subproblem, Threshold } from "./subproblem.ts";
 
 /** Up to this many variables, the matrix is stored from the start. */
 const TINY = 30;
-/** So it is up to this many, if filling it takes little work. */
-const SMALL = 200;
-/** That work, in multiplications. */
+/** So is a small one, if filling it takes at most this many multiplications. */
 const LITTLE_WORK = 1e7;
 /** The most variables of a dense matrix. */
 const LARGEST_DENSE = 2000;

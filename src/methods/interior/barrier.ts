@@ -4,7 +4,7 @@
  * converge (Nocedal, Wächter and Waltz, 2009).
  */
 
-import { sumOfProducts } from "../../linalg/loops.ts";
+import { predictMu } from "../../ingredients/sides.ts";
 import type { Iterate } from "./iterate.ts";
 import type { FilterLineSearch } from "./line_search.ts";
 import type { NewtonSystem } from "./newton_system.ts";
@@ -45,25 +45,17 @@ export class Barrier {
     else iterate.targets.fill(iterate.mu);
   }
 
-  /** The further a step towards μ = 0 can go, the smaller μ may be. */
   #predict(): void {
     const { iterate, system, search: { direction, mismatch, filter } } = this;
     const { z, targets, primal: { gaps } } = iterate;
     targets.fill(0);
     system.solve(iterate, mismatch, direction);
-    const primal = direction.longestPrimal(iterate, 1);
-    const dual = direction.longestDual(iterate, 1);
-    const mean = iterate.meanProduct;
-    const change = primal * sumOfProducts(z, direction.gaps) +
-      dual * sumOfProducts(direction.z, gaps) +
-      primal * dual * sumOfProducts(direction.z, direction.gaps);
-    const predicted = mean + change / z.length;
-    const aimed = mean * Math.min(1, predicted / mean) ** 3;
+    const { mu: aimed, length } = predictMu({ gaps, z }, direction);
     iterate.mu = Math.max(LEAST_MU, Math.min(aimed, this.#ceiling));
     this.#ceiling = Infinity;
 
     // The corrector makes up for the product of the two changes, as far as the predictor is credible.
-    const trust = system.shift > 0 ? 0 : Math.min(primal, dual);
+    const trust = system.shift > 0 ? 0 : length;
     for (let k = 0; k < z.length; k++) {
       targets[k] = iterate.mu - trust * direction.z[k] * direction.gaps[k];
     }

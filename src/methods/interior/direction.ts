@@ -1,4 +1,5 @@
 /** A step in all of an iterate's quantities, and how far it can go before a bound. */
+import { longestStep } from "../../ingredients/sides.ts";
 import type { Iterate } from "./iterate.ts";
 import type { ScaledProblem } from "./scaled_problem.ts";
 
@@ -24,12 +25,4 @@ export class Direction {
   longestDual({ z }: Iterate, reach: number): number {
     return longestStep(z, this.z, reach);
   }
-}
-
-function longestStep(values: Float64Array, changes: Float64Array, reach: number): number {
-  let step = 1;
-  for (let k = 0; k < values.length; k++) {
-    if (step * changes[k] < -reach * values[k]) step = -reach * values[k] / changes[k];
-  }
-  return step;
 }

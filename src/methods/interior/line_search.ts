@@ -3,14 +3,13 @@ import { addScaled, sumOfMagnitudes, sumOfProducts } from "../../linalg/loops.ts
 import type { Waiting } from "../../model/black_box/simulation.ts";
 import type { Point } from "../../model/point.ts";
 import { ROUNDING } from "../../model/row_tolerances.ts";
+import { TO_BOUNDARY } from "../../ingredients/sides.ts";
 import { Filter, improves, type Merit } from "./filter.ts";
 import type { Iterate } from "./iterate.ts";
 import { Direction } from "./direction.ts";
 import type { NewtonSystem } from "./newton_system.ts";
 import { Primal } from "./scaled_problem.ts";
 
-/** A step goes at most this share of the way to a bound, or 1 − μ if that is more. */
-const TO_BOUNDARY = 0.99;
 /** No trial may have this many times the first violation. */
 const LARGEST_VIOLATION = 100;
 /** Below this share of the first violation, a step that promises to lower φ must do so. */

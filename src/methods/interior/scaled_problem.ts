@@ -3,7 +3,7 @@
  * so that all that is left is c(x) − s = 0 and bounds on u = (x, s). Every quantity is divided by its size.
  */
 import { quotients } from "../../linalg/loops.ts";
-import { Integers } from "../../linalg/lists.ts";
+import { type Sides, sidesOf } from "../../ingredients/sides.ts";
 import type { Point } from "../../model/point.ts";
 import type { Waiting } from "../../model/black_box/simulation.ts";
 import type { BoxModel } from "../../model/smooth_model.ts";
@@ -17,15 +17,6 @@ const NEAR = 1e-3;
  * end wherever f is level (Wächter and Biegler, 2006, section 3.7).
  */
 const DAMPING = 1e-4;
-
-/** The finite bounds on the elements of u that are not fixed. */
-export interface Sides {
-  /** The element that each bounds. */
-  readonly elements: Int32Array;
-  /** 1 for a lower bound and −1 for an upper, so that the gap is sign · (u − limit). */
-  readonly signs: Int32Array;
-  readonly limits: Float64Array;
-}
 
 /** The primal part of an iterate, and what the functions are there. */
 export class Primal {
@@ -120,22 +111,4 @@ export class ScaledProblem {
     for (let j = 0; j < m; j++) primal.residuals[j] = c[j] / scales[n + j] - primal.u[n + j];
     primal.objective = primal.point.objective / this.objectiveScale;
   }
-}
-
-function sidesOf(lower: Float64Array, upper: Float64Array): Sides {
-  const elements = new Integers();
-  const signs = new Integers();
-  for (let i = 0; i < lower.length; i++) {
-    if (lower[i] === upper[i]) continue;
-    for (let sign = 1; sign >= -1; sign -= 2) {
-      if (!Number.isFinite(sign > 0 ? lower[i] : upper[i])) continue;
-      elements.push(i);
-      signs.push(sign);
-    }
-  }
-  const limits = new Float64Array(signs.length);
-  for (let k = 0; k < limits.length; k++) {
-    limits[k] = (signs.data[k] > 0 ? lower : upper)[elements.data[k]];
-  }
-  return { elements: elements.toArray(), signs: signs.toArray(), limits };
 }

@@ -31,10 +31,14 @@ export class KinkWatch {
     return { run: (point, turn) => this.#watched(phase, point, turn) };
   }
 
+  isOnKink(x: Vector): boolean {
+    return this.#isNear(x, NEAR.ended);
+  }
+
   *#watched(phase: Phase, point: Point, turn: Turn): Steps {
-    if (turn.multipliers && !turn.after && this.#isNear(point.x, NEAR.ended)) return "kink";
+    if (turn.multipliers && !turn.after && this.isOnKink(point.x)) return "kink";
     const reason = yield* until(phase.run(point, turn), (at) => this.#lingers(at), "kink");
-    if (reason === "kink" || reason === "slow" || !this.#isNear(point.x, NEAR.ended)) return reason;
+    if (reason === "kink" || reason === "slow" || !this.isOnKink(point.x)) return reason;
     return reason === "solved" ? "solved-on-kink" : "kink";
   }
 

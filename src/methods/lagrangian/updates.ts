@@ -20,14 +20,6 @@ export interface PenaltySettings {
 
 /** The first ρ, on the scaled problem, when the scaled violation is about 1. */
 export const FIRST_PENALTY = 10;
-/** A constraint with no slope is scaled by this share of its distance from its limit. */
-const GAP_SHARE = 0.1;
-
-/** How much row j, now at `c`, changes when x changes by its size, given its slope over that. */
-export function rowScale({ lower, upper }: Limits, j: number, c: number, slope: number): number {
-  const gap = Math.min(Math.abs(c - lower[j]), Math.abs(c - upper[j]));
-  return Math.max(slope, gap < Infinity ? GAP_SHARE * gap : 0);
-}
 
 /** λ ← the first-order estimates at a point, held within their safeguards. */
 export function updateMultipliers(

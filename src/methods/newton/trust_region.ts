@@ -1,4 +1,5 @@
 /** Newton steps within a face of the box, held by a trust region. */
+import { SMALL } from "../../model/derivatives/dense_hessian.ts";
 import type { Vector } from "../../linalg/heap.ts";
 import { multiply, norm } from "../../linalg/vectors.ts";
 import type { Point } from "../../model/point.ts";
@@ -13,8 +14,6 @@ import { BoxedStep } from "./boxed_step.ts";
 
 /** A model that is right to within this share may be kept for the next step. */
 const FAITHFUL = 0.5;
-/** Beyond this many variables, the first radius grows with their number. */
-const MANY = 200;
 /**
  * A solve that is still going after this many steps is taken to follow a curved valley. Before
  * that, correctors would only carry it further from the basin in which it started.
@@ -51,7 +50,7 @@ export class TrustRegion {
 
   restart(radius: number): void {
     // In many variables, the same step for each is longer.
-    this.#radius = radius * Math.sqrt(Math.max(1, this.model.n / MANY));
+    this.#radius = radius * Math.sqrt(Math.max(1, this.model.n / SMALL));
     this.#firstSlope = 0;
   }
 

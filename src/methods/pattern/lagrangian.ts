@@ -9,12 +9,12 @@ import { lengthOf, moved } from "../../linalg/arrays.ts";
 import type { Sample, SampledModel } from "../../model/black_box/sampled_model.ts";
 import type { Pause, Waiting } from "../../model/black_box/simulation.ts";
 import { excess } from "../../model/ranges.ts";
+import { rowScale } from "../../scaling/function_scales.ts";
 import {
   FIRST_PENALTY,
   nextAccuracy,
   penaltyFactor,
   type PenaltySettings,
-  rowScale,
   shortfall,
   updateMultipliers,
 } from "../lagrangian/updates.ts";

@@ -9,12 +9,13 @@ import type { HessianOperator } from "../hessian_operator.ts";
 import type { ConstantColumns } from "./constant_columns.ts";
 import type { StoredHessian } from "./stored_hessian.ts";
 
-/** The layouts of factors up to this order are kept, since making one costs more than using it. */
-const KEPT = 200;
+/** A Hessian of up to this many variables is small. */
+export const SMALL = 200;
+/** The layouts of small factors are kept, since making one costs more than using it. */
 const layouts: Supernodes[] = [];
 
 function layoutOf(order: number): Supernodes {
-  if (order > KEPT) return denseSupernodes(order);
+  if (order > SMALL) return denseSupernodes(order);
   layouts[order] ??= denseSupernodes(order);
   return layouts[order];
 }

@@ -30,6 +30,7 @@ export interface KktMatrix {
 export class Matrices {
   /** The matrix, once some method has asked for it. */
   kkt: KktMatrix | undefined;
+  programme: KktMatrix | undefined;
   #isConstant: boolean | undefined;
   #sampledDensity: number | undefined;
 
@@ -73,10 +74,23 @@ export class Matrices {
     const structure = yield* this.structure();
     const analysis = yield* this.analysis();
     if (this.kkt || !structure || !analysis) return this.kkt;
+    this.kkt = this.#matrix(structure, analysis);
+    return this.kkt;
+  }
+
+  /** The same for a system that is quasi-definite, whose rows need not be eliminated first. */
+  *programmeMatrix(): Pausing<KktMatrix | undefined> {
+    const structure = yield* this.structure();
+    if (this.programme || !structure) return this.programme;
+    const analysis = yield* structure.freeAnalysis();
+    if (analysis.entries <= MAX_FACTOR_ENTRIES) this.programme = this.#matrix(structure, analysis);
+    return this.programme;
+  }
+
+  #matrix(structure: Structure, analysis: Analysis): KktMatrix {
     const { workspace } = this.evaluator;
     const derivatives = new SparseDerivatives(structure, this.operator, workspace);
-    this.kkt = { derivatives, ldl: new SparseLdl(workspace, analysis) };
-    return this.kkt;
+    return { derivatives, ldl: new SparseLdl(workspace, analysis) };
   }
 
   denseHessian(): StoredHessian {

@@ -46,6 +46,7 @@ export class Structure {
   readonly groups: Lists;
   /** The entries that each product gives. An entry's column is in the group, and its row is read. */
   readonly entries: Lists;
+  #freeAnalysis: Analysis | undefined;
   #analysis: Analysis | undefined;
 
   static *of(patterns: Patterns): Pausing<Structure> {
@@ -110,11 +111,16 @@ export class Structure {
     );
     let best = yield* Analysis.of(pattern, rows);
     if (rows.length > 0 && best.work > QUICK && best.work > 1e3 * pattern.rows.length) {
-      const mixed = yield* Analysis.of(pattern);
+      const mixed = yield* this.freeAnalysis();
       if (WORTH_MIXING * mixed.work < best.work) best = mixed;
     }
     this.#analysis = best;
     return best;
+  }
+
+  /** The order of minimum degree, in which rows and variables are treated alike. */
+  *freeAnalysis(): Pausing<Analysis> {
+    return this.#freeAnalysis ??= yield* Analysis.of(this.pattern);
   }
 }
 

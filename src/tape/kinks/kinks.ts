@@ -42,6 +42,11 @@ export function kinksOf(
   return kinks;
 }
 
+/** The slope of a leaky relu below 0. */
+export function leakOf({ args: [, { args: [first, second] }, input] }: Node): Node {
+  return first === input ? second : first;
+}
+
 /** Whether argument k only chooses among values, as a condition or an index does. */
 export function isSwitch(node: Node, k: number): boolean {
   if (node.kind === "map") return node.attr === "select" && k === 0;

@@ -30,7 +30,7 @@ import {
 } from "../routines/scan.ts";
 import { differences, type Lookup } from "../tables.ts";
 import type { Tape } from "../tape.ts";
-import { isSwitch, type Kink } from "./kinks.ts";
+import { isSwitch, type Kink, leakOf } from "./kinks.ts";
 import type { Squares } from "./norms.ts";
 
 /** Kinks of one kind that share a ρ. */
@@ -101,8 +101,7 @@ class Rounder {
       case "min":
         return negated(this.#larger(negated(a), negated(b)));
       case "leaky": {
-        const [first, second] = node.args[1].args;
-        const slope = smoothOf(first === node.args[2] ? second : first);
+        const slope = smoothOf(leakOf(node));
         return t.add(b, t.mul(t.sub(1, slope), this.#larger(c, t.fill(0, c.size))));
       }
       case "maximum":
