@@ -32,27 +32,36 @@ export function segmented(
     return vectors.get(node)!;
   }
 
+  /** The stage in which a segment computes each argument. Later segments need not do so again. */
+  const computed = new Map<Node, number>();
+  function owedFor(calls: readonly Node[], stage: number): Node[] {
+    return calls.flatMap(({ args }) => args).filter((arg) => {
+      if (arg.kind === "routine" || (computed.get(arg) ?? Infinity) <= stage) return false;
+      computed.set(arg, stage);
+      return true;
+    });
+  }
+
   const segments = [...levels, undefined].map((routines, level) => {
-    const results = routines?.flatMap(({ args }) => args.filter((arg) => arg.kind !== "routine")) ??
-      stages.flatMap(({ outputs }) => outputs);
-    const read = new Set(ancestors(results.map(copyOf)));
+    const callsIn = (stage: number) => routines?.filter((node) => stageOf(node) === stage) ?? [];
+    const results = stages.map(({ outputs }, stage) =>
+      routines ? owedFor(callsIn(stage), stage) : outputs
+    );
+    const read = new Set(ancestors(results.flat().map(copyOf)));
     const earlier = levels.slice(0, level).flat().filter((node) => {
       checkpoint();
       return read.has(copyOf(node));
     });
-    const steps = stages.map(({ inputs, outputs }, stage) => {
+    const steps = stages.map(({ inputs }, stage) => {
       const known = earlier.filter((node) => stageOf(node) === stage);
-      const calls = routines?.filter((node) => stageOf(node) === stage) ?? [];
-      const args = [...new Set(calls.flatMap((node) => node.args))];
-      const owed = args.filter((arg) => arg.kind !== "routine");
       return {
         ports: {
           inputs: [...inputs, ...known.map(copyOf)],
-          outputs: (routines ? owed : outputs).map(copyOf),
+          outputs: results[stage].map(copyOf),
         },
         known: known.map(vectorOf),
-        owed: routines && owed.map(vectorOf),
-        calls: calls.map((node) => ({
+        owed: routines && results[stage].map(vectorOf),
+        calls: callsIn(stage).map((node) => ({
           run: node.attr.bind(machine),
           args: node.args.map(vectorOf),
           out: vectorOf(node),

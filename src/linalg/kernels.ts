@@ -3,9 +3,19 @@ import { Code, type Local } from "../wasm/code.ts";
 import { encodeModule } from "../wasm/module.ts";
 import { F64X2, I32, Type, V128 } from "../wasm/opcodes.ts";
 import { type UpdateKernel, updateKernel } from "./ldl/update_kernel.ts";
+import {
+  type PackKernel,
+  packKernel,
+  TILE,
+  type TileKernel,
+  tileKernel,
+} from "./product_kernels.ts";
 
 export interface Kernels {
   update: UpdateKernel;
+  tile: TileKernel;
+  packStrip: PackKernel;
+  packPanel: PackKernel;
   dot(n: number, a: number, b: number): number;
   maxAbs(n: number, a: number): number;
   combine(n: number, out: number, a: number, b: number, alpha: number, beta: number): void;
@@ -65,6 +75,9 @@ function compileKernels(): WebAssembly.Module | null {
   const { add, mul, abs, max, pickMin, pickMax } = F64X2;
   const functions: Record<keyof Kernels, Code> = {
     update: updateKernel(),
+    tile: tileKernel(),
+    packStrip: packKernel(TILE.rows),
+    packPanel: packKernel(TILE.columns),
     dot: kernel({ reads: 2, reduce: add }, (op, [a, b]) => op(mul, a, b)),
     maxAbs: kernel({ reads: 1, reduce: max }, (op, [a]) => op(abs, a)),
     combine: kernel(

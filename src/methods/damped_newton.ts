@@ -5,7 +5,7 @@
  */
 import type { Vector } from "../linalg/heap.ts";
 import { areEqual } from "../linalg/loops.ts";
-import { factoriseLu, solveLu } from "../linalg/lu.ts";
+import { Lu } from "../linalg/lu.ts";
 import { maxAbs } from "../linalg/vectors.ts";
 import type { Waiting } from "../model/black_box/simulation.ts";
 import type { Point } from "../model/point.ts";
@@ -32,11 +32,11 @@ export class DampedNewton implements Phase {
   /** The variables that are not fixed. */
   readonly #free: number[];
   readonly #jacobian: Vector;
+  readonly #lu: Lu;
   readonly #factor: Vector;
   /** The largest term of each row. */
   readonly #rowScales: Float64Array;
   readonly #rows: Vector;
-  readonly #column: Vector;
   readonly #sizes: Vector;
   /** Newton's correction −J⁻¹c at the point, and the simplified one: the same J, with the trial's c. */
   readonly #correction: Vector;
@@ -53,10 +53,10 @@ export class DampedNewton implements Phase {
     const { model, model: { m, bounds: { lower, upper } } } = tools;
     this.#free = [...lower.keys()].filter((i) => lower[i] < upper[i]);
     this.#jacobian = model.vector(m * m);
+    this.#lu = new Lu(model.evaluator.workspace, m);
     this.#factor = model.vector(m * m + m);
     this.#rowScales = new Float64Array(m);
     this.#rows = model.vector(m);
-    this.#column = model.vector(m);
     this.#sizes = model.vector();
     this.#correction = model.vector();
     this.#simplified = model.vector();
@@ -101,7 +101,7 @@ export class DampedNewton implements Phase {
     for (let entry = 0; entry < J.length; entry++) {
       J[entry] /= this.#rowScales[Math.floor(entry / m)];
     }
-    factoriseLu(m, this.#jacobian, this.#factor);
+    this.#lu.factorise(this.#jacobian, this.#factor);
     this.#correct(this.#correction, point, point);
     return Number.isFinite(maxAbs(this.#correction));
   }
@@ -116,7 +116,7 @@ export class DampedNewton implements Phase {
     const rows = this.#rows;
     const { lower } = this.tools.model.limits;
     trial.constraints.data.forEach((c, j) => rows.data[j] = (lower[j] - c) / this.#rowScales[j]);
-    solveLu(this.#factor, rows, rows, this.#column, { isTransposed: false });
+    this.#lu.solve(this.#factor, rows, rows, { isTransposed: false });
     this.#free.forEach((i, k) => out.data[i] = rows.data[k] * this.#unitOf(i, point));
   }
 

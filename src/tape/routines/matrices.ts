@@ -1,8 +1,7 @@
 /** Linear solves, Cholesky factors and determinants of n × n matrices, whose derivatives reuse the factor. */
-import { Factor } from "../../linalg/ldl/factor.ts";
-import { denseSupernodes } from "../../linalg/ldl/supernodes.ts";
-import { factoriseLu, solveLu } from "../../linalg/lu.ts";
-import { sameItems } from "../layout.ts";
+import { Definite, isSymmetric } from "../../linalg/definite.ts";
+import { areEqual } from "../../linalg/loops.ts";
+import { Lu } from "../../linalg/lu.ts";
 import { contraction, type Guardable, isFill, type Node } from "../node.ts";
 import type { Tape } from "../tape.ts";
 import type { Routine } from "./routine.ts";
@@ -42,9 +41,13 @@ function transpose(t: Tape, A: Node): Node {
   return t.view(A, { dims: [n, n], strides: [1, n], offset: 0 });
 }
 
-/** The matrix whose entry (i, j) is `entry(i − j)`. */
-function banded(t: Tape, n: number, entry: (below: number) => number): Node {
-  return t.data(new Float64Array(n * n).map((_, k) => entry(Math.floor(k / n) - k % n)));
+const symmetricPart = (t: Tape, A: Node) => t.mul(0.5, t.add(A, transpose(t, A)));
+
+/** Φ(A): the lower triangle of A, with its diagonal halved. */
+function lowerHalf(t: Tape, A: Node): Node {
+  const n = orderOf(A);
+  const diagonals = t.data(new Float64Array(2 * n).fill(1, n).fill(0.5, n, n + 1));
+  return t.mul(t.view(diagonals, { dims: [n, n], strides: [1, -1], offset: n }), A);
 }
 
 /** One routine of each kind and size, so that the tape can share equal nodes. */
@@ -62,7 +65,7 @@ function remembering(bind: Routine["bind"]): Routine["bind"] {
   return (machine) => {
     const run = bind(machine);
     return (args, out) => {
-      if (last && sameItems(last.matrix, args[0].data)) return out.data.set(last.result);
+      if (last && areEqual(last.matrix, args[0].data)) return out.data.set(last.result);
       run(args, out);
       last ??= { matrix: new Float64Array(args[0].length), result: new Float64Array(out.length) };
       last.matrix.set(args[0].data);
@@ -71,27 +74,56 @@ function remembering(bind: Routine["bind"]): Routine["bind"] {
   };
 }
 
-/** A copy in memory. The compiler would otherwise compute a cheap operand again inside a product. */
-function stored(t: Tape, node: Node): Node {
-  const routine = shared(t, `copy ${node.size}`, () => ({
-    work: node.size,
-    roundings: 1,
-    bind: () => ([source], out) => out.data.set(source.data),
-    forward: (_t, _node, [tangent]) => tangent,
-    reverse: (_t, _node, adjoint) => [adjoint],
-  }));
-  return isFill(node, 0) ? node : t.routine(node.size, routine, [node]);
-}
-
 /** A factor only saves work: whatever reads it also reads A, and has the rules for that. */
-function luOf(t: Tape, A: Node): Node {
-  const n = orderOf(A);
-  const routine = shared(t, `lu ${n}`, () => ({
+const NO_DERIVATIVES: Pick<Routine, "forward" | "reverse"> = {
+  forward: (t, node) => t.fill(0, node.size),
+  reverse: () => [],
+};
+
+function definiteFactorisation(t: Tape, n: number): Routine {
+  return shared(t, `ldl ${n}`, () => ({
     work: n ** 3 / 3,
     roundings: n,
-    bind: remembering(() => ([matrix], out) => factoriseLu(n, matrix, out)),
-    forward: (t, node) => t.fill(0, node.size),
-    reverse: () => [],
+    bind: remembering(({ workspace }) => {
+      const definite = new Definite(workspace, n);
+      return ([matrix], out) => definite.factorise(matrix, out);
+    }),
+    ...NO_DERIVATIVES,
+  }));
+}
+
+/** The LDLᵀ factor of A's symmetric part. */
+function definiteFactorOf(t: Tape, A: Node): Node {
+  const n = orderOf(A);
+  return t.routine(n * n + n, definiteFactorisation(t, n), [A]);
+}
+
+/**
+ * The LU factor of A. If A turns out to be symmetric and positive definite, that is its LDLᵀ factor,
+ * which is remembered, so that `solve` and `logDet` make it only once.
+ */
+function luOf(t: Tape, A: Node): Node {
+  const n = orderOf(A);
+  const definite = definiteFactorisation(t, n);
+  const pivoted = shared(t, `pivoted ${n}`, () => ({
+    work: 2 * n ** 3 / 3,
+    roundings: n,
+    bind: remembering(({ workspace }) => {
+      const lu = new Lu(workspace, n);
+      return ([matrix], out) => lu.factorise(matrix, out);
+    }),
+    ...NO_DERIVATIVES,
+  }));
+  const routine = shared(t, `lu ${n}`, () => ({
+    ...pivoted,
+    bind(machine) {
+      const [asDefinite, withPivots] = [definite.bind(machine), pivoted.bind(machine)];
+      return (args, out) => {
+        const mayBeDefinite = isSymmetric(args[0].data, n);
+        if (mayBeDefinite) asDefinite(args, out);
+        if (!mayBeDefinite || isNaN(out.data[0])) withPivots(args, out);
+      };
+    },
   }));
   return t.routine(n * n + n, routine, [A]);
 }
@@ -107,12 +139,12 @@ export function solution(t: Tape, A: Node, B: Node, options: SolveOptions = {}):
   const n = orderOf(A);
   const count = B.size / n;
   const routine = shared(t, `solve ${n} ${count} ${isTransposed} ${guarded}`, () => ({
-    work: n * n * count,
+    work: 2 * n * n * count,
     roundings: 10 * n,
     bind({ workspace }) {
-      const column = workspace.vector(n);
+      const lu = new Lu(workspace, n, count);
       return ([, right, factor], out) => {
-        solveLu(factor, right, out, column, { isTransposed });
+        lu.solve(factor, right, out, { isTransposed });
         if (guarded) keepZeroColumns(right.data, out.data, count);
       };
     },
@@ -149,90 +181,114 @@ function keepZeroColumns(B: Float64Array, X: Float64Array, count: number): void 
   }
 }
 
-/** X = A⁻¹, so that Ẋ = −XȦX, which runs on the compiler's blocked products. */
+/** The L of LLᵀ = S, where S is A's symmetric part. With M = L⁻¹, L̇ = L Φ(MṠMᵀ) (Murray, 2016). */
+export function cholesky(t: Tape, A: Node): Node {
+  const n = orderOf(A);
+  const routine = shared(t, `cholesky ${n}`, () => ({
+    work: n * n,
+    roundings: 10 * n,
+    bind({ workspace }) {
+      const definite = new Definite(workspace, n);
+      return ([, factor], out) => definite.root(factor, out);
+    },
+    forward: (t, L, [ofA]) => squareProduct(t, n, [L, whitened(t, inverseRoot(t, L.args[0]), ofA)]),
+    reverse(t, L, adjoint, guard) {
+      const inner = squareProduct(t, n, [{ transposed: L }, adjoint], guard);
+      return [adjointOfWhitened(t, inverseRoot(t, L.args[0]), inner, guard)];
+    },
+  }));
+  return t.routine(n * n, routine, [A, definiteFactorOf(t, A)]);
+}
+
+/** M = L⁻¹, so that Ṁ = −Φ(MṠMᵀ) M. */
+function inverseRoot(t: Tape, A: Node): Node {
+  const n = orderOf(A);
+  const routine = shared(t, `inverse root ${n}`, () => ({
+    work: n ** 3 / 3,
+    roundings: 10 * n,
+    bind: remembering(({ workspace }) => {
+      const definite = new Definite(workspace, n);
+      return ([, factor], out) => definite.inverseRoot(factor, out);
+    }),
+    forward: (t, M, [ofA]) => t.map("neg", squareProduct(t, n, [whitened(t, M, ofA), M])),
+    reverse(t, M, adjoint, guard) {
+      const inner = squareProduct(t, n, [adjoint, { transposed: M }], guard);
+      return [t.map("neg", adjointOfWhitened(t, M, inner, guard))];
+    },
+  }));
+  return t.routine(n * n, routine, [A, definiteFactorOf(t, A)]);
+}
+
+/** Φ(MEMᵀ), for the symmetric part of E. */
+function whitened(t: Tape, M: Node, E: Node): Node {
+  return lowerHalf(t, squareProduct(t, orderOf(M), [M, symmetricPart(t, E), { transposed: M }]));
+}
+
+function adjointOfWhitened(t: Tape, M: Node, adjoint: Node, guard: Guardable): Node {
+  const factors = [{ transposed: M }, lowerHalf(t, adjoint), M];
+  return symmetricPart(t, squareProduct(t, orderOf(M), factors, guard));
+}
+
+/** X = S⁻¹, so that Ẋ = −XṠX. */
 function inverse(t: Tape, A: Node): Node {
   const n = orderOf(A);
   const routine = shared(t, `inverse ${n}`, () => ({
-    work: n ** 3,
+    work: n ** 3 / 3,
     roundings: 10 * n,
     bind: remembering(({ workspace }) => {
-      const column = workspace.vector(n);
-      const identity = workspace.vector(n * n);
-      for (let i = 0; i < n; i++) identity.data[i * n + i] = 1;
-      return ([, factor], out) => solveLu(factor, identity, out, column, { isTransposed: false });
+      const definite = new Definite(workspace, n);
+      return ([, M], out) => definite.inverse(M, out);
     }),
-    forward: (t, X, [ofA]) => t.map("neg", squareProduct(t, n, [X, stored(t, ofA), X])),
-    reverse(t, X, adjoint, guard) {
-      const factors = [{ transposed: X }, adjoint, { transposed: X }];
-      return [t.map("neg", squareProduct(t, n, factors, guard))];
-    },
+    forward: (t, { args }, [ofA]) => t.map("neg", betweenInverses(t, args[0], ofA)),
+    reverse: (t, { args }, adjoint) => [t.map("neg", betweenInverses(t, args[0], adjoint))],
   }));
-  return t.routine(n * n, routine, [A, luOf(t, A)]);
+  return t.routine(n * n, routine, [A, inverseRoot(t, A)]);
 }
 
-/** The L of LLᵀ = S for a symmetric S, so that L̇ = L Φ(L⁻¹ṠL⁻ᵀ), where Φ keeps the lower half (Murray, 2016). */
-function lowerFactor(t: Tape, S: Node): Node {
-  const n = orderOf(S);
-  const lowerHalf = (t: Tape, M: Node) =>
-    t.mul(banded(t, n, (below) => below > 0 ? 1 : below === 0 ? 0.5 : 0), M);
-  const routine = shared(t, `cholesky ${n}`, () => ({
-    work: n ** 3 / 6,
+/** Y = XEX for the symmetric part of E, so that Ẏ = XĖX − XṠY − YṠX. A zero E gives zeros whatever A is. */
+function betweenInverses(t: Tape, A: Node, E: Node): Node {
+  const n = orderOf(A);
+  /** −XWY − YWX, for the symmetric part of W. It is its own adjoint. */
+  function throughInverses(t: Tape, Y: Node, W: Node, guard?: Guardable): Node {
+    const factors = [inverse(t, Y.args[0]), symmetricPart(t, W), Y];
+    return t.mul(-2, symmetricPart(t, squareProduct(t, n, factors, guard)));
+  }
+  const routine = shared(t, `between inverses ${n}`, () => ({
+    work: 2 * n ** 3,
     roundings: 10 * n,
     bind({ workspace }) {
-      const factor = new Factor(workspace, denseSupernodes(n));
-      return ([matrix], out) => choleskyBy(factor, matrix.data, out.data);
+      const definite = new Definite(workspace, n);
+      const spare = workspace.vector(n * n);
+      return ([, middle, M], out) => {
+        if (middle.data.every((entry) => entry === 0)) out.data.fill(0);
+        else definite.betweenInverses(M, middle, out, spare);
+      };
     },
-    forward(t, L, [ofS]) {
-      const M = inverse(t, L);
-      const inner = squareProduct(t, n, [M, ofS, { transposed: M }]);
-      return squareProduct(t, n, [L, lowerHalf(t, inner)]);
-    },
-    reverse(t, L, adjoint, guard) {
-      const M = inverse(t, L);
-      const inner = squareProduct(t, n, [{ transposed: L }, adjoint], guard);
-      return [squareProduct(t, n, [{ transposed: M }, lowerHalf(t, inner), M], guard)];
-    },
+    forward: (t, Y, [ofA, ofE]) =>
+      t.add(betweenInverses(t, Y.args[0], ofE), throughInverses(t, Y, ofA)),
+    reverse: (t, Y, adjoint, guard) => [
+      throughInverses(t, Y, adjoint, guard),
+      betweenInverses(t, Y.args[0], adjoint),
+    ],
   }));
-  return t.routine(n * n, routine, [S]);
+  return isFill(E, 0) ? E : t.routine(n * n, routine, [A, E, inverseRoot(t, A)]);
 }
 
-/** A matrix that is not positive definite gives NaN. */
-function choleskyBy(factor: Factor, S: Float64Array, L: Float64Array): void {
-  const { order: n, diagonals } = factor.shape;
-  const values = factor.values.data;
-  for (let j = 0; j < n; j++) {
-    for (let i = j; i < n; i++) values[diagonals[j] + i - j] = S[j * n + i];
-  }
-  L.fill(factor.factorise(0) ? 0 : NaN);
-  if (isNaN(L[0])) return;
-  for (let j = 0; j < n; j++) {
-    const root = L[j * n + j] = Math.sqrt(values[diagonals[j]]);
-    for (let i = j + 1; i < n; i++) L[i * n + j] = root * values[diagonals[j] + i - j];
-  }
-}
-
-const symmetricPart = (t: Tape, A: Node) => t.mul(0.5, t.add(A, transpose(t, A)));
-
-export function cholesky(t: Tape, A: Node): Node {
-  return lowerFactor(t, symmetricPart(t, A));
-}
-
-/** log det S = 2 Σ log Lᵢᵢ, whose gradient is S⁻¹. */
+/** log det S = Σ log Dᵢᵢ, whose gradient is S⁻¹. */
 export function logDeterminant(t: Tape, A: Node): Node {
   const n = orderOf(A);
-  const S = symmetricPart(t, A);
   const routine = shared(t, `logDet ${n}`, () => ({
     work: n,
     roundings: 100 * n,
-    bind: () => ([, L], out) => {
+    bind: () => ([, factor], out) => {
       out.data[0] = 0;
-      for (let i = 0; i < n; i++) out.data[0] += 2 * Math.log(L.data[i * n + i]);
+      for (let i = 0; i < n; i++) out.data[0] += Math.log(factor.data[i * n + i]);
     },
-    forward: (t, { args }, [ofS]) => t.sum(t.mul(inverse(t, args[0]), ofS)),
+    forward: (t, { args }, [ofA]) => t.sum(t.mul(inverse(t, args[0]), ofA)),
     reverse(t, { args }, adjoint, { guarded }) {
       const weight = t.view(adjoint, { dims: [n * n], strides: [0], offset: 0 });
       return [t.map(guarded ? "weigh" : "mul", weight, inverse(t, args[0]))];
     },
   }));
-  return t.routine(1, routine, [S, lowerFactor(t, S)]);
+  return t.routine(1, routine, [A, definiteFactorOf(t, A)]);
 }
