@@ -4,6 +4,9 @@ import { copy } from "../linalg/vectors.ts";
 import type { Curvature } from "./curvature.ts";
 import type { Point } from "./point.ts";
 
+/** Up to this many variables or rows, a whole matrix takes about as few products as an estimate. */
+export const FEW = 8;
+
 /** H + JᵀDJ, with H = ∇²(f + yᵀc), for the y and D of a point. */
 export class HessianOperator {
   /** Jv for the last v. */
@@ -13,6 +16,8 @@ export class HessianOperator {
   /** D */
   readonly penalties: Vector;
   readonly #zeros: Vector;
+  /** The columns that are known at this point, if they are few and there are no rows. */
+  readonly #columns: (number[] | undefined)[] = [];
 
   /** `createRows` makes a vector with one element for each constraint. */
   constructor(private readonly curvature: Curvature, createRows: () => Vector) {
@@ -26,6 +31,15 @@ export class HessianOperator {
     this.curvature.at(point.x, point.multipliers);
     copy(this.penalties, point.penalties);
     this.evaluation = point.evaluation;
+    this.#columns.fill(undefined);
+  }
+
+  /** The product with `axis`, the jth unit vector. The scaling and the steps both ask for it. */
+  column(j: number, axis: Vector, out: Vector): void {
+    const known = this.#columns[j];
+    if (known) return out.data.set(known);
+    this.times(axis, out);
+    if (out.length <= FEW && this.rows.length === 0) this.#columns[j] = Array.from(out.data);
   }
 
   /** out = Hv + Jᵀw */

@@ -2,12 +2,11 @@
 import type { Vector } from "../linalg/heap.ts";
 import { quotients } from "../linalg/loops.ts";
 import { copy, fillIrregular, maxAbs, multiply } from "../linalg/vectors.ts";
+import { FEW } from "../model/hessian_operator.ts";
 import type { Point } from "../model/point.ts";
 import type { SmoothModel } from "../model/smooth_model.ts";
 
-/** Up to this many variables, the matrices are stored and their norms are exact. */
-const EXACT = 8;
-/** With more, this many irregular probes estimate them (Bradley and Murray, 2011). */
+/** Unless the variables are few, this many probes estimate the norms (Bradley and Murray, 2011). */
 const PROBES = 4;
 /** Near a minimum of f alone its slope says nothing of its scale, so this share of its bend does. */
 export const BEND_SHARE = 0.01;
@@ -41,7 +40,7 @@ export class Changes {
     this.#probe = model.vector();
     this.#product = model.vector();
     this.#rowProbe = model.vector(model.m);
-    if (model.n <= EXACT) this.#columns = model.vector(model.n * (model.n + model.m));
+    if (model.n <= FEW) this.#columns = model.vector(model.n * (model.n + model.m));
   }
 
   /** How much f changes when some variable takes its step. */
@@ -101,7 +100,7 @@ export class Changes {
       return;
     }
     const probe = this.#rowProbe;
-    const isExact = m <= EXACT;
+    const isExact = m <= FEW;
     this.#probe.data.fill(0);
     for (let k = 0; k < (isExact ? m : PROBES); k++) {
       if (isExact) probe.data.fill(0)[k] = 1;
@@ -119,7 +118,7 @@ export class Changes {
     hessian.at(this.plain);
     for (let i = 0; i < n; i++) {
       this.#probe.data.fill(0)[i] = 1;
-      hessian.times(this.#probe, this.#product);
+      hessian.column(i, this.#probe, this.#product);
       for (let k = 0; k < n; k++) columns.data[i * (n + m) + k] = this.#product.data[k];
       for (let j = 0; j < m; j++) columns.data[i * (n + m) + n + j] = hessian.rows.data[j];
     }

@@ -58,8 +58,7 @@ export class DenseHessian implements StoredHessian {
     this.#in.data.fill(0);
     for (let j = n - 1; j >= 0; j--) {
       this.#in.data[j] = 1;
-      if (this.constants) this.constants.column(j, this.#in, this.#out);
-      else this.operator.times(this.#in, this.#out);
+      (this.constants ?? this.operator).column(j, this.#in, this.#out);
       this.#in.data[j] = 0;
       const lower = this.#lower.data;
       const product = this.#out.data;
