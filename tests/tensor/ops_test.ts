@@ -157,3 +157,31 @@ Deno.test("a time limit ends the compiling of many routines", () => {
   assert.equal(minimize({ x0: [1, 1], objective }, { timeLimit: 0.5 }).status, "time-limit");
   assert(performance.now() - started < 3000);
 });
+
+Deno.test("solve pivots on a symmetric matrix that is not definite", () => {
+  near(ops.solve([[0, 2], [2, 1]], [4, 4]).dataSync(), [1, 2], 1e-6);
+});
+
+Deno.test("solve and logDet of one large matrix have the derivatives of its eigenvalues", () => {
+  // aI + b11ᵀ has the eigenvalue a + nb along 1, and a across it.
+  const n = 30;
+  const byMatrix = differentiate((x) => {
+    const [a, b] = tf.unstack(x);
+    const K = tf.eye(n).mul(a).add(b);
+    return ops.logDet(K).add(ops.solve(K, tf.ones([n])).sum());
+  }, [1, 1]);
+  const byEigenvalues = differentiate((x) => {
+    const [a, b] = tf.unstack(x);
+    const along = b.mul(n).add(a);
+    return a.log().mul(n - 1).add(along.log()).add(tf.div(n, along));
+  }, [1, 1]);
+  for (const x of [Float64Array.of(2, 0.5), Float64Array.of(0.3, 1)]) {
+    const [got, want] = [byMatrix, byEigenvalues].map((f) => {
+      const [gradient, product] = [new Float64Array(2), new Float64Array(2)];
+      f.gradient(x, gradient);
+      f.hessianVector(x, Float64Array.of(1, -3), product);
+      return [f.value(x), ...gradient, ...product];
+    });
+    near(got, want, 1e-9);
+  }
+});
