@@ -5,7 +5,7 @@ import { type Kernels, kernelsFor, supportsWasm } from "./kernels.ts";
 
 /**
  * Released heaps are kept for reuse, since each Wasm memory takes gigabytes of address space. One
- * that has used more than this many bytes is not kept, so that its memory is freed.
+ * that has used more than this many bytes is held only weakly, so that its memory can be freed.
  */
 const POOLED_BYTES = 2 ** 25;
 /** The most released heaps that are kept. */
@@ -29,6 +29,8 @@ export class Vector {
 
 export class Heap {
   static readonly #idle: Heap[] = [];
+  /** The last large heap. Copying data into fresh pages takes several times as long as into its own. */
+  static #large: WeakRef<Heap> | undefined;
 
   /** Absent where Wasm is forbidden. Each vector is then an array of its own. */
   readonly memory: WebAssembly.Memory | undefined;
@@ -43,10 +45,18 @@ export class Heap {
   #earlier: Vector[] = [];
   #spare = new Map<number, Vector[]>();
   #constants = new Map<Float64Array | number | "-0", number>();
+  #isBrief = false;
 
-  /** A heap with nothing in it. Call `release` when done, or leave it to the garbage collector. */
-  static acquire(): Heap {
-    return Heap.#idle.pop() ?? new Heap({ wasm: supportsWasm() });
+  /**
+   * A heap with nothing in it. Call `release` when done, or leave it to the garbage collector. Only
+   * brief users share a large heap, since one that lasts would keep all of its memory.
+   */
+  static acquire({ isBrief = false }: { readonly isBrief?: boolean } = {}): Heap {
+    const large = isBrief ? Heap.#large?.deref() : undefined;
+    if (large) Heap.#large = undefined;
+    const heap = large ?? Heap.#idle.pop() ?? new Heap({ wasm: supportsWasm() });
+    heap.#isBrief = isBrief;
+    return heap;
   }
 
   constructor({ wasm }: { wasm: boolean }) {
@@ -73,8 +83,12 @@ export class Heap {
 
   release(): void {
     this.clear();
-    const isSmall = this.memory && this.#dirty <= POOLED_BYTES;
-    if (isSmall && Heap.#idle.length < POOLED_HEAPS) Heap.#idle.push(this);
+    if (!this.memory) return;
+    if (this.#dirty > POOLED_BYTES) {
+      if (this.#isBrief) Heap.#large = new WeakRef(this);
+    } else if (Heap.#idle.length < POOLED_HEAPS) {
+      Heap.#idle.push(this);
+    }
   }
 
   /** Reserves room for `length` doubles, and returns its address. The room is not cleared. */

@@ -27,7 +27,7 @@ export class Evaluator {
     private readonly options: ProgramOptions = {},
     host?: Evaluator,
   ) {
-    this.heap = host?.heap ?? Heap.acquire();
+    this.heap = host?.heap ?? Heap.acquire(options);
     this.workspace = host?.workspace ?? new Workspace(this.heap);
     this.functions = problem.functions;
     this.#parameters = this.heap.vector(problem.parameters.length);

@@ -59,6 +59,18 @@ Deno.test("a heap that is used again shows nothing of its earlier users", () => 
   heap.release();
 });
 
+Deno.test("a large heap goes, cleared, to the next brief user and to no other", () => {
+  const large = Heap.acquire({ isBrief: true });
+  large.vector(5e6).data[4e6] = 7;
+  large.release();
+  const lasting = Heap.acquire();
+  assert(lasting !== large);
+  assert(Heap.acquire({ isBrief: true }) === large);
+  assert(Heap.acquire({ isBrief: true }) !== large);
+  assert.equal(large.vector(5e6).data[4e6], 0);
+  lasting.release();
+});
+
 Deno.test("a constant is stored once, and the two zeros are kept apart", () => {
   const heap = Heap.acquire();
   for (const value of [0, -0, NaN, 1.5]) {
