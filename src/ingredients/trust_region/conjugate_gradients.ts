@@ -26,7 +26,7 @@ const SEARCH_STEPS = 30;
 /** Products alone cannot be trusted where one curvature is below this share of another. */
 const UNEVEN = 1e-10;
 
-/** After a subproblem that took this many products, a preconditioner is worth its probes. */
+/** Once a subproblem has taken this many products, a preconditioner is worth its probes. */
 const SLOW = 40;
 /** If it was of no use, it is tried again once the products have grown by this factor. */
 const RETRY = 2;
@@ -74,11 +74,13 @@ export class ConjugateGradients implements SubproblemSolver {
   }
 
   *solve({ gradient, scales, radius, accuracy }: Subproblem, out: Vector): Pausing<StepKind> {
-    multiply(this.#residual, gradient, scales);
-    const isDue = this.lastProducts > SLOW && this.products >= RETRY * this.#estimatedAt;
-    if (isDue || this.#isPreconditioned) this.#estimateDiagonal(scales);
+    if (this.#isPreconditioned) this.#estimateDiagonal(scales);
     const before = this.products;
-    const kind = yield* this.#iterate(scales, radius, accuracy, this.limit, out);
+    let kind: StepKind | undefined;
+    while (!kind) {
+      multiply(this.#residual, gradient, scales);
+      kind = yield* this.#iterate(scales, radius, accuracy, this.limit, out);
+    }
     this.lastProducts = this.products - before;
     multiply(out, out, scales);
     return kind;
@@ -118,7 +120,7 @@ export class ConjugateGradients implements SubproblemSolver {
     this.#preconditioner ??= this.model.vector();
     this.#preconditioned ??= this.model.vector();
     this.#estimatedAt = this.products;
-    const probe = this.#direction;
+    const probe = this.#preconditioned;
     this.#preconditioner.data.fill(0);
     for (let k = 0; k < PROBES; k++) {
       fillIrregular(probe, k);
@@ -142,14 +144,23 @@ export class ConjugateGradients implements SubproblemSolver {
     return this.#preconditioned!;
   }
 
-  /** Works in the scaled variables, from the gradient in `#residual`. */
+  #gainsPreconditioner(scales: Vector): boolean {
+    if (this.#isPreconditioned || this.products < RETRY * this.#estimatedAt) return false;
+    this.#estimateDiagonal(scales);
+    return this.#isPreconditioned;
+  }
+
+  /**
+   * Works in the scaled variables, from the gradient in `#residual`. Undefined means that it has
+   * found a preconditioner, and must start again.
+   */
   *#iterate(
     scales: Vector,
     radius: number,
     accuracy: number,
     limit: number,
     p: Vector,
-  ): Pausing<StepKind> {
+  ): Pausing<StepKind | undefined> {
     const r = this.#residual;
     const d = this.#direction;
     const Hd = this.#product;
@@ -164,6 +175,7 @@ export class ConjugateGradients implements SubproblemSolver {
     scale(d, -1, z);
     for (let k = 0; rz > target; k++) {
       if (k >= limit) return "unfinished";
+      if (k === SLOW && this.#gainsPreconditioner(scales)) return undefined;
       if (isRestDue()) yield;
       this.#scaledTimes(scales, d, Hd);
       const curvature = dot(d, Hd);
