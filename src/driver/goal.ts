@@ -64,6 +64,10 @@ export class SolveGoal implements FinalGoal {
     return this.verdict.settled(point);
   }
 
+  get isProvable(): boolean {
+    return this.verdict.convex !== undefined;
+  }
+
   isProven(point: Point): boolean {
     this.divergence.check(point);
     return this.verdict.isProven(point);

@@ -54,6 +54,8 @@ export interface FinalGoal extends Goal {
   settled(point: Point): Pausing<boolean>;
   /** Whether convexity shows the point to be the minimum. That takes no second derivatives. */
   isProven(point: Point): boolean;
+  /** Whether it can show that of any point. */
+  readonly isProvable: boolean;
   /** Whether the point's multipliers show that no point is feasible: anywhere, or near it. */
   infeasibilityAt(point: Point): "proven" | "local" | undefined;
   /** The lowest feasible point evaluated so far, if there is one. */

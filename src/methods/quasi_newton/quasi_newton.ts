@@ -50,13 +50,14 @@ export class QuasiNewton implements Phase {
       const slope = norm(direction);
       if (slope === 0 || stagnation.observe(slope)) return "slow";
 
-      // Turn it into a step, and stop once that is well within what the final check asks.
+      // Turn it into a step, and stop once that is well within what the final check asks. A proof by
+      // convexity may take a step or two more, which is less than that check costs.
       const isFirst = memory.isEmpty;
       if (isFirst) multiply(direction, direction, metric);
       else memory.applyTo(direction, metric);
       multiply(direction, direction, isFree);
       const length = scaling.relativeLength(direction, point.x);
-      const isShort = !isFirst && length <= settings.tolerance ** 1.5;
+      const isShort = !isFirst && !goal.isProvable && length <= settings.tolerance ** 1.5;
       if (isShort && model.region.optimality(point) <= settings.tolerance) return "slow";
       scale(direction, isFirst || length > reach ? -reach / length : -1, direction);
 
