@@ -2,6 +2,9 @@
 import type { Vector } from "./heap.ts";
 import { addRun, dotOfRuns } from "./vectors.ts";
 
+/** The rows of a tall matrix that are reflected at a time, so that they stay in the cache. */
+export const BLOCK_ROWS = 1024;
+
 /**
  * Reflects a matrix, stored by columns of `height`, until its first `width` columns are upper
  * triangular. Any further columns, up to `total`, are multiplied by Qᵀ along the way.

@@ -1,11 +1,12 @@
 /** The residuals of a fit, and their Jacobian as a triangular factor. */
 import type { Vector } from "../linalg/heap.ts";
-import { triangularise } from "../linalg/qr.ts";
-import { norm } from "../linalg/vectors.ts";
+import { BLOCK_ROWS, triangularise } from "../linalg/qr.ts";
+import { dotOfRuns } from "../linalg/vectors.ts";
 import { isRestDue, type Pausing } from "../pausing.ts";
 import { pushForward } from "../tape/forward.ts";
 import { sameItems } from "../tape/layout.ts";
 import { Stage } from "../tape/node.ts";
+import { blockOf } from "../tape/row_blocks.ts";
 import type { Evaluator } from "./evaluator.ts";
 import type { Functions } from "./formulation.ts";
 import type { Point } from "./point.ts";
@@ -19,11 +20,18 @@ function residualSignatures({ x, parameters, residuals }: Functions) {
   };
 }
 
-function jacobianSignatures(functions: Functions) {
-  const { tape, x, residuals } = functions;
+/** The residuals with the indices `rows`, and their slopes. All come at once unless they can be cut. */
+function jacobianSignatures({ tape, x, parameters, residuals, latestRead }: Functions) {
+  const isTall = residuals!.size > 2 * BLOCK_ROWS && latestRead < Stage.point;
+  const rows = tape.input(isTall ? BLOCK_ROWS : 0, Stage.point);
+  const r = isTall && blockOf(tape, residuals!, rows) || residuals!;
   const v = tape.input(x.size, Stage.direction);
-  const [Jv] = pushForward(tape, [residuals!], [[x, v]]);
-  return { ...residualSignatures(functions), direction: { inputs: { v }, outputs: { Jv } } };
+  const [Jv] = pushForward(tape, [r], [[x, v]]);
+  return {
+    parameter: { inputs: { parameters }, outputs: {} },
+    point: { inputs: { x, rows }, outputs: { r } },
+    direction: { inputs: { v }, outputs: { Jv } },
+  };
 }
 
 export function residualsAt(evaluator: Evaluator, point: Float64Array): Float64Array {
@@ -36,7 +44,10 @@ export function residualsAt(evaluator: Evaluator, point: Float64Array): Float64A
 /** A column is dependent if no more than this share of it is new. */
 export const DEPENDENT = 1e-12;
 
-/** J = QR for the columns of some of the variables, with Qᵀr beside them. */
+/**
+ * J = QR for the columns of some of the variables, with Qᵀr beside them. Each block of rows goes
+ * below the R of those before it, and is reflected into it (Demmel, Grigori, Hoemmen and Langou, 2012).
+ */
 export class JacobianFactor {
   /** The number of residuals. */
   readonly count: number;
@@ -47,18 +58,24 @@ export class JacobianFactor {
   /** The length of each column of J. */
   readonly lengths: Float64Array;
   readonly #v: Vector;
-  readonly #column: Vector;
+  /** The indices of the residuals that the program is to give, and room for r and each column. */
+  readonly #rows: Vector;
+  readonly #columns: Vector[];
   /** The evaluation of the point at which it stands, and the variables of its columns. */
   #evaluation = -1;
   #free: readonly number[] = [];
 
   constructor(private readonly model: SmoothModel) {
-    this.count = model.evaluator.functions.residuals!.size;
-    this.height = Math.max(this.count, model.n);
-    this.matrix = model.vector(this.height * (model.n + 1));
-    this.lengths = new Float64Array(model.n);
+    const { n, evaluator } = model;
+    const point = evaluator.rerecords ? undefined : evaluator.signatures(jacobianSignatures).point;
+    this.count = evaluator.functions.residuals!.size;
+    this.height = Math.max(n, Math.min(this.count, n + BLOCK_ROWS));
+    this.matrix = model.vector(this.height * (n + 1));
+    this.lengths = new Float64Array(n);
     this.#v = model.vector();
-    this.#column = model.vector(this.count);
+    this.#rows = model.vector(point?.inputs.rows.size ?? 0);
+    const size = point?.outputs.r.size ?? this.count;
+    this.#columns = Array.from({ length: n + 1 }, () => model.vector(size));
   }
 
   isAt({ evaluation }: Point): boolean {
@@ -84,24 +101,44 @@ export class JacobianFactor {
   /** Column k is that of variable `free[k]`. */
   *at(point: Point, free: readonly number[]): Pausing {
     if (this.isAt(point) && sameItems(free, this.#free)) return;
-    const { x } = point;
     this.#evaluation = -1;
-    const { model, matrix, height } = this;
-    const v = this.#v;
-    const column = this.#column;
-    const program = model.evaluator.program(jacobianSignatures, x);
-    program.point({ x, r: column });
-    matrix.data.fill(0).set(column.data, free.length * height);
-    for (const [k, i] of free.entries()) {
-      model.budget.check();
-      v.data.fill(0)[i] = 1;
-      program.direction({ v, Jv: column });
-      this.lengths[k] = norm(column);
-      matrix.data.set(column.data, k * height);
-      if (isRestDue()) yield;
+    const { model, count, lengths } = this;
+    const [v, rows] = [this.#v, this.#rows];
+    const columns = this.#columns.slice(0, free.length + 1);
+    const r = columns[free.length];
+    const program = model.evaluator.program(jacobianSignatures, point.x);
+    lengths.fill(0);
+    for (let first = 0; first < count; first += r.length) {
+      // The last block is filled up with copies of the last row, which are then left out.
+      const size = Math.min(r.length, count - first);
+      for (let i = 0; i < rows.length; i++) rows.data[i] = first + Math.min(i, size - 1);
+      program.point({ x: point.x, rows, r });
+      for (const [k, i] of free.entries()) {
+        model.budget.check();
+        v.data.fill(0)[i] = 1;
+        program.direction({ v, Jv: columns[k] });
+        lengths[k] += dotOfRuns(size, columns[k], 0, columns[k], 0);
+        if (isRestDue()) yield;
+      }
+      for (let from = 0; from < size;) from += this.#reflect(columns, from, size, first + from > 0);
     }
-    triangularise(matrix, height, free.length, free.length + 1);
+    for (let k = 0; k < free.length; k++) lengths[k] = Math.sqrt(lengths[k]);
     this.#evaluation = point.evaluation;
     this.#free = free;
+  }
+
+  /** Takes in as many of the rows `from` up to `to` as fit below R, and returns how many that is. */
+  #reflect(columns: readonly Vector[], from: number, to: number, hasR: boolean): number {
+    const { matrix, height } = this;
+    const width = columns.length - 1;
+    const top = hasR ? width : 0;
+    const taken = Math.min(to - from, height - top);
+    for (let k = 0; k <= width; k++) {
+      const start = k * height + top;
+      matrix.data.set(columns[k].data.subarray(from, from + taken), start);
+      matrix.data.fill(0, start + taken, (k + 1) * height);
+    }
+    triangularise(matrix, height, width, width + 1);
+    return taken;
   }
 }
