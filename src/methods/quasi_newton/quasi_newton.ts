@@ -8,22 +8,30 @@ import type { Point } from "../../model/point.ts";
 import type { BoxModel, SmoothModel } from "../../model/smooth_model.ts";
 import { LineSearch } from "../../ingredients/line_search.ts";
 import { Stagnation } from "../../ingredients/stagnation.ts";
+import { ancestors, type Node, Stage } from "../../tape/node.ts";
 import type { Phase, Steps, Tools, Turn } from "../method.ts";
 import type { NewtonSettings } from "../newton/newton.ts";
 import { Memory } from "./memory.ts";
 
 /**
  * A pass is dear from this many multiplications, in all and for each variable. With fewer variables
- * than this, a whole Hessian takes only a few passes.
+ * than this, a whole Hessian takes only a few passes. Through a factorisation's n³ it costs more.
  */
-const DEAR = { work: 1e5, workEach: 100, variables: 30 };
+const DEAR = { work: 1e5, workEach: 100, variables: 30, variablesOfFactor: 4 };
 /** The slope must fall tenfold within this many steps. */
 const PATIENCE = 20;
 /** No step is more than this many times as long as the longest before it. */
 const GROWTH = 10;
 
-export function hasDearProducts({ n, isTaped, productWork }: SmoothModel): boolean {
-  return isTaped && n >= DEAR.variables && productWork >= Math.max(DEAR.work, DEAR.workEach * n);
+export function hasDearProducts({ n, isTaped, productWork, evaluator }: SmoothModel): boolean {
+  if (!isTaped || productWork < Math.max(DEAR.work, DEAR.workEach * n)) return false;
+  return n >= DEAR.variables ||
+    n >= DEAR.variablesOfFactor && ancestors([evaluator.functions.objective]).some(isDearFactor);
+}
+
+function isDearFactor(node: Node): boolean {
+  return node.kind === "routine" && node.stage >= Stage.point &&
+    node.attr.isFactorisation === true && node.attr.work >= DEAR.work;
 }
 
 /** These steps cannot tell a saddle from a minimum, so only a convex problem ends as `"solved"`. */

@@ -84,6 +84,7 @@ function definiteFactorisation(t: Tape, n: number): Routine {
   return shared(t, `ldl ${n}`, () => ({
     work: n ** 3 / 3,
     roundings: n,
+    isFactorisation: true,
     bind: remembering(({ workspace }) => {
       const definite = new Definite(workspace, n);
       return ([matrix], out) => definite.factorise(matrix, out);
@@ -108,6 +109,7 @@ function luOf(t: Tape, A: Node): Node {
   const pivoted = shared(t, `pivoted ${n}`, () => ({
     work: 2 * n ** 3 / 3,
     roundings: n,
+    isFactorisation: true,
     bind: remembering(({ workspace }) => {
       const lu = new Lu(workspace, n);
       return ([matrix], out) => lu.factorise(matrix, out);

@@ -35,6 +35,8 @@ export interface Routine {
   readonly roundings: number;
   /** Whether it may leave elements of its arguments unused, as a branch does. */
   readonly mayBranch?: boolean;
+  /** Whether it factorises a matrix. A Hessian product through that costs twice what a gradient does. */
+  readonly isFactorisation?: boolean;
   /** Takes all the memory that the routine needs. */
   bind(machine: Machine): Runner;
   /** The node's tangent, from those of its arguments. */

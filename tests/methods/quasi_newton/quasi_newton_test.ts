@@ -1,4 +1,4 @@
-import { minimize, tf } from "../../../mod.ts";
+import { minimize, ops, tf } from "../../../mod.ts";
 import { assert, ends, near } from "../../support/assert.ts";
 import { wave } from "../../support/functions.ts";
 
@@ -57,4 +57,17 @@ Deno.test("a covariance follows a proof of convexity", () => {
   const objective = (w) => w.sub(1).square().sum().add(loss(A.dot(w)).mul(1e-15));
   const { standardErrors } = ends("converged", { x0, objective }, { covariance: true });
   near(standardErrors, x0.map(() => Math.SQRT1_2), 1e-9);
+});
+
+Deno.test("through a large factorisation, Hessians are taken only at the start and the end", () => {
+  const n = 70;
+  const t = tf.linspace(0, 10, n);
+  const gaps = t.expandDims(1).sub(t).square();
+  const y = t.sin().add(tf.tensor1d(wave(n)).mul(0.3));
+  const objective = (p) => {
+    const [height, sharpness, noise, mean] = tf.unstack(p);
+    const K = height.sub(gaps.mul(sharpness.exp())).exp().add(tf.eye(n).mul(noise.exp()));
+    return ops.logDet(K).add(y.sub(mean).dot(ops.solve(K, y.sub(mean))));
+  };
+  assert(ends("converged", { x0: [0, 0, 0, 0], objective }).evaluations.hessian <= 8);
 });
