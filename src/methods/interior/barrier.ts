@@ -9,8 +9,8 @@ import type { Iterate } from "./iterate.ts";
 import type { FilterLineSearch } from "./line_search.ts";
 import type { NewtonSystem } from "./newton_system.ts";
 
-/** Even a bound whose gap and multiplier both vanish has them at 1e-10 here. */
-const LEAST_MU = 1e-20;
+/** About ε². μ is in units of f at the start, and f may fall by twenty orders of magnitude. */
+const LEAST_MU = 1e-32;
 /** The most that is left of μ after its subproblem is solved. */
 const REDUCTION = 0.2;
 

@@ -68,7 +68,7 @@ export class OuterIteration {
     }
     const left = largestMagnitude(dy) / iterate.rho;
     const matters = left > LEFT_BEHIND * Math.max(violation, NEGLIGIBLE_VIOLATION) &&
-      left * largestMagnitude(iterate.y) > BARRIER_PULL * iterate.mu;
+      (iterate.z.length === 0 || left * largestMagnitude(iterate.y) > BARRIER_PULL * iterate.mu);
     if (!matters) return;
     this.#isHeldBack = iterate.rho >= NEWTON_RHO.most;
     iterate.rho = Math.min(NEWTON_RHO.most, iterate.rho * penaltyGrowth);

@@ -131,3 +131,14 @@ Deno.test("it refuses a set", () => {
   };
   refuses(() => minimize(problem, INTERIOR), /options\.inner.*"spg"/);
 });
+
+Deno.test("with no bounds, ρ rises whenever it holds the steps back", () => {
+  // The rows' slopes vanish at the answer, so their multipliers grow without limit.
+  const { x, iterations } = ends("converged", {
+    x0: Array(30).fill(2),
+    objective: (x) => x.sum(),
+    equalities: (x) => x.sub(1).square().sub(1e-12),
+  });
+  near(x, Array(30).fill(1 + 1e-6), 3e-6);
+  assert(iterations < 60, `${iterations} iterations`);
+});
