@@ -1,6 +1,6 @@
 /** How time and memory grow with size, and over many solves. Each case has a process of its own. */
 import process from "node:process";
-import { differentiate, minimize, tf } from "../mod.ts";
+import { differentiate, minimize, ops, tf } from "../mod.ts";
 import { luksanVlcek, type Maker, smoothing } from "./applications.ts";
 import { HOCK_SCHITTKOWSKI } from "./hock_schittkowski.ts";
 
@@ -29,16 +29,49 @@ function solve(family: (n: number) => Maker, n: number): Figures {
 }
 
 function firstGradient(x: Float64Array, terms: (x: tf.Tensor) => tf.Tensor[]): Figures {
+  const before = peak();
   const start = performance.now();
   differentiate((x) => tf.addN(terms(x)), x).gradient(x, x.slice());
-  return { "seconds to a first gradient": (performance.now() - start) / 1000 };
+  return {
+    "seconds to a first gradient": (performance.now() - start) / 1000,
+    "added MB": (peak() - before) / MB,
+  };
 }
 
-function recordScalarOps(ops: number): Figures {
+function recordScalarOps(count: number): Figures {
   return firstGradient(
-    new Float64Array(ops / 5).fill(0.5),
+    new Float64Array(count / 5).fill(0.5),
     (x) => tf.unstack(x).map((a, i, all) => all.at(i - 1)!.mul(a).sub(i).sin().square().mul(a)),
   );
+}
+
+/** Each step reads the last, so there is nothing to roll up. */
+function recordRecurrence(count: number): Figures {
+  return firstGradient(new Float64Array(count / 4).fill(0.5), (x) => [
+    tf.unstack(x).reduce((state, push) => state.sin().mul(0.1).add(state).sub(push)),
+  ]);
+}
+
+/** The least energy of a chain of stiffening springs, written as a loop and on whole tensors. */
+function solveBothWays(n: number): Figures {
+  const energy = (stretch: tf.Tensor) => stretch.square().add(1).sqrt().add(stretch.pow(4));
+  const secondsFor = (objective: (x: tf.Tensor) => tf.Tensor, n: number) => {
+    const { status, seconds } = minimize({ x0: new Float64Array(n), objective });
+    if (status !== "converged") throw new Error(status);
+    return seconds;
+  };
+  function inLoop(x: tf.Tensor): tf.Tensor {
+    let total = tf.scalar(0);
+    let previous: tf.Tensor = total;
+    for (const position of tf.unstack(x)) {
+      total = total.add(energy(position.sub(previous))).sub(position.div(x.size));
+      previous = position;
+    }
+    return total;
+  }
+  const whole = (x: tf.Tensor) => energy(ops.diff(x.pad([[1, 0]]))).sum().sub(x.mean());
+  for (const objective of [inLoop, whole]) secondsFor(objective, 300);
+  return { "seconds in a loop": secondsFor(inLoop, n), "on tensors": secondsFor(whole, n) };
 }
 
 function recordSines(count: number): Figures {
@@ -63,7 +96,9 @@ function solveMany(count: number): Figures {
 const CASES: Record<string, { sizes: number[]; measure(size: number): Figures }> = {
   "box": { sizes: [100_000, 1_000_000], measure: (n) => solve(smoothing, n) },
   "Lukšan–Vlček 5.1": { sizes: [10_000, 100_000], measure: (n) => solve(luksanVlcek, n) },
-  "scalar ops": { sizes: [20_000, 200_000], measure: recordScalarOps },
+  "scalar ops": { sizes: [200_000, 1_000_000], measure: recordScalarOps },
+  "recurrence": { sizes: [20_000, 200_000], measure: recordRecurrence },
+  "springs": { sizes: [1000, 10_000], measure: solveBothWays },
   "vector sines": { sizes: [100, 1000], measure: recordSines },
   "small solves": { sizes: [10_000, 100_000], measure: solveMany },
 };

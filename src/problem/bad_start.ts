@@ -18,9 +18,9 @@ export function explainBadStart(
 ): ProblemError {
   const hasReads = problem.functions.latestRead > Stage.constant;
   const recording = hasReads ? problem.recordAt(x, parameters) : problem.functions;
-  const { tape, objective, pieces } = recording;
+  const { tape, recorded, pieces } = recording;
   const inputs = [[recording.x, x], [recording.parameters, parameters]] as const;
-  const functions = [{ name: "objective", node: objective }, ...pieces];
+  const functions = [{ name: "objective", node: recorded }, ...pieces];
 
   for (const isSlope of [false, true]) {
     for (const { name, node } of functions) {

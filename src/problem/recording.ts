@@ -3,6 +3,7 @@ import type { Formulation, Functions } from "../model/formulation.ts";
 import { clamped } from "../model/ranges.ts";
 import { ProblemError } from "../problem_error.ts";
 import { type Node, Stage } from "../tape/node.ts";
+import { rolledUp } from "../tape/rolling/rolling.ts";
 import { Tape } from "../tape/tape.ts";
 import { Recorder } from "../tensor/recorder.ts";
 import { NO_OPERATORS, OperatorError } from "../tensor/slips.ts";
@@ -19,6 +20,8 @@ import { emptyWarning, recorderWarnings, squareResidualWarnings } from "./warnin
 export interface Recording extends Functions {
   /** The tensors that the user returned, each with its place in `constraints`. */
   readonly pieces: readonly Piece[];
+  /** The objective as it was recorded. It and the pieces keep the user's own ops, for messages. */
+  readonly recorded: Node;
   readonly equalities: number;
   readonly inequalities: number;
   readonly warnings: readonly string[];
@@ -115,8 +118,12 @@ function record(
   if (!recorder.crossedResiduals) warnings.push(...squareResidualWarnings(misfits, recorder.data));
   if (problem.equalities && equalities === 0) warnings.push(emptyWarning("equalities"));
   if (problem.inequalities && inequalities === 0) warnings.push(emptyWarning("inequalities"));
-  const objective = tape.mul(problem.sign, value);
-  const constraints = tape.concatenate(pieces.map((piece) => piece.node));
+  const recorded = tape.mul(problem.sign, value);
+  const [objective, constraints, rolledResiduals] = rolledUp(tape, [
+    recorded,
+    tape.concatenate(pieces.map((piece) => piece.node)),
+    ...residuals ? [residuals] : [],
+  ]);
   // A black box, a set, or a function that reads values may use variables that the tape does not.
   const isAllOnTape = !problem.blackBox && !problem.simulated && !problem.set &&
     latestRead === Stage.constant;
@@ -126,7 +133,8 @@ function record(
     x,
     parameters,
     objective,
-    residuals,
+    recorded,
+    residuals: rolledResiduals,
     constraints,
     limits: { lower, upper },
     firstMatrixRow: rows,

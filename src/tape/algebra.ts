@@ -107,6 +107,8 @@ export function leastOf(node: Node): number {
       return args[0].least;
     case "assemble":
       return args.every((arg) => arg.least >= 0) ? 0 : -Infinity;
+    case "scatter":
+      return args[0].least >= 0 ? 0 : -Infinity;
     case "map":
       return leastOfMap(node.attr, args[0], args[1]);
     default:

@@ -7,6 +7,8 @@ export interface Layout {
   readonly offset: number;
 }
 
+const NO_AXES: readonly number[] = [];
+
 export function product(dims: readonly number[]): number {
   let size = 1;
   for (const extent of dims) size *= extent;
@@ -32,6 +34,8 @@ export function contiguous(dims: readonly number[], offset = 0): Layout {
  * are equivalent become equal.
  */
 export function simplify(layout: Layout): Layout {
+  // A loop over scalars makes many of these, and they share their empty lists.
+  if (product(layout.dims) === 1) return { dims: NO_AXES, strides: NO_AXES, offset: layout.offset };
   const dims: number[] = [];
   const strides: number[] = [];
   for (let k = 0; k < layout.dims.length; k++) {

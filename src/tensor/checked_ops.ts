@@ -2,7 +2,7 @@
 import { ProblemError } from "../problem_error.ts";
 import * as core from "./core.ts";
 import { checkIndices } from "./literals.ts";
-import { withShortcut } from "./shortcuts.ts";
+import { recordedSum, withShortcut } from "./shortcuts.ts";
 
 function ofTwo<Name extends "add" | "sub" | "mul" | "div" | "maximum" | "minimum">(name: Name) {
   const plain = withShortcut(name, core[name]);
@@ -30,6 +30,9 @@ export const div: typeof core.div = ofTwo("div");
 export const maximum: typeof core.maximum = ofTwo("maximum");
 /** `tf.minimum`, refusing a third operand. */
 export const minimum: typeof core.minimum = ofTwo("minimum");
+
+/** `tf.addN` */
+export const addN = ((terms) => recordedSum(terms) ?? core.addN(terms)) as typeof core.addN;
 
 /** `tf.gather`, refusing indices that tfjs would truncate to whole numbers. */
 export const gather: typeof core.gather = (x, indices, axis, batchDims) => {

@@ -7,6 +7,7 @@ import { checkBytes } from "../limits.ts";
 import { ProblemError } from "../problem_error.ts";
 import { keepingDoubles } from "./doubles.ts";
 import { checkLiteral, stackLiteral } from "./literals.ts";
+import { recordedScalar } from "./shortcuts.ts";
 
 type Nested = number | boolean | Float64Array | core.Tensor | readonly Nested[];
 type Values = core.TensorLike | Nested;
@@ -36,7 +37,9 @@ export const tensor: <R extends core.Rank>(
   dtype?: core.DataType,
 ) => core.Tensor<R> = exact("tensor");
 /** `tf.scalar`, keeping its double. */
-export const scalar: typeof core.scalar = exact("scalar", 0);
+export const scalar: typeof core.scalar = (value, dtype) =>
+  (dtype ? undefined : recordedScalar(value)) ?? exactScalar(value, dtype);
+const exactScalar: typeof core.scalar = exact("scalar", 0);
 /** `tf.tensor1d`, keeping its doubles. */
 export const tensor1d: (values: Values, dtype?: core.DataType) => core.Tensor1D = exact(
   "tensor1d",

@@ -111,6 +111,11 @@ export class Recorder implements Listener {
     return this.tensor(node, shape);
   }
 
+  scalar(value: number): core.Tensor {
+    const dataId = new Cell("float32", undefined, this.#operand(value).node, this.tape);
+    return this.#untracked.make({ dataId, shape: NO_AXES, dtype: "float32" });
+  }
+
   valueOf({ dataId, shape, dtype }: core.TensorInfo): Value {
     if (dataId instanceof Cell && dataId.tape === this.tape) {
       this.endedSteps.check(dataId.node!);

@@ -1,6 +1,6 @@
 /** Readies tfjs-core on import: a CPU backend without its banner, and the chained methods. */
 import { MathBackendCPU } from "npm:@tensorflow/tfjs-backend-cpu@4.22.0";
-import * as checkedOps from "./checked_ops.ts";
+import { add, div, gather, maximum, minimum, mul, sub } from "./checked_ops.ts";
 import * as core from "./core.ts";
 import { withShortcut } from "./shortcuts.ts";
 
@@ -31,7 +31,7 @@ const flattened: Method = (x) => core.reshape(x, [x.size]);
 
 const METHODS: Record<string, Method> = {
   ...Object.fromEntries(DIRECT.map((name) => [name, withShortcut(name, core[name as "abs"])])),
-  ...checkedOps,
+  ...{ add, div, gather, maximum, minimum, mul, sub },
   asScalar: reshaped,
   as1D: flattened,
   as2D: reshaped,

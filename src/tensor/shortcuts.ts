@@ -1,7 +1,8 @@
 /**
- * The commonest elementwise ops go straight to a recording. On scalars, tfjs's own way there takes
+ * The commonest ops of a loop go straight to a recording. On scalars, tfjs's own way there takes
  * several times as long as the tape does.
  */
+import { sameItems } from "../tape/layout.ts";
 import type * as core from "./core.ts";
 import { BACKEND, internals } from "./engine.ts";
 import { isTensor } from "./tensors.ts";
@@ -11,6 +12,7 @@ export type Operand = core.Tensor | number;
 /** What takes an op by its name and its kernel's. */
 export interface Shortcuts {
   shortcut(op: string, kernel: string, a: Operand, b?: Operand): core.Tensor;
+  scalar(value: number): core.Tensor;
 }
 
 /** The kernels that these ops run, with nothing else, when their operands are floats. */
@@ -36,6 +38,23 @@ function recording(): Shortcuts | undefined {
   // Under `tf.grad`, tfjs must see every op itself.
   if (engine.backendName !== BACKEND || engine.isTapeOn()) return undefined;
   return (engine.backendInstance as { listener?: Shortcuts }).listener;
+}
+
+/** `tf.scalar` of a plain number during a recording, and otherwise nothing. */
+export function recordedScalar(value: unknown): core.Scalar | undefined {
+  return typeof value === "number" && isPlain(value)
+    ? recording()?.scalar(value) as core.Scalar
+    : undefined;
+}
+
+/** `tf.addN` of floats of one shape during a recording, and otherwise nothing. */
+export function recordedSum(terms: unknown): core.Tensor | undefined {
+  const listener = recording();
+  if (!listener || !Array.isArray(terms) || terms.length < 2) return undefined;
+  const fits = (term: unknown) =>
+    isTensor(term) && isPlain(term) && sameItems(term.shape, terms[0].shape);
+  if (!terms.every(fits)) return undefined;
+  return terms.reduce((total, term) => listener.shortcut("addN", "Add", total, term));
 }
 
 /** `op`, with a shortcut during a recording if it has one. */

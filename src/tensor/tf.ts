@@ -7,7 +7,7 @@ import "./setup.ts";
 
 export * from "./core.ts";
 export { conv1d, conv2d, outerProduct, unsortedSegmentSum } from "./any_rank.ts";
-export { add, div, gather, maximum, minimum, mul, sub } from "./checked_ops.ts";
+export { add, addN, div, gather, maximum, minimum, mul, sub } from "./checked_ops.ts";
 export {
   linspace,
   range,

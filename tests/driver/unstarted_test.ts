@@ -1,5 +1,5 @@
 /** Limits that are met while a problem is recorded or compiled. The tests move the clock. */
-import { compile, minimize, tf } from "../../mod.ts";
+import { compile, minimize } from "../../mod.ts";
 import { assert, near, refuses } from "../support/assert.ts";
 
 /** Runs `action` with a clock that gains `step` milliseconds at each reading. */
@@ -15,11 +15,15 @@ function withClock(action) {
 
 const TERMS = 300;
 const x0 = new Array(11).fill(0.3);
-const sines = (x, onTerm = () => {}) =>
-  tf.addN(Array.from({ length: TERMS }, (_, k) => {
+/** Each term reads the last, so that the loop stays long on the tape. */
+function sines(x, onTerm = () => {}) {
+  let total = x;
+  for (let k = 1; k <= TERMS; k++) {
     onTerm(k);
-    return x.mul(k + 1).sin();
-  })).sum();
+    total = x.mul(k).sin().add(total.mul(0.9));
+  }
+  return total.sum();
+}
 
 function assertUnstarted(result, status) {
   assert.equal(result.status, status);
@@ -59,9 +63,9 @@ Deno.test("timeLimit ends a long compilation, and a later solve is unharmed", ()
       assertUnstarted(solve({ method, timeLimit: 1 }), "time-limit");
     });
   }
-  let want = 0;
-  for (let k = 1; k <= TERMS; k++) want += 11 * Math.sin(0.3 * k);
-  near(solve({ maxEvaluations: 1 }).value, want, 1e-10);
+  let want = 0.3;
+  for (let k = 1; k <= TERMS; k++) want = Math.sin(0.3 * k) + 0.9 * want;
+  near(solve({ maxEvaluations: 1 }).value, 11 * want, 1e-10);
 });
 
 Deno.test("a recording for new parameters that is cut short is made again", () => {

@@ -64,7 +64,7 @@ Deno.test("a subclass of Float32Array keeps its methods in a function", () => {
 Deno.test("a read-only Float32Array costs a warning", () => {
   Object.defineProperty(globalThis, "Float32Array", { writable: false });
   try {
-    const f = differentiate((x) => x.mul(tf.scalar(0.1)), 0);
+    const f = differentiate((x) => x.dot(tf.tensor1d([0.1])), [0]);
     assert.equal(f.value(Float64Array.of(1)), Math.fround(0.1));
     assert.match(f.warnings[0], /read-only/);
   } finally {

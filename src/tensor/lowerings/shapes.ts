@@ -104,7 +104,9 @@ export const SHAPES = {
   Unpack(t, { value }: { value: Value }, attrs: { axis: number }) {
     const [axis] = axesOf(attrs.axis, value.shape);
     const shape = value.shape.toSpliced(axis, 1);
-    const at = (_: unknown, k: number) => viewOf(t, value, band(value.shape, axis, k, 1), shape);
+    const { dims, strides } = band(value.shape, axis, 0, 1);
+    const at = (_: unknown, k: number) =>
+      viewOf(t, value, { dims, strides, offset: k * strides[axis] }, shape);
     return Array.from({ length: value.shape[axis] }, at);
   },
   Concat: (t, list: List, { axis }: { axis: number }) =>
