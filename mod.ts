@@ -39,11 +39,13 @@ export type {
   Bound,
   Constraints,
   Fit,
+  Inequalities,
   LinearConstraints,
   Named,
   Numbers,
   Parameters,
   Problem,
+  Range,
   Row,
   TensorsOf,
   ValuesOf,
@@ -52,6 +54,7 @@ export type {
 export type { Options, SolveOptions } from "./src/options/types.ts";
 export type {
   Conflict,
+  ConstraintState,
   Iteration,
   Method,
   Minimum,

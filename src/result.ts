@@ -1,6 +1,7 @@
 /** What a solve reports. */
 import type { Evaluations } from "./model/budget.ts";
 import type { Named, ValuesOf, Variables } from "./problem/types.ts";
+import type { Tensor } from "./tensor/tensors.ts";
 
 /** The methods. `"auto"` in the options chooses one of them. */
 export type Method =
@@ -44,13 +45,40 @@ export interface Iteration<X extends Variables | Named<X> = Variables> {
 export interface Multipliers {
   /** λ. */
   readonly equalities: Float64Array;
-  /** μ ≥ 0. */
+  /** μ: positive at an upper limit, and negative only at the lower limit of a range. */
   readonly inequalities: Float64Array;
   /** ν: positive at an upper limit, negative at a lower. */
   readonly linear: Float64Array;
   /** z: positive at an upper bound, negative at a lower. With a `set`, its normal. */
   readonly bounds: Float64Array;
 }
+
+/**
+ * How a constraint stands: numbers for a scalar, and otherwise flat arrays. The type of a tensor
+ * seldom has its rank, so each field may be used in either way.
+ */
+export interface ConstraintState {
+  /** What the function returned for it. */
+  readonly value: number & Float64Array;
+  /** Positive at an upper limit, and negative at a lower. It is NaN without derivatives. */
+  readonly multiplier: number & Float64Array;
+}
+
+/** The names of the rows C, if its type has them. */
+type NamesIn<C> = C extends Tensor | readonly unknown[] ? never
+  : string extends keyof C ? never
+  : keyof C;
+
+type StatesOf<C> = Readonly<
+  Record<[NamesIn<C>] extends [never] ? string : NamesIn<C>, ConstraintState>
+>;
+
+/** A {@linkcode Result} that knows the names of the equalities E and the inequalities I. */
+export type ResultOf<X extends Variables | Named<X>, E, I> = [NamesIn<E> | NamesIn<I>] extends
+  [never] ? Result<X>
+  : Omit<Result<X>, "constraints"> & {
+    readonly constraints: { readonly equalities: StatesOf<E>; readonly inequalities: StatesOf<I> };
+  };
 
 /** Rows and bounds that cannot hold together, by their flat indices. */
 export interface Conflict {
@@ -108,6 +136,8 @@ export interface Result<X extends Variables | Named<X> = Variables> {
   readonly optimality: number;
   /** Absent without derivatives. */
   readonly multipliers?: Multipliers;
+  /** The value and the multiplier of each of the `equalities` and `inequalities`, by its name. */
+  readonly constraints?: Readonly<Record<"equalities" | "inequalities", StatesOf<never>>>;
   /** With `"infeasible"`: what is to blame. The message names it. */
   readonly conflict?: Conflict;
   /** For the augmented Lagrangian, those of all its subproblems. */

@@ -34,9 +34,13 @@ Deno.test("example: curve_fit recovers the decay, with the background held at ze
 });
 
 Deno.test("example: blend's prices are what a change would cost", () => {
-  const { x, value, multipliers } = ends("converged", blend);
-  const richer = ends("converged", { ...blend, parameters: { leastProtein: 181 } });
-  near(richer.value - value, multipliers.inequalities[0]);
+  const { x, value, multipliers, constraints } = ends("converged", blend);
+  const inequalities = (kg) => {
+    const rows = blend.inequalities(kg);
+    return { ...rows, protein: { ...rows.protein, lower: 181 } };
+  };
+  const richer = ends("converged", { ...blend, inequalities });
+  near(value - richer.value, constraints.inequalities.protein.multiplier);
   const unused = x.indexOf(0);
   const usedAt = (share) => {
     const cut = prices.with(unused, prices[unused] + share * multipliers.bounds[unused]);

@@ -73,3 +73,22 @@ minimize({ x0: labelled, objective: () => tf.scalar(0) });
 minimize({ x0: "1", objective: () => tf.scalar(0) });
 // @ts-expect-error: there is no such variable.
 minimize({ x0, objective: ({ depth }) => depth });
+
+const feed = minimize({
+  x0: { corn: 1, soy: [1, 1] },
+  objective: ({ corn }) => corn,
+  equalities: ({ corn }) => ({ batch: corn.sub(1) }),
+  inequalities: ({ corn, soy }) => ({
+    protein: { value: corn, lower: 1 },
+    each: { value: soy.as1D(), upper: [1, 2] },
+  }),
+});
+export const prices: [number, number, Float64Array] = [
+  feed.constraints.equalities.batch.value,
+  feed.constraints.inequalities.protein.multiplier,
+  feed.constraints.inequalities.each.value,
+];
+export const plain: Result<{ corn: number; soy: number[] }> = feed;
+// @ts-expect-error: there is no such constraint.
+feed.constraints.inequalities.fibre;
+compile(beam).solve({ bounds: { upper: { width: 2 } } });

@@ -1,5 +1,13 @@
 /** The entry points that solve. */
-import type { AnyProblem, Fit, Named, Parameters, Variables } from "../problem/types.ts";
+import type {
+  AnyProblem,
+  Constraints,
+  Fit,
+  Inequalities,
+  Named,
+  Parameters,
+  Variables,
+} from "../problem/types.ts";
 import type { Options, SolveOptions } from "../options/types.ts";
 import { Interrupt, orInterrupt } from "../model/budget.ts";
 import { Evaluator } from "../model/evaluator.ts";
@@ -12,7 +20,7 @@ import type { Run, RunOptions } from "./solve.ts";
 import { solveFromEachStart } from "./starts.ts";
 import { runAsync, runNow, runStepwise } from "./runners.ts";
 import { recordingBudget, recordOutline, unstartedResult } from "./unstarted.ts";
-import type { Iteration, Result } from "../result.ts";
+import type { Iteration, Result, ResultOf } from "../result.ts";
 
 /**
  * Finds a local minimum, starting from `problem.x0`. A malformed problem or option throws a
@@ -32,11 +40,16 @@ import type { Iteration, Result } from "../result.ts";
  * assert(Math.hypot(x[0] - 0.6, x[1] - 0.8) < 1e-7);
  * ```
  */
-export function minimize<X extends Variables | Named<X>, P extends Parameters | Named<P>>(
-  problem: AnyProblem<X, P>,
+export function minimize<
+  X extends Variables | Named<X>,
+  P extends Parameters | Named<P>,
+  E extends Constraints = Constraints,
+  I extends Inequalities = Inequalities,
+>(
+  problem: AnyProblem<X, P, E, I>,
   options?: Options<NoInfer<X>>,
-): Result<X> {
-  return runNow(solveOnce(problem, "minimize", options).run) as Result<X>;
+): ResultOf<X, E, I> {
+  return runNow(solveOnce(problem, "minimize", options).run) as ResultOf<X, E, I>;
 }
 
 /**
@@ -51,11 +64,16 @@ export function minimize<X extends Variables | Named<X>, P extends Parameters | 
  * assert(Math.abs(value - 1) < 1e-12);
  * ```
  */
-export function maximize<X extends Variables | Named<X>, P extends Parameters | Named<P>>(
-  problem: AnyProblem<X, P>,
+export function maximize<
+  X extends Variables | Named<X>,
+  P extends Parameters | Named<P>,
+  E extends Constraints = Constraints,
+  I extends Inequalities = Inequalities,
+>(
+  problem: AnyProblem<X, P, E, I>,
   options?: Options<NoInfer<X>>,
-): Result<X> {
-  return runNow(solveOnce(problem, "maximize", options).run) as Result<X>;
+): ResultOf<X, E, I> {
+  return runNow(solveOnce(problem, "maximize", options).run) as ResultOf<X, E, I>;
 }
 
 /**
@@ -74,11 +92,16 @@ export function maximize<X extends Variables | Named<X>, P extends Parameters | 
  * assert(Math.abs(x.slope - 1.1) < 1e-9 && standardErrors!.slope > 0.5);
  * ```
  */
-export function leastSquares<X extends Variables | Named<X>, P extends Parameters | Named<P>>(
-  problem: Fit<X, P>,
+export function leastSquares<
+  X extends Variables | Named<X>,
+  P extends Parameters | Named<P>,
+  E extends Constraints = Constraints,
+  I extends Inequalities = Inequalities,
+>(
+  problem: Fit<X, P, E, I>,
   options?: Options<NoInfer<X>>,
-): Result<X> {
-  return runNow(solveOnce(problem, "fit", options).run) as Result<X>;
+): ResultOf<X, E, I> {
+  return runNow(solveOnce(problem, "fit", options).run) as ResultOf<X, E, I>;
 }
 
 /**
@@ -98,11 +121,13 @@ export function leastSquares<X extends Variables | Named<X>, P extends Parameter
 export async function minimizeAsync<
   X extends Variables | Named<X>,
   P extends Parameters | Named<P>,
+  E extends Constraints = Constraints,
+  I extends Inequalities = Inequalities,
 >(
-  problem: AnyProblem<X, P>,
+  problem: AnyProblem<X, P, E, I>,
   options?: Options<NoInfer<X>>,
-): Promise<Result<X>> {
-  return await solveAsync(problem, "minimize", options) as Result<X>;
+): Promise<ResultOf<X, E, I>> {
+  return await solveAsync(problem, "minimize", options) as ResultOf<X, E, I>;
 }
 
 /** {@linkcode minimizeAsync} in either sense, for the command line. */
@@ -147,13 +172,15 @@ function* onOwnHeap(problem: RecordedProblem, settings: Settings, options: RunOp
 export interface CompiledProblem<
   X extends Variables | Named<X> = Variables,
   P extends Parameters | Named<P> = Parameters,
+  E = Constraints,
+  I = Inequalities,
 > {
   /** As {@linkcode minimize}. */
-  solve(options?: SolveOptions<X, P>): Result<X>;
+  solve(options?: SolveOptions<X, P>): ResultOf<X, E, I>;
   /** As {@linkcode minimizeAsync}. */
-  solveAsync(options?: SolveOptions<X, P>): Promise<Result<X>>;
+  solveAsync(options?: SolveOptions<X, P>): Promise<ResultOf<X, E, I>>;
   /** Yields each iteration, and returns the result. */
-  steps(options?: SolveOptions<X, P>): Generator<Iteration<X>, Result<X>, void>;
+  steps(options?: SolveOptions<X, P>): Generator<Iteration<X>, ResultOf<X, E, I>, void>;
 }
 
 /**
@@ -175,9 +202,14 @@ export interface CompiledProblem<
  * assert(Math.abs(second.x[1] - 0.8) < 1e-7);
  * ```
  */
-export function compile<X extends Variables | Named<X>, P extends Parameters | Named<P>>(
-  problem: AnyProblem<X, P>,
-): CompiledProblem<X, P> {
+export function compile<
+  X extends Variables | Named<X>,
+  P extends Parameters | Named<P>,
+  E extends Constraints = Constraints,
+  I extends Inequalities = Inequalities,
+>(
+  problem: AnyProblem<X, P, E, I>,
+): CompiledProblem<X, P, E, I> {
   const recorded = recordProblem(checkProblem(problem));
   /** The evaluators that no solve is using. Solves that overlap each get their own. */
   const idle: Evaluator[] = [];
@@ -198,14 +230,14 @@ export function compile<X extends Variables | Named<X>, P extends Parameters | N
   }
 
   return {
-    solve: (options) => runNow(start(options).run) as Result<X>,
+    solve: (options) => runNow(start(options).run) as ResultOf<X, E, I>,
     async solveAsync(options) {
       const { run, settings, started } = start(options);
-      return await runAsync(run, settings, started) as Result<X>;
+      return await runAsync(run, settings, started) as ResultOf<X, E, I>;
     },
     steps(options) {
       const { run } = start(options, { isStepwise: true });
-      return runStepwise(run) as Generator<Iteration<X>, Result<X>, void>;
+      return runStepwise(run) as Generator<Iteration<X>, ResultOf<X, E, I>, void>;
     },
   };
 }

@@ -4,6 +4,7 @@ import type { Budget } from "../model/budget.ts";
 import type { Settings } from "../options/settings.ts";
 import { rememberPenalty } from "../options/start.ts";
 import type { RecordedProblem } from "../problem/recording.ts";
+import type { NamedRows } from "../problem/rows.ts";
 import { roundedWarnings, unusedWarnings } from "../problem/warnings.ts";
 import type { Conflict, Iteration, Result } from "../result.ts";
 import { messageFor, warningsFor } from "../verdict/advice.ts";
@@ -60,6 +61,14 @@ function conflictIn({ conflict, constraints, simulated = [] }: Outcome, problem:
   return lists;
 }
 
+/** The values and multipliers of some rows, by their names if they have any. */
+function reported({ from, to, isScalar, names }: NamedRows, outcome: Outcome): object {
+  if (names) return Object.fromEntries(names.map(([key, rows]) => [key, reported(rows, outcome)]));
+  const value = outcome.constraints.slice(from, to);
+  const multiplier = outcome.multipliers?.rows.slice(from, to) ?? value.map(() => NaN);
+  return isScalar ? { value: value[0], multiplier: multiplier[0] } : { value, multiplier };
+}
+
 export function resultOf(
   problem: RecordedProblem,
   outcome: Outcome,
@@ -68,7 +77,7 @@ export function resultOf(
   message = messageFor(outcome, settings, problem),
 ): Result {
   const { status, vector, value, violation, optimality, multipliers, penalty } = outcome;
-  const { equalities, firstMatrixRow, warnings, unused } = problem.functions;
+  const { equalities, firstMatrixRow, named, warnings, unused } = problem.functions;
   const analysis = outcome.analysis ??
     withheld(status === "converged" ? "no-gradient" : "unconverged");
   const result: { -readonly [Field in keyof Result]: Result[Field] } = {
@@ -86,7 +95,7 @@ export function resultOf(
     seconds: budget.seconds,
     warnings: [
       ...warnings,
-      ...roundedWarnings([...settings.roundedParameters, ...problem.roundedBounds]),
+      ...roundedWarnings([...settings.roundedParameters, ...settings.roundedBounds]),
       ...unusedWarnings(unused, problem.form),
       ...warningsFor(outcome, problem),
       ...analysisWarnings(analysis, wantedBy(settings, problem.functions)),
@@ -100,6 +109,12 @@ export function resultOf(
       linear: multipliers.rows.slice(firstMatrixRow),
       bounds: multipliers.bounds.slice(),
     };
+  }
+  if (firstMatrixRow > 0) {
+    result.constraints = {
+      equalities: reported(named.equalities, outcome),
+      inequalities: reported(named.inequalities, outcome),
+    } as Result["constraints"];
   }
   if (outcome.conflict) result.conflict = conflictIn(outcome, problem);
   if (history) result.history = history;

@@ -43,6 +43,9 @@ export function* solve(
   settings: Settings,
   options: RunOptions,
 ): Run {
+  const { bounds } = settings;
+  if (bounds !== problem.bounds) problem = { ...problem, bounds };
+  evaluator.bounds = bounds;
   const result = yield* runMethod(problem, evaluator, settings, options);
   if (!problem.residuals || isNaN(result.value)) return result;
   // The result is owed its residuals whatever limit has ended the solve.

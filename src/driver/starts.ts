@@ -31,7 +31,7 @@ function* solveMany(
   options: RunOptions,
 ): Run {
   const tally = new Tally(problem, settings);
-  const others = spreadStarts(settings.x0, problem.bounds, settings.starts - 1, settings.seed);
+  const others = spreadStarts(settings.x0, settings.bounds, settings.starts - 1, settings.seed);
   for (let k = 0; k < settings.starts; k++) {
     const start = k === 0 ? {} : { x0: others.next().value!, warmStart: undefined };
     const limits = tally.limitsOfNext((performance.now() - options.started) / 1000);

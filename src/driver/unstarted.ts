@@ -43,11 +43,11 @@ export function unstartedResult(
 ): Result {
   const outcome = {
     status,
-    vector: clamped(problem.bounds, settings.x0).slice(),
+    vector: clamped(settings.bounds, settings.x0).slice(),
     value: NaN,
     violation: NaN,
     optimality: NaN,
-    constraints: new Float64Array(0),
+    constraints: problem.functions.limits.lower.map(() => NaN),
   };
   const work = { budget, iterations: 0, history: settings.history ? [] : undefined };
   return resultOf(problem, outcome, settings, work, unstartedMessage(status, settings));

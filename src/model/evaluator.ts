@@ -7,6 +7,7 @@ import { sameItems } from "../tape/layout.ts";
 import { Stage } from "../tape/node.ts";
 import type { Budget } from "./budget.ts";
 import type { Formulation, Functions } from "./formulation.ts";
+import type { Limits } from "./ranges.ts";
 
 /** Adds a program's nodes to the tape of the functions, and names what its stages read and write. */
 export type Builder<S extends Signatures = Signatures> = (functions: Functions) => S;
@@ -18,6 +19,8 @@ export class Evaluator {
   functions: Functions;
   /** The budget of the solve that is under way. Its limits cover recording and compiling. */
   budget: Budget | undefined;
+  /** Its bounds, which may not be the problem's own. */
+  bounds: Limits;
   #parameters: Vector;
   readonly #programs = new Map<Builder, Program<Signatures>>();
   readonly #variants = new Map<object, Evaluator>();
@@ -30,6 +33,7 @@ export class Evaluator {
     this.heap = host?.heap ?? Heap.acquire(options);
     this.workspace = host?.workspace ?? new Workspace(this.heap);
     this.functions = problem.functions;
+    this.bounds = problem.bounds;
     this.#parameters = this.heap.vector(problem.parameters.length);
     this.#parameters.data.set(problem.parameters);
   }
@@ -63,7 +67,10 @@ export class Evaluator {
     }
   }
 
-  /** An evaluator of a problem that is derived from this one. It shares the heap and the budget. */
+  /**
+   * An evaluator of a problem that is derived from this one. It shares the heap, the budget
+   * and the bounds of the variables that they have in common, which come first.
+   */
   variant(derive: (problem: Formulation) => Formulation): Evaluator {
     let variant = this.#variants.get(derive);
     if (!variant) {
@@ -72,6 +79,10 @@ export class Evaluator {
       this.#variants.set(derive, variant);
     }
     variant.budget = this.budget;
+    const { lower, upper } = variant.problem.bounds;
+    variant.bounds = { lower: lower.slice(), upper: upper.slice() };
+    variant.bounds.lower.set(this.bounds.lower);
+    variant.bounds.upper.set(this.bounds.upper);
     return variant;
   }
 

@@ -91,11 +91,11 @@ export class SmoothModel {
     this.n = functions.x.size;
     this.magnitudes = new Magnitudes(problem.x0);
     this.m = functions.constraints.size;
-    this.bounds = problem.bounds;
+    this.bounds = evaluator.bounds;
     this.limits = functions.limits;
     this.region = problem.set
       ? new ProjectedSet(workspace, problem.set, this.n, this.magnitudes)
-      : new Box(workspace, problem.bounds, this.magnitudes);
+      : new Box(workspace, this.bounds, this.magnitudes);
     this.weights = this.createWeights();
     this.noWeights = this.createWeights();
     this.tolerances = new RowTolerances(this.limits, feasibilityTolerance);

@@ -1,6 +1,7 @@
-/** Where a solve starts: the problem's own x0 and parameters, others, or an earlier result. */
+/** What a solve starts from: the problem's own x0, parameters and bounds, others, or an earlier result. */
 import { isRecord } from "../describe.ts";
-import { checkParameters } from "../problem/check.ts";
+import type { Limits } from "../model/ranges.ts";
+import { checkBounds, checkParameters, checkSet } from "../problem/check.ts";
 import { refuse } from "../problem/complaints.ts";
 import type { RecordedProblem, Recording } from "../problem/recording.ts";
 import type { Result } from "../result.ts";
@@ -9,13 +10,15 @@ import type { WarmStart } from "../methods/lagrangian/subproblems.ts";
 export interface Start {
   readonly x0: Float64Array;
   readonly parameters: Float64Array;
+  readonly bounds: Limits;
   readonly warmStart: WarmStart | undefined;
-  /** The names of this solve's parameters that had been rounded to float32. */
+  /** The names of this solve's parameters and bounds that had been rounded to float32. */
   readonly roundedParameters: readonly string[];
+  readonly roundedBounds: readonly string[];
 }
 
-/** The options that choose the start. Only a compiled problem takes all three. */
-export const START_OPTIONS: readonly string[] = ["x0", "parameters", "warmStart"];
+/** The options that choose the start. Only a compiled problem takes them all. */
+export const START_OPTIONS: readonly string[] = ["x0", "parameters", "bounds", "warmStart"];
 
 /** The key is the result's vector, so that a shallow copy of a result still finds its penalty. */
 const penalties = new WeakMap<object, number>();
@@ -39,7 +42,14 @@ export function checkStart(
     ? problem.parameters
     : checkParameters(problem.parameterForm, options.parameters, problem.parameters);
   const roundedParameters = roundedAmong(problem, options.parameters, parameters);
-  return { x0, parameters, warmStart, roundedParameters };
+  let { bounds, roundedBounds } = problem;
+  if (options.bounds !== undefined) {
+    checkSet(problem.set, options.bounds);
+    const { lower, upper, rounded } = checkBounds(options.bounds, problem.form, bounds);
+    bounds = { lower, upper };
+    roundedBounds = [...new Set([...roundedBounds, ...rounded])];
+  }
+  return { x0, parameters, bounds, warmStart, roundedParameters, roundedBounds };
 }
 
 /** The rounded parameters among those `given`, and among the problem's own that they leave. */

@@ -1,5 +1,5 @@
 /** The options of a solve, as a user writes them. */
-import type { Named, Parameters, ValuesOf, Variables } from "../problem/types.ts";
+import type { Bounds, Named, Parameters, ValuesOf, Variables } from "../problem/types.ts";
 import type { GradientDescentSettings } from "../methods/gradient_descent.ts";
 import type { PenaltySettings } from "../methods/lagrangian/updates.ts";
 import type { NewtonSettings } from "../methods/newton/newton.ts";
@@ -68,6 +68,8 @@ export type SolveOptions<
   & {
     /** A start in place of the problem's, or of the warm start's. */
     x0?: X | ValuesOf<X>;
+    /** New values for some or all of the problem's bounds, for this solve. */
+    bounds?: Bounds<X>;
     /** New values for some or all of the problem's parameters, for this solve. */
     parameters?: { readonly [Name in keyof P]?: Parameters[string] };
   };

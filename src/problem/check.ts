@@ -148,11 +148,16 @@ function checkFunction(field: string, value: unknown): TensorFunction | undefine
   refuse(field, value, "Give one function that returns a tensor, or a list or record of tensors.");
 }
 
-function checkBounds(bounds: unknown, form: Form): Limits & { rounded: string[] } {
+/** What is left out keeps its value in `defaults`, or else is no bound. */
+export function checkBounds(
+  bounds: unknown,
+  form: Form,
+  defaults?: Limits,
+): Limits & { rounded: string[] } {
   bounds ??= {};
   checkFields("bounds", bounds, ["lower", "upper"]);
-  const lower = form.flatten("bounds.lower", bounds.lower ?? -Infinity, -Infinity);
-  const upper = form.flatten("bounds.upper", bounds.upper ?? Infinity, Infinity);
+  const lower = form.spread("bounds.lower", bounds.lower, defaults?.lower ?? -Infinity);
+  const upper = form.spread("bounds.upper", bounds.upper, defaults?.upper ?? Infinity);
   checkLimits("bounds", lower, upper, (i) => positionIn(form.blocks, i));
   const rounded = [
     ...form.roundedBlocks("bounds.lower", bounds.lower, lower),
@@ -161,7 +166,7 @@ function checkBounds(bounds: unknown, form: Form): Limits & { rounded: string[] 
   return { lower, upper, rounded };
 }
 
-function checkSet(set: unknown, bounds: unknown): ConvexSet | undefined {
+export function checkSet(set: unknown, bounds: unknown): ConvexSet | undefined {
   if (set === undefined) return undefined;
   if (typeof (set as ConvexSet | null)?.project !== "function") {
     refuse("set", set, "Give one of sets, such as sets.simplex(), or { project(x) }.");

@@ -118,15 +118,26 @@ export class Form {
     );
   }
 
-  /**
-   * Flattens values in this form. With `defaults`, a record may leave names out. If that is one
-   * number for all, then one number may also stand for many.
-   */
-  flatten(field: string, values: unknown, defaults?: Float64Array | number): Float64Array {
+  /** Flattens values in this form. With `defaults`, a record may leave names out. */
+  flatten(field: string, values: unknown, defaults?: Float64Array): Float64Array {
+    return this.#flatten(field, values, defaults, false);
+  }
+
+  /** The same for values that may be left out altogether, and of which one may stand for many. */
+  spread(field: string, values: unknown, defaults: Float64Array | number): Float64Array {
+    return this.#flatten(field, values, defaults, true);
+  }
+
+  #flatten(
+    field: string,
+    values: unknown,
+    defaults: Float64Array | number | undefined,
+    spread: boolean,
+  ): Float64Array {
     const out = new Float64Array(this.size);
-    const spread = typeof defaults === "number";
-    if (spread) out.fill(defaults);
+    if (typeof defaults === "number") out.fill(defaults);
     else if (defaults) out.set(defaults);
+    if (spread && (values === undefined || values === null)) return out;
     if (spread && typeof values === "number") return out.fill(values);
     if (this.#isRecord) checkFields(field, values, this.blocks.map(({ key }) => key));
     for (const { key, name, shape, offset } of this.blocks) {

@@ -59,8 +59,8 @@ export function checkLinear(linear: unknown, n: number): Linear {
     checkRoom(isDense() ? A.length * n : 3 * count, A.length, n);
   }
   const form = new Form("linear", new Array(A.length));
-  const lower = form.flatten("linear.lower", linear.lower ?? -Infinity, -Infinity);
-  const upper = form.flatten("linear.upper", linear.upper ?? Infinity, Infinity);
+  const lower = form.spread("linear.lower", linear.lower, -Infinity);
+  const upper = form.spread("linear.upper", linear.upper, Infinity);
   checkLimits("linear", lower, upper, (i) => `[${i}]`);
   return { A: isDense() ? denseMatrix(rows, n) : sparseMatrix(rows, count), lower, upper };
 }

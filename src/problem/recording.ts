@@ -10,9 +10,10 @@ import { NO_OPERATORS, OperatorError } from "../tensor/slips.ts";
 import { isTensor } from "../tensor/tensors.ts";
 import type { Value } from "../tensor/value.ts";
 import { describe, isRecord } from "../describe.ts";
-import { type Block, type Form, positionIn } from "./form.ts";
+import { type Form, positionIn } from "./form.ts";
 import { linearProduct } from "./linear.ts";
 import type { CheckedProblem } from "./check.ts";
+import { type NamedRows, type Piece, type RowField, Rows } from "./rows.ts";
 import { unreadElements } from "./unused.ts";
 import { emptyWarning, recorderWarnings, squareResidualWarnings } from "./warnings.ts";
 
@@ -22,6 +23,7 @@ export interface Recording extends Functions {
   readonly pieces: readonly Piece[];
   /** The objective as it was recorded. It and the pieces keep the user's own ops, for messages. */
   readonly recorded: Node;
+  readonly named: Readonly<Record<RowField, NamedRows>>;
   readonly equalities: number;
   readonly inequalities: number;
   readonly warnings: readonly string[];
@@ -35,10 +37,6 @@ export interface Recording extends Functions {
 export interface RecordedProblem extends CheckedProblem, Omit<Formulation, "form"> {
   readonly functions: Recording;
   recordAt(x: Float64Array, parameters: Float64Array): Recording;
-}
-
-export interface Piece extends Block {
-  readonly node: Node;
 }
 
 /** Records at `start`, moved within the bounds, since a function that reads x must not see it outside. */
@@ -70,17 +68,8 @@ function record(
     }
   }
 
-  const pieces: Piece[] = [];
-  let rows = 0;
-  function addRows(field: "equalities" | "inequalities"): number {
-    const first = rows;
-    for (const [name, value] of problem[field] ? namedValues(field, call(field)) : []) {
-      const { node, shape } = realValue(recorder, name, value);
-      pieces.push({ name, shape, offset: rows, node });
-      rows += node.size;
-    }
-    return rows - first;
-  }
+  const rows = new Rows((name, value) => realValue(recorder, name, value));
+  const addRows = (field: RowField) => rows.add(field, problem[field] ? call(field) : {});
   const misfits: Value[] = [];
   let residuals: Node | undefined;
   function sumOfSquares(): Node {
@@ -93,7 +82,7 @@ function record(
     }
     return tape.sum(tape.mul(residuals, residuals));
   }
-  const [value, equalities, inequalities] = recorder.record(() =>
+  const [value, ofEqualities, ofInequalities] = recorder.record(() =>
     [
       problem.objective
         ? scalarValue(recorder, call("objective"))
@@ -107,14 +96,14 @@ function record(
 
   tape.origin = "linear";
   const products = linearProduct(tape, linear, x);
-  const m = rows + products.size;
-  pieces.push({ name: "linear", shape: [products.size], offset: rows, node: products });
-  const lower = new Float64Array(m).fill(-Infinity, equalities);
-  const upper = new Float64Array(m);
-  lower.set(linear.lower, rows);
-  upper.set(linear.upper, rows);
+  const pieces = [
+    ...rows.pieces,
+    { name: "linear", shape: [products.size], offset: rows.size, node: products },
+  ];
+  const equalities = ofEqualities.to;
+  const inequalities = rows.size - equalities;
   const { latestRead } = recorder;
-  const warnings = recorderWarnings(recorder);
+  const warnings = [...recorderWarnings(recorder), ...rows.warnings];
   if (!recorder.crossedResiduals) warnings.push(...squareResidualWarnings(misfits, recorder.data));
   if (problem.equalities && equalities === 0) warnings.push(emptyWarning("equalities"));
   if (problem.inequalities && inequalities === 0) warnings.push(emptyWarning("inequalities"));
@@ -136,8 +125,9 @@ function record(
     recorded,
     residuals: rolledResiduals,
     constraints,
-    limits: { lower, upper },
-    firstMatrixRow: rows,
+    limits: rows.limits(equalities, linear),
+    firstMatrixRow: rows.size,
+    named: { equalities: ofEqualities, inequalities: ofInequalities },
     pieces: pieces.filter((piece) => piece.node.size > 0),
     equalities,
     inequalities,
@@ -164,6 +154,16 @@ function checkSameRows(first: Recording, later: Recording): Recording {
     throw new ProblemError(
       `${field} returned ${first[field]} values, and later ${later[field]}. ` +
         "It must return the same number each time.",
+    );
+  }
+  const [{ lower, upper }, before] = [later.limits, first.limits];
+  const moved = lower.findIndex((low, j) =>
+    low !== before.lower[j] || upper[j] !== before.upper[j]
+  );
+  if (moved >= 0) {
+    throw new ProblemError(
+      `The limits of ${nameOfRow(first, moved)} have changed since it was first recorded. ` +
+        "Subtract a limit that changes from the value, and give 0.",
     );
   }
   return later;

@@ -43,6 +43,27 @@ export type Bound<X> = X extends Numbers ? Numbers
 /** Constraint values: a tensor, a list of tensors, or a record of named ones. */
 export type Constraints = Tensor | readonly Tensor[] | { readonly [name: string]: Tensor };
 
+/** `lower ≤ value ≤ upper`, for each element. A limit is a number for all, or shaped as `value`. */
+export interface Range {
+  /** What is to stay within the limits. */
+  readonly value: Tensor;
+  /** The default is −Infinity. */
+  readonly lower?: NestedNumbers;
+  /** The default is Infinity. */
+  readonly upper?: NestedNumbers;
+}
+
+/** Values that must not be above 0, and named ones that may have limits of their own. */
+export type Inequalities = Constraints | { readonly [name: string]: Tensor | Range };
+
+/** No function is called outside these. `±Infinity` is no bound. */
+export interface Bounds<X> {
+  /** The default is −Infinity. */
+  readonly lower?: Bound<X>;
+  /** The default is Infinity. */
+  readonly upper?: Bound<X>;
+}
+
 /** A row of a matrix: every entry, or the entries that are not zero. */
 export type Row =
   | ArrayLike<number>
@@ -62,16 +83,18 @@ export interface LinearConstraints {
 export interface System<
   X extends Variables | Named<X> = Variables,
   P extends Parameters | Named<P> = Parameters,
+  E extends Constraints = Constraints,
+  I extends Inequalities = Inequalities,
 > {
   /** The start, which also gives the variables their form. It is never changed. */
   readonly x0: X;
 
   /** h(x) = 0. */
-  readonly equalities?: (x: TensorsOf<X>, parameters: TensorsOf<P>) => Constraints;
-  /** g(x) ≤ 0. */
-  readonly inequalities?: (x: TensorsOf<X>, parameters: TensorsOf<P>) => Constraints;
+  readonly equalities?: (x: TensorsOf<X>, parameters: TensorsOf<P>) => E;
+  /** g(x) ≤ 0, or within a {@linkcode Range}. */
+  readonly inequalities?: (x: TensorsOf<X>, parameters: TensorsOf<P>) => I;
   /** No function is called outside these. `±Infinity` is no bound. */
-  readonly bounds?: { readonly lower?: Bound<NoInfer<X>>; readonly upper?: Bound<NoInfer<X>> };
+  readonly bounds?: Bounds<NoInfer<X>>;
   /** Linear constraints, which stay sparse. */
   readonly linear?: LinearConstraints;
   /** A closed convex set, in place of `bounds`. */
@@ -84,7 +107,9 @@ export interface System<
 export interface Problem<
   X extends Variables | Named<X> = Variables,
   P extends Parameters | Named<P> = Parameters,
-> extends System<X, P> {
+  E extends Constraints = Constraints,
+  I extends Inequalities = Inequalities,
+> extends System<X, P, E, I> {
   /** A tfjs expression with one element, or a {@linkcode blackBox}. */
   readonly objective: ((x: TensorsOf<X>, parameters: TensorsOf<P>) => Tensor) | BlackBox;
 }
@@ -93,7 +118,9 @@ export interface Problem<
 export interface Fit<
   X extends Variables | Named<X> = Variables,
   P extends Parameters | Named<P> = Parameters,
-> extends System<X, P> {
+  E extends Constraints = Constraints,
+  I extends Inequalities = Inequalities,
+> extends System<X, P, E, I> {
   /** What is to be small: a tensor, a list of tensors, or a record of named ones. */
   readonly residuals: (x: TensorsOf<X>, parameters: TensorsOf<P>) => Constraints;
 }
@@ -102,17 +129,17 @@ export interface Fit<
 export interface AnyProblem<
   X extends Variables | Named<X> = Variables,
   P extends Parameters | Named<P> = Parameters,
+  E extends Constraints = Constraints,
+  I extends Inequalities = Inequalities,
 > extends Omit<System<X, P>, "x0" | "parameters" | "equalities" | "inequalities"> {
   /** As in a {@linkcode Problem}. */
   readonly x0: X;
   /** As in a {@linkcode Problem}. */
   readonly parameters?: P;
   /** h(x) = 0. */
-  readonly equalities?: ((x: TensorsOf<X>, parameters: TensorsOf<P>) => Constraints) | BlackBoxRows;
-  /** g(x) ≤ 0. */
-  readonly inequalities?:
-    | ((x: TensorsOf<X>, parameters: TensorsOf<P>) => Constraints)
-    | BlackBoxRows;
+  readonly equalities?: ((x: TensorsOf<X>, parameters: TensorsOf<P>) => E) | BlackBoxRows;
+  /** g(x) ≤ 0, or within a {@linkcode Range}. */
+  readonly inequalities?: ((x: TensorsOf<X>, parameters: TensorsOf<P>) => I) | BlackBoxRows;
   /** As in a {@linkcode Problem}. */
   readonly objective?: Problem<X, P>["objective"];
   /** As in a {@linkcode Fit}. */

@@ -1,11 +1,13 @@
 /** A result as text for a person, and as JSON for a program. */
-import type { Result } from "../result.ts";
+import type { ConstraintState, Result } from "../result.ts";
 import { Form } from "../problem/form.ts";
 import { product } from "../tape/layout.ts";
 import { elementsOf, isTensor } from "../tensor/tensors.ts";
 
 /** The most numbers of a list that are printed. */
 const SHOWN = 8;
+/** The most constraints that are printed by name. */
+const MOST_NAMES = 30;
 
 /** `errorOf` gives the standard error of each number, if there are any. */
 function list(numbers: Float64Array, errorOf?: (k: number) => number): string {
@@ -17,11 +19,35 @@ function list(numbers: Float64Array, errorOf?: (k: number) => number): string {
   return shown.join(", ") + (numbers.length > SHOWN ? `, … (${numbers.length} in all)` : "");
 }
 
+/** A constraint may itself be named `value`, but then that holds no numbers. */
+function isState(rows: object): rows is ConstraintState {
+  const { value } = rows as { value?: unknown };
+  return typeof value === "number" || value instanceof Float64Array;
+}
+
+function statesIn(rows: object, prefix = ""): [string, ConstraintState][] {
+  return Object.entries(rows).flatMap(([key, inner]) =>
+    isState(inner) ? [[prefix + key, inner]] : statesIn(inner, `${prefix}${key}.`)
+  );
+}
+
+function stateText(state: ConstraintState, isPriced: boolean): string {
+  const [values, multipliers] = [state.value, state.multiplier].map((numbers) =>
+    typeof numbers === "number" ? Float64Array.of(numbers) : numbers
+  );
+  const price = isPriced && multipliers.some(Boolean) ? ` (multiplier ${list(multipliers)})` : "";
+  return list(values) + price;
+}
+
 export function resultText(result: Result, { colour }: { colour: boolean }): string {
   const { evaluations, multipliers, vector, covariance, minima } = result;
   const status = colour
     ? `\x1b[1;${result.success ? 32 : 33}m${result.status}\x1b[0m`
     : result.status;
+  const isPriced = result.status !== "infeasible" && multipliers !== undefined;
+  const fields: Record<string, object> = { ...result.constraints };
+  const isNamed = (field: string) => field in fields && !isState(fields[field]);
+  const named = Object.keys(fields).filter(isNamed).flatMap((field) => statesIn(fields[field]));
   const rows = [
     ["status", `${status} (${result.method})`],
     ["value", String(Number(result.value.toPrecision(12)))],
@@ -34,9 +60,10 @@ export function resultText(result: Result, { colour }: { colour: boolean }): str
     ]),
     ["violation", result.violation.toExponential(2)],
     ["optimality", result.optimality.toExponential(2)],
-    ...Object.entries(result.status !== "infeasible" && multipliers || {}).filter(([, values]) =>
-      values.some(Boolean)
-    )
+    ...named.slice(0, MOST_NAMES).map(([name, state]) => [name, stateText(state, isPriced)]),
+    ...named.length > MOST_NAMES ? [["", `… (${named.length} named constraints in all)`]] : [],
+    ...Object.entries(isPriced && multipliers || {})
+      .filter(([field, values]) => values.some(Boolean) && !isNamed(field))
       .map(([name, values], k) => [k ? "" : "multipliers", `${name}: ${list(values)}`]),
     ...minima?.length ? [["minima", list(Float64Array.from(minima, ({ value }) => value))]] : [],
     [

@@ -27,8 +27,8 @@ export function* scalesAt(
   point: Point,
 ): Pausing<Scales> {
   const { model, model: { n, m, limits } } = scaling;
-  const { firstOfJacobian, isFixed, pattern: { rows, columns } } = derivatives.structure;
-  const { entries, diagonal } = derivatives;
+  const { firstOfJacobian, pattern: { rows, columns } } = derivatives.structure;
+  const { entries, diagonal, isFixed } = derivatives;
   model.differentiate(point, model.noWeights);
   model.hessian.at(point);
   yield* derivatives.update();

@@ -33,8 +33,8 @@ export class Programme {
 
   /** `point` has no multipliers, and `derivatives` stand at it. */
   constructor({ n, m, bounds, limits }: BoxModel, derivatives: SparseDerivatives, point: Point) {
-    const { pattern, pattern: { rows, columns }, firstOfJacobian, isFixed } = derivatives.structure;
-    const slopes = point.gradient.data.map((slope, i) => isFixed[i] ? 0 : slope);
+    const { pattern, pattern: { rows, columns }, firstOfJacobian } = derivatives.structure;
+    const slopes = point.gradient.data.map((slope, i) => derivatives.isFixed[i] ? 0 : slope);
     this.origin = new Float64Array(n + m);
     this.origin.set(point.x.data);
     this.origin.set(point.constraints.data, n);

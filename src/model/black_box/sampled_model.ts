@@ -66,7 +66,7 @@ export class SampledModel {
     const m = functions.constraints.size;
     this.feasibilityTolerance = feasibilityTolerance;
     this.n = n;
-    this.bounds = problem.bounds;
+    this.bounds = evaluator.bounds;
     this.limits = functions.limits;
     this.tolerances = new RowTolerances(this.limits, feasibilityTolerance);
     this.weights = { multipliers: workspace.vector(m), penalties: workspace.vector(m) };

@@ -35,7 +35,7 @@ export class SimulatedModel {
     readonly budget: Budget,
   ) {
     const { functions: { x, constraints, limits }, workspace } = evaluator;
-    this.bounds = evaluator.problem.bounds;
+    this.bounds = evaluator.bounds;
     this.limits = limits;
     this.#operands = {
       x: workspace.vector(x.size),

@@ -6,7 +6,7 @@ import type { Evaluator } from "../evaluator.ts";
 import type { HessianOperator } from "../hessian_operator.ts";
 import { ConstantColumns } from "./constant_columns.ts";
 import { DenseHessian } from "./dense_hessian.ts";
-import { hasLinearRows, isQuadratic, mostEntries, structureOf } from "./patterns.ts";
+import { fixedBy, hasLinearRows, isQuadratic, mostEntries, structureOf } from "./patterns.ts";
 import { SparseDerivatives } from "./sparse_derivatives.ts";
 import { SparseHessian } from "./sparse_hessian.ts";
 import type { StoredHessian } from "./stored_hessian.ts";
@@ -88,8 +88,8 @@ export class Matrices {
   }
 
   #matrix(structure: Structure, analysis: Analysis): KktMatrix {
-    const { workspace } = this.evaluator;
-    const derivatives = new SparseDerivatives(structure, this.operator, workspace);
+    const { workspace, bounds } = this.evaluator;
+    const derivatives = new SparseDerivatives(structure, fixedBy(bounds), this.operator, workspace);
     return { derivatives, ldl: new SparseLdl(workspace, analysis) };
   }
 

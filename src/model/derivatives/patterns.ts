@@ -5,6 +5,7 @@ import { ancestors } from "../../tape/node.ts";
 import { sparsityOf } from "../../tape/sparsity.ts";
 import type { Evaluator } from "../evaluator.ts";
 import { curvatureSignatures } from "../lagrangian.ts";
+import type { Limits } from "../ranges.ts";
 import { fullPattern, Structure } from "./structure.ts";
 
 /** The most entries of H or of J: a dense matrix of 2000 rows. */
@@ -16,14 +17,26 @@ export function mostEntries(n: number, m: number): number {
   return Math.max(MAX_ENTRIES, MAX_ENTRIES_EACH * (n + m));
 }
 
-/** Undefined means that there are too many entries to store. It is found once for each recording. */
+/**
+ * Undefined means that there are too many entries to store. It leaves out the variables that the
+ * problem fixes, unless this solve's bounds free one. Each of the two is found once for each recording.
+ */
 export function* structureOf(
   evaluator: Evaluator,
   { isTaped }: { isTaped: boolean },
 ): Pausing<Structure | undefined> {
-  const { built } = evaluator.functions;
-  if (!built.has(structureOf)) built.set(structureOf, yield* findStructure(evaluator, { isTaped }));
-  return built.get(structureOf) as Structure | undefined;
+  const { functions: { built }, bounds, problem } = evaluator;
+  const isFixed = fixedBy(problem.bounds);
+  const isFreed = isFixed.some((fixed, i) => fixed && bounds.lower[i] < bounds.upper[i]);
+  if (isFreed) isFixed.fill(0);
+  const key = isFreed ? findStructure : structureOf;
+  if (!built.has(key)) built.set(key, yield* findStructure(evaluator, isFixed, { isTaped }));
+  return built.get(key) as Structure | undefined;
+}
+
+/** 1 for each variable whose bounds are equal. */
+export function fixedBy({ lower, upper }: Limits): Uint8Array {
+  return new Uint8Array(lower.length).map((_, i) => Number(lower[i] === upper[i]));
 }
 
 /** Whether f is quadratic and the rows are linear, so that neither H nor J ever changes. */
@@ -42,11 +55,12 @@ export function hasLinearRows(evaluator: Evaluator): boolean {
 
 function* findStructure(
   evaluator: Evaluator,
+  fixed: Uint8Array,
   { isTaped }: { isTaped: boolean },
 ): Pausing<Structure | undefined> {
-  const { functions: { x, constraints }, problem: { bounds } } = evaluator;
+  const { x, constraints } = evaluator.functions;
   const most = mostEntries(x.size, constraints.size);
-  const isFixed = (i: number) => bounds.lower[i] === bounds.upper[i];
+  const isFixed = (i: number) => fixed[i] === 1;
   const free = counting(x.size).filter((i) => !isFixed(i));
   const full = (rows: number) => rows * free.length <= most ? fullPattern(rows, free) : undefined;
 
@@ -63,6 +77,5 @@ function* findStructure(
     jacobian,
     isConstant: isTaped && isQuadratic(evaluator),
     isJacobianConstant: isTaped && hasLinearRows(evaluator),
-    isFixed: new Uint8Array(x.size).map((_, i) => Number(isFixed(i))),
   });
 }

@@ -19,8 +19,10 @@ export class SparseDerivatives implements SymmetricValues {
   /** The evaluation of the point that the entries belong to. */
   #evaluation = -1;
 
+  /** The entries of a variable that `isFixed` marks are all zero. */
   constructor(
     readonly structure: Structure,
+    readonly isFixed: Uint8Array,
     private readonly operator: HessianOperator,
     workspace: Workspace,
   ) {
@@ -56,7 +58,8 @@ export class SparseDerivatives implements SymmetricValues {
   }
 
   #readGroup(group: number): void {
-    const { structure: { n, groups, entries, pattern: { rows }, isFixed }, operator } = this;
+    const { structure: { n, groups, entries, pattern: { rows, columns } }, isFixed, operator } =
+      this;
     const [from, to] = [groups.starts[group], groups.starts[group + 1]];
     let seed = this.#seed.data;
     for (let at = from; at < to; at++) seed[groups.items[at]] = 1 - isFixed[groups.items[at]];
@@ -71,7 +74,9 @@ export class SparseDerivatives implements SymmetricValues {
     }
     for (let at = entries.starts[group]; at < entries.starts[group + 1]; at++) {
       const k = entries.items[at];
-      this.entries[k] = finite(rows[k] < n ? Hv[rows[k]] : Jv[rows[k] - n]);
+      const row = rows[k];
+      const isHeld = isFixed[columns[k]] || row < n && isFixed[row];
+      this.entries[k] = isHeld ? 0 : finite(row < n ? Hv[row] : Jv[row - n]);
     }
   }
 
@@ -82,7 +87,7 @@ export class SparseDerivatives implements SymmetricValues {
     this.#weights.data[row] = 0;
     const slopes = this.#product.data;
     for (let at = starts[row]; at < starts[row + 1]; at++) {
-      this.entries[firstOfJacobian + at] = finite(slopes[items[at]]);
+      this.entries[firstOfJacobian + at] = this.isFixed[items[at]] ? 0 : finite(slopes[items[at]]);
     }
   }
 }

@@ -25,8 +25,6 @@ export interface Patterns {
   /** Whether neither matrix changes with x or y, as in a linear or a quadratic programme. */
   readonly isConstant: boolean;
   readonly isJacobianConstant: boolean;
-  /** 1 for each variable whose bounds are equal. */
-  readonly isFixed: Uint8Array;
 }
 
 /** The matrix [H Jᵀ; J 0]. Its entries are those of H off the diagonal, and then those of J by rows. */
@@ -37,7 +35,6 @@ export class Structure {
   readonly jacobian: Lists;
   readonly isConstant: boolean;
   readonly isJacobianConstant: boolean;
-  readonly isFixed: Uint8Array;
   /** The number of the first entry of J. */
   readonly firstOfJacobian: number;
   /** The rows of J that are so long that each has a product with Jᵀ of its own. */
@@ -56,7 +53,7 @@ export class Structure {
   }
 
   private constructor(patterns: Patterns, lower: SymmetricPattern) {
-    const { jacobian, isConstant, isJacobianConstant, isFixed } = patterns;
+    const { jacobian, isConstant, isJacobianConstant } = patterns;
     const n = lower.order;
     const longest = longestSparseRow(jacobian);
     const isDense = (row: number) => lengthOfList(jacobian, row) > longest;
@@ -73,7 +70,6 @@ export class Structure {
     this.jacobian = jacobian;
     this.isConstant = isConstant;
     this.isJacobianConstant = isJacobianConstant;
-    this.isFixed = isFixed;
     this.firstOfJacobian = rows.length;
     this.denseRows = [...counting(this.m).filter(isDense)];
     this.pattern = {

@@ -57,7 +57,7 @@ Deno.test("the products give every entry of any H and J exactly", () => {
       },
     };
     const structure = structureOf(n, m, ofHessian, ofJacobian);
-    const derivatives = new SparseDerivatives(structure, operator, workspace);
+    const derivatives = new SparseDerivatives(structure, new Uint8Array(n), operator, workspace);
     withoutPausing(derivatives.update());
     const { rows, columns } = structure.pattern;
     assert.equal(rows.length, ofHessian.length + ofJacobian.length);
