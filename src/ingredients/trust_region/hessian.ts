@@ -6,6 +6,8 @@ import type { Point } from "../../model/point.ts";
 import type { SmoothModel } from "../../model/smooth_model.ts";
 import type { Pausing } from "../../pausing.ts";
 import { ConjugateGradients } from "./conjugate_gradients.ts";
+import { FaceHessian } from "./face_hessian.ts";
+import { HessianEntries } from "./hessian_entries.ts";
 import { MoreSorensen } from "./more_sorensen.ts";
 import type { StepKind, Subproblem, Threshold } from "./subproblem.ts";
 
@@ -41,10 +43,16 @@ interface Plan {
 
 /**
  * Conjugate gradients get as many products for one solve as a factorisation would cost. Once that
- * is not enough, the matrix is stored for the rest of the solve.
+ * is not enough, the matrix is stored for the rest of the solve. A dense quadratic may store just
+ * its free variables instead, for as long as they are few.
  */
 export class Hessian {
   #solver: ConjugateGradients | MoreSorensen;
+  /** The solver by products, until the whole matrix is stored. */
+  #iterative: ConjugateGradients | undefined;
+  /** The entries of a dense quadratic, once they have been looked for. */
+  #entries: HessianEntries | false | undefined;
+  #face: { matrix: FaceHessian; solver: MoreSorensen } | undefined;
   #plan: Plan | undefined;
   /** The evaluation of the point of the last search for a flat direction by products. */
   #searchedAt = -1;
@@ -55,7 +63,7 @@ export class Hessian {
     const { n } = model;
     this.#solver = n <= TINY || n <= SMALL && n * model.productWork <= LITTLE_WORK
       ? new MoreSorensen(model, model.matrices.denseHessian())
-      : new ConjugateGradients(model, Math.min(n, this.#patience.one));
+      : this.#iterative = new ConjugateGradients(model, Math.min(n, this.#patience.one));
   }
 
   get isFactorised(): boolean {
@@ -89,10 +97,9 @@ export class Hessian {
   }
 
   solve(problem: Subproblem, out: Vector): Pausing<StepKind> {
-    const solver = this.#solver;
-    return solver instanceof MoreSorensen
-      ? solver.solve(problem, out)
-      : this.#solveOrStore(solver, problem, out);
+    return this.#iterative
+      ? this.#solveOrStore(this.#iterative, problem, out)
+      : this.#solver.solve(problem, out);
   }
 
   /** Looks for a direction whose curvature is below a threshold, and tells whether it found one. */
@@ -107,6 +114,8 @@ export class Hessian {
   *hasFlatDirection(threshold: Threshold, scratch: Vector): Pausing<boolean | undefined> {
     if (this.#searchedAt !== this.model.hessian.evaluation) {
       yield* this.#searchByProducts(threshold, scratch);
+    } else {
+      yield* this.#chooseSolver(threshold.scales);
     }
     const solver = this.#solver;
     return solver instanceof MoreSorensen ? yield* solver.hasFlatDirection(threshold) : undefined;
@@ -114,7 +123,7 @@ export class Hessian {
 
   /** Factorises the matrix for the variables that have a scale. False means that it is not definite, or does not fit. */
   *factorise(scales: Vector): Pausing<boolean> {
-    yield* this.store();
+    if (!(yield* this.#chooseSolver(scales))) yield* this.store();
     return this.#solver instanceof MoreSorensen && (yield* this.#solver.factoriseOn(scales));
   }
 
@@ -125,11 +134,12 @@ export class Hessian {
 
   /** Stores the matrix from now on, if it fits. */
   *store(): Pausing {
-    if (this.isFactorised) return;
+    if (!this.#iterative) return;
     const { matrices } = this.model;
     this.#plan ??= yield* this.#makePlan();
     if (this.#plan.form === "none") return;
     const kkt = this.#plan.form === "sparse" ? yield* matrices.kktMatrix() : undefined;
+    this.#iterative = undefined;
     this.#solver = new MoreSorensen(
       this.model,
       kkt ? matrices.sparseHessian(kkt) : matrices.denseHessian(),
@@ -141,6 +151,7 @@ export class Hessian {
     problem: Subproblem,
     out: Vector,
   ): Pausing<StepKind> {
+    if (yield* this.#chooseSolver(problem.scales)) return yield* this.#solver.solve(problem, out);
     const isDue = iterative.products >= this.#patience.all && iterative.lastProducts > EASY ||
       this.#isFilledOnce();
     if (this.#plan || !isDue) {
@@ -156,8 +167,8 @@ export class Hessian {
 
   /** A search that settles nothing is worth a factorisation that costs no more than the solve has. */
   *#searchByProducts(threshold: Threshold, out: Vector): Pausing<boolean> {
-    const iterative = this.#solver;
-    if (iterative instanceof MoreSorensen) return false;
+    const iterative = this.#iterative;
+    if (!iterative || (yield* this.#chooseSolver(threshold.scales))) return false;
     const isFlat = yield* iterative.flatDirection(threshold, out);
     this.#searchedAt = this.model.hessian.evaluation;
     if (iterative.condition === "good") return isFlat;
@@ -168,6 +179,30 @@ export class Hessian {
     this.#plan ??= yield* this.#makePlan();
     if (iterative.condition === "bad" || this.#plan.cost <= iterative.products) yield* this.store();
     return isFlat;
+  }
+
+  /**
+   * Tells whether the variables that have a scale get a matrix of their own. Its factor must be
+   * cheap, and the solve must have shown that it is worth filling.
+   */
+  *#chooseSolver(scales: Vector): Pausing<boolean> {
+    if (!this.#iterative) return false;
+    const { model, model: { n, productWork, budget: { evaluations } } } = this;
+    this.#solver = this.#iterative;
+    this.#entries ??= HessianEntries.of(model) ?? false;
+    if (!this.#entries) return false;
+    const free = [...scales.data.keys()].filter((i) => scales.data[i] !== 0);
+    const order = free.length;
+    if (order > LARGEST_DENSE || order ** 3 / 3 > EASY * productWork) return false;
+    if (!this.#face) {
+      const filling = this.#entries.work * order * order / 2 / productWork;
+      if (evaluations.gradient + evaluations.hessian < WORTH_FILLING * filling) return false;
+      const matrix = new FaceHessian(model, this.#entries, Math.min(n, LARGEST_DENSE));
+      this.#face = { matrix, solver: new MoreSorensen(model, matrix) };
+    }
+    yield* this.#face.matrix.cover(free);
+    this.#solver = this.#face.solver;
+    return true;
   }
 
   get #patience(): { one: number; all: number } {
