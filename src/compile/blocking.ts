@@ -9,6 +9,7 @@ import {
 } from "./expression.ts";
 import { mergeStores } from "./fuse.ts";
 import { packColumns } from "./packing.ts";
+import { LARGE } from "./sweeps.ts";
 
 /**
  * Blocking copies a loop's body, and each copy needs registers. So only a body of at most this many
@@ -80,6 +81,8 @@ function blockedAxes({ dims, stores, sweep }: Loop): number[] {
 
 /**
  * Takes `factor` steps along an outer axis in one pass, and the steps left over in another loop.
+ * The rows of a large matrix that go together are far apart, so that each is one unbroken stream:
+ * the processor cannot prefetch several that share a page.
  */
 function unrollAndJam(e: Expressions, loop: Loop, axis: number, factor: number): Loop[] {
   const blocks = Math.floor(loop.dims[axis] / factor);
@@ -91,7 +94,11 @@ function unrollAndJam(e: Expressions, loop: Loop, axis: number, factor: number):
       strides: strides.with(axis, step * strides[axis]),
       offset: offset + start * strides[axis],
     }));
-  const stores = Array.from({ length: factor }, (_, k) => from(k, factor)).flat();
+  const streams = bodyOf(loop.stores).some(({ access }) =>
+    access && access.buffer.size > LARGE && access.strides.at(-1) === 1 && access.strides[axis] > 1
+  );
+  const copy = (k: number) => streams ? from(k * blocks, 1) : from(k, factor);
+  const stores = Array.from({ length: factor }, (_, k) => copy(k)).flat();
   const blocked = { ...loop, dims: loop.dims.with(axis, blocks), stores };
   if (rest === 0) return [blocked];
   return [blocked, { ...loop, dims: loop.dims.with(axis, rest), stores: from(blocks * factor, 1) }];

@@ -16,7 +16,7 @@ import {
 } from "./expression.ts";
 
 /** A matrix of more doubles than this does not stay in a core's own cache. */
-const LARGE = 2 ** 17;
+export const LARGE = 2 ** 17;
 /** About this many of them make a block. */
 const BLOCK = 2 ** 14;
 /** The rows of a block are a multiple of this, so that a product with a vector leaves none over. */
