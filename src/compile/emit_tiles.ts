@@ -65,9 +65,14 @@ class TileEmitter {
 
   #multiplyStrip(corner: Corner, columns: number): void {
     this.#copyStrip(corner.b, columns);
-    this.#split(corner, this.#tiling.row, rowsOfTile(columns), (tile, rows) => {
-      this.#writeTile(tile.c, this.#sumTile(tile.a, rows, columns), columns);
-    });
+    const { A, row, term } = this.#tiling;
+    const height = rowsOfTile(columns);
+    // As in `blocking.ts`, rows that are walked together lie far apart.
+    const gap = A.strides[term] === 1 && Math.floor(this.loop.dims[row] / height) || 1;
+    this.#split(corner, row, height, (tile, rows) => {
+      const apart = rows === height ? gap : 1;
+      this.#writeTile(tile.c, this.#sumTile(tile.a, rows, apart, columns), apart, columns);
+    }, gap > 1 ? 1 : height);
   }
 
   /** With an odd number of columns, the last is copied twice. */
@@ -88,7 +93,7 @@ class TileEmitter {
   }
 
   /** The sums of a tile: for each row, its pairs of columns. */
-  #sumTile(a: Local, rows: number, columns: number): Local[][] {
+  #sumTile(a: Local, rows: number, apart: number, columns: number): Local[][] {
     const { code } = this;
     const { A, row } = this.#tiling;
     const pairs = range(Math.ceil(columns / 2));
@@ -99,7 +104,7 @@ class TileEmitter {
       for (const j of pairs) {
         const ofB = code.load(V128.load, { base: inStrip, offset: 16 * j }).keep(Type.v128);
         for (let i = 0; i < rows; i++) {
-          const offset = 8 * i * A.strides[row];
+          const offset = 8 * i * apart * A.strides[row];
           ofA[i] ??= code.load(V128.loadSplat, { base: inA, offset }).keep(Type.v128);
           multiplyAdd(code, ofA[i], ofB, sums[i][j]).set(sums[i][j]);
         }
@@ -108,11 +113,11 @@ class TileEmitter {
     return sums;
   }
 
-  #writeTile(c: Local, sums: Local[][], columns: number): void {
+  #writeTile(c: Local, sums: Local[][], apart: number, columns: number): void {
     const { code, loop: { stores: [{ combine }] } } = this;
     const { C: { strides }, row, column } = this.#tiling;
     sums.forEach((pairs, i) => {
-      const at = (j: number) => ({ base: c, offset: 8 * (i * strides[row] + j * strides[column]) });
+      const at = (j: number) => ({ base: c, offset: 8 * (i * apart * strides[row] + j * strides[column]) });
       for (let j = 0; j < columns; j += 2) {
         const lanes = Math.min(2, columns - j);
         if (strides[column] === 1 && lanes === 2) writePair(code, at(j), combine, pairs[j / 2]);
@@ -147,11 +152,12 @@ class TileEmitter {
     axis: number,
     length: number,
     body: (part: Corner, steps: number) => void,
+    advance = length,
   ) {
     const { code } = this;
     const count = Math.floor(this.loop.dims[axis] / length);
     const rest = this.loop.dims[axis] % length;
-    if (count > 0) code.repeat(count, (k) => body(this.#moved(corner, axis, k, length), length));
+    if (count > 0) code.repeat(count, (k) => body(this.#moved(corner, axis, k, advance), length));
     if (rest > 0) body(this.#moved(corner, axis, code.integer(count).keep(Type.i32), length), rest);
   }
 
