@@ -1,6 +1,6 @@
 /** Regression, classification and fitting. bench/scipy_peer.py has the same ones, on the same data. */
-import { tf } from "../mod.ts";
-import type { Maker } from "./applications.ts";
+import { ops, tf } from "../mod.ts";
+import { logistic, type Maker } from "./applications.ts";
 import { wave } from "./functions.ts";
 
 /** Multinomial regression with a ridge. */
@@ -92,6 +92,44 @@ export function entropy(outcomes: number, moments: number): Maker {
   };
 }
 
+/** The dual of a support vector machine with a Laplacian kernel, for points on either side of a wavy line. */
+export function supportVectors(count: number): Maker {
+  const [east, north, noise] = [1, 3, 2].map((phase) =>
+    wave(3 * count, phase).slice((phase - 1) * count, phase * count)
+  );
+  const side = noise.map((shift, i) => Math.sign(north[i] - Math.sin(3 * east[i]) + shift / 2));
+  const kernel = new Float64Array(count * count).map((_, k) => {
+    const [i, j] = [Math.floor(k / count), k % count];
+    return side[i] * side[j] * Math.exp(-Math.hypot(east[i] - east[j], north[i] - north[j]));
+  });
+  return () => {
+    const Q = tf.tensor2d(kernel, [count, count]);
+    return {
+      x0: new Float64Array(count),
+      objective: (a) => a.dot(Q.dot(a)).mul(0.5).sub(a.sum()),
+      bounds: { lower: 0, upper: 2 },
+    };
+  };
+}
+
+/** The logarithms of a Gaussian process's variance, length and noise, by marginal likelihood. */
+export function gaussianProcess(count: number): Maker {
+  const at = wave(count, 1).map((jitter, i) => (i + jitter / 3) / 25);
+  const seen = wave(count).map((noise, i) => Math.cos(at[i]) + Math.sin(2.3 * at[i]) + noise / 4);
+  return () => {
+    const [t, y] = [at, seen].map((values) => tf.tensor1d(values));
+    return {
+      x0: new Float64Array(3),
+      objective(x) {
+        const [variance, length, noise] = x.exp().unstack();
+        const spread = t.expandDims(1).sub(t).square().div(length.square().mul(-2));
+        const K = spread.exp().mul(variance).add(tf.eye(count).mul(noise));
+        return ops.solve(K, y).dot(y).add(ops.logDet(K)).div(2);
+      },
+    };
+  };
+}
+
 export const DENSE_PROBLEMS: Record<string, Maker> = {
   classifier: classifier(4000, 80, 6),
   unmixing: unmixing(3000, 200),
@@ -99,3 +137,15 @@ export const DENSE_PROBLEMS: Record<string, Maker> = {
   factors: factors(200, 8),
   entropy: entropy(300, 10),
 };
+
+/** Sizes at which a solve takes long enough to wait for. Their data is made only when asked for. */
+export function heavyProblems(): Record<string, Maker> {
+  return {
+    "large logistic": logistic(50_000, 250),
+    "large classifier": classifier(25_000, 160, 8),
+    "large unmixing": unmixing(8000, 1200),
+    "tall spectrum": spectrum(400_000),
+    "support vectors": supportVectors(2500),
+    "Gaussian process": gaussianProcess(700),
+  };
+}

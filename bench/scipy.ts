@@ -4,7 +4,7 @@
  */
 import { minimize, tf, type Variables } from "../mod.ts";
 import { APPLICATIONS, type Maker } from "./applications.ts";
-import { DENSE_PROBLEMS } from "./dense_problems.ts";
+import { DENSE_PROBLEMS, heavyProblems } from "./dense_problems.ts";
 import { HOCK_SCHITTKOWSKI } from "./hock_schittkowski.ts";
 import { median } from "./median.ts";
 
@@ -86,11 +86,15 @@ console.log(
   `Hock–Schittkowski, median: ${ours} ms, SLSQP ${theirs} ms, ratio ${(ours / theirs).toFixed(2)}`,
 );
 
-const large = await compare({ ...APPLICATIONS, ...DENSE_PROBLEMS }, 5);
-const speedUps = large.map(({ ours, theirs }) => theirs / ours);
-const mean = Math.exp(speedUps.reduce((sum, ratio) => sum + Math.log(ratio), 0) / large.length);
-const brief = (ratio: number) => Number(ratio.toPrecision(2));
-console.log(
-  `Applications, speed-up over SciPy: median ${brief(median(speedUps))}, ` +
-    `worst ${brief(Math.min(...speedUps))}, geometric mean ${brief(mean)}`,
-);
+function summarise(title: string, rows: { ours: number; theirs: number }[]): void {
+  const speedUps = rows.map(({ ours, theirs }) => theirs / ours);
+  const mean = Math.exp(speedUps.reduce((sum, ratio) => sum + Math.log(ratio), 0) / rows.length);
+  const brief = (ratio: number) => Number(ratio.toPrecision(2));
+  console.log(
+    `${title}, speed-up over SciPy: median ${brief(median(speedUps))}, ` +
+      `worst ${brief(Math.min(...speedUps))}, geometric mean ${brief(mean)}`,
+  );
+}
+
+summarise("Applications", await compare({ ...APPLICATIONS, ...DENSE_PROBLEMS }, 5));
+summarise("Large dense problems", await compare(heavyProblems(), 3));

@@ -9,6 +9,7 @@ import sys
 import time
 
 import numpy as np
+from scipy.linalg import cho_factor, cho_solve
 from scipy.optimize import Bounds, least_squares, minimize
 from scipy.special import expit
 
@@ -150,7 +151,46 @@ def entropy(outcomes=300, moments=10):
     return problem(np.ones(outcomes), lambda p: (p @ np.log(p), 1 + np.log(p)), 1e-9, eq=moments)
 
 
+def support_vectors(count):
+    east, north, noise = (wave(3 * count, phase)[(phase - 1) * count:phase * count] for phase in (1, 3, 2))
+    side = np.sign(north - np.sin(3 * east) + noise / 2)
+    kernel = np.outer(side, side) * np.exp(-np.hypot(east[:, None] - east, north[:, None] - north))
+
+    def fun(a):
+        margins = kernel @ a
+        return a @ (margins / 2 - 1), margins - 1
+
+    return problem(np.zeros(count), fun, 0, 2, method="L-BFGS-B")
+
+
+def gaussian_process(count):
+    t = (np.arange(count) + wave(count, 1) / 3) / 25
+    seen = np.cos(t) + np.sin(2.3 * t) + wave(count) / 4
+    squares, eye = (t[:, None] - t) ** 2, np.eye(count)
+
+    def fun(x):
+        variance, length, noise = np.exp(x)
+        smooth = variance * np.exp(squares / (-2 * length * length))
+        root = cho_factor(smooth + noise * eye, check_finite=False)
+        inverse = cho_solve(root, eye, check_finite=False)
+        weights = inverse @ seen
+        pull = (inverse - np.outer(weights, weights)) / 2
+        shares = pull * smooth
+        slopes = [shares.sum(), np.vdot(shares, squares) / length ** 2, noise * np.trace(pull)]
+        return seen @ weights / 2 + np.log(np.diag(root[0])).sum(), A(slopes)
+
+    return problem(np.zeros(3), fun, method="L-BFGS-B")
+
+
 LARGE = {make.__name__: make for make in [torsion, logistic, chain, portfolio, classifier, unmixing, spectrum, factors, entropy]}
+LARGE.update({
+    "large logistic": lambda: logistic(50000, 250),
+    "large classifier": lambda: classifier(25000, 160, 8),
+    "large unmixing": lambda: unmixing(8000, 1200),
+    "tall spectrum": lambda: spectrum(400000),
+    "support vectors": lambda: support_vectors(2500),
+    "Gaussian process": lambda: gaussian_process(700),
+})
 
 
 def others(x):
