@@ -26,12 +26,10 @@ const SEARCH_STEPS = 30;
 /** Products alone cannot be trusted where one curvature is below this share of another. */
 const UNEVEN = 1e-10;
 
-/** Once a subproblem has taken this many products, a preconditioner is worth its probes. */
-const SLOW = 40;
+/** The products that estimate a preconditioner. It is tried once a subproblem has taken twice as many. */
+const PROBES = 8;
 /** If it was of no use, it is tried again once the products have grown by this factor. */
 const RETRY = 2;
-/** The products that estimate it. */
-const PROBES = 8;
 /** It is used if the largest of its elements is this many times the least. */
 const SPREAD = 100;
 
@@ -152,7 +150,7 @@ export class ConjugateGradients implements SubproblemSolver {
 
   /**
    * Works in the scaled variables, from the gradient in `#residual`. Undefined means that it has
-   * found a preconditioner, and must start again.
+   * found a preconditioner, and must start again. A search, which has no radius, looks for none.
    */
   *#iterate(
     scales: Vector,
@@ -175,7 +173,9 @@ export class ConjugateGradients implements SubproblemSolver {
     scale(d, -1, z);
     for (let k = 0; rz > target; k++) {
       if (k >= limit) return "unfinished";
-      if (k === SLOW && this.#gainsPreconditioner(scales)) return undefined;
+      if (k === 2 * PROBES && radius < Infinity && this.#gainsPreconditioner(scales)) {
+        return undefined;
+      }
       if (isRestDue()) yield;
       this.#scaledTimes(scales, d, Hd);
       const curvature = dot(d, Hd);
