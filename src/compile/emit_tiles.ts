@@ -117,7 +117,10 @@ class TileEmitter {
     const { code, loop: { stores: [{ combine }] } } = this;
     const { C: { strides }, row, column } = this.#tiling;
     sums.forEach((pairs, i) => {
-      const at = (j: number) => ({ base: c, offset: 8 * (i * apart * strides[row] + j * strides[column]) });
+      const at = (j: number) => ({
+        base: c,
+        offset: 8 * (i * apart * strides[row] + j * strides[column]),
+      });
       for (let j = 0; j < columns; j += 2) {
         const lanes = Math.min(2, columns - j);
         if (strides[column] === 1 && lanes === 2) writePair(code, at(j), combine, pairs[j / 2]);

@@ -191,8 +191,8 @@ export class Hessian {
     this.#solver = this.#iterative;
     this.#entries ??= HessianEntries.of(model) ?? false;
     if (!this.#entries) return false;
-    const free = [...scales.data.keys()].filter((i) => scales.data[i] !== 0);
-    const order = free.length;
+    let order = 0;
+    for (let i = 0; i < n; i++) if (scales.data[i] !== 0) order++;
     if (order > LARGEST_DENSE || order ** 3 / 3 > EASY * productWork) return false;
     if (!this.#face) {
       const filling = this.#entries.work * order * order / 2 / productWork;
@@ -200,7 +200,7 @@ export class Hessian {
       const matrix = new FaceHessian(model, this.#entries, Math.min(n, LARGEST_DENSE));
       this.#face = { matrix, solver: new MoreSorensen(model, matrix) };
     }
-    yield* this.#face.matrix.cover(free);
+    yield* this.#face.matrix.cover([...scales.data.keys()].filter((i) => scales.data[i] !== 0));
     this.#solver = this.#face.solver;
     return true;
   }
