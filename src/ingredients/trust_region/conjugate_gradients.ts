@@ -72,7 +72,7 @@ export class ConjugateGradients implements SubproblemSolver {
   }
 
   *solve({ gradient, scales, radius, accuracy }: Subproblem, out: Vector): Pausing<StepKind> {
-    if (this.#isPreconditioned) this.#estimateDiagonal(scales);
+    if (this.#isPreconditioned) yield* this.#estimateDiagonal(scales);
     const before = this.products;
     let kind: StepKind | undefined;
     while (!kind) {
@@ -114,13 +114,14 @@ export class ConjugateGradients implements SubproblemSolver {
    * The norms of the matrix's rows stand in for its diagonal, and products with random signs
    * estimate those (Bradley and Murray, 2011). They are used only if they differ by more than their error.
    */
-  #estimateDiagonal(scales: Vector): void {
+  *#estimateDiagonal(scales: Vector): Pausing {
     this.#preconditioner ??= this.model.vector();
     this.#preconditioned ??= this.model.vector();
     this.#estimatedAt = this.products;
     const probe = this.#preconditioned;
     this.#preconditioner.data.fill(0);
     for (let k = 0; k < PROBES; k++) {
+      if (isRestDue()) yield;
       fillIrregular(probe, k);
       for (let i = 0; i < probe.length; i++) probe.data[i] = Math.sign(probe.data[i]);
       this.#scaledTimes(scales, probe, this.#product);
@@ -142,9 +143,9 @@ export class ConjugateGradients implements SubproblemSolver {
     return this.#preconditioned!;
   }
 
-  #gainsPreconditioner(scales: Vector): boolean {
+  *#gainsPreconditioner(scales: Vector): Pausing<boolean> {
     if (this.#isPreconditioned || this.products < RETRY * this.#estimatedAt) return false;
-    this.#estimateDiagonal(scales);
+    yield* this.#estimateDiagonal(scales);
     return this.#isPreconditioned;
   }
 
@@ -173,7 +174,7 @@ export class ConjugateGradients implements SubproblemSolver {
     scale(d, -1, z);
     for (let k = 0; rz > target; k++) {
       if (k >= limit) return "unfinished";
-      if (k === 2 * PROBES && radius < Infinity && this.#gainsPreconditioner(scales)) {
+      if (k === 2 * PROBES && radius < Infinity && (yield* this.#gainsPreconditioner(scales))) {
         return undefined;
       }
       if (isRestDue()) yield;
