@@ -183,11 +183,11 @@ export class Hessian {
 
   /**
    * Tells whether the variables that have a scale get a matrix of their own. Its factor must be
-   * cheap, and the solve must have shown that it is worth filling.
+   * cheap, and conjugate gradients must have shown that it is worth filling.
    */
   *#chooseSolver(scales: Vector): Pausing<boolean> {
     if (!this.#iterative) return false;
-    const { model, model: { n, productWork, budget: { evaluations } } } = this;
+    const { model, model: { n, productWork } } = this;
     this.#solver = this.#iterative;
     this.#entries ??= HessianEntries.of(model) ?? false;
     if (!this.#entries) return false;
@@ -196,7 +196,7 @@ export class Hessian {
     if (order > LARGEST_DENSE || order ** 3 / 3 > EASY * productWork) return false;
     if (!this.#face) {
       const filling = this.#entries.work * order * order / 2 / productWork;
-      if (evaluations.gradient + evaluations.hessian < WORTH_FILLING * filling) return false;
+      if (this.#iterative.products < WORTH_FILLING * filling) return false;
       const matrix = new FaceHessian(model, this.#entries, Math.min(n, LARGEST_DENSE));
       this.#face = { matrix, solver: new MoreSorensen(model, matrix) };
     }
