@@ -114,7 +114,7 @@ export class Hessian {
   *hasFlatDirection(threshold: Threshold, scratch: Vector): Pausing<boolean | undefined> {
     if (this.#searchedAt !== this.model.hessian.evaluation) {
       yield* this.#searchByProducts(threshold, scratch);
-    } else {
+    } else if (this.#face) {
       yield* this.#chooseSolver(threshold.scales);
     }
     const solver = this.#solver;
@@ -168,10 +168,12 @@ export class Hessian {
   /** A search that settles nothing is worth a factorisation that costs no more than the solve has. */
   *#searchByProducts(threshold: Threshold, out: Vector): Pausing<boolean> {
     const iterative = this.#iterative;
-    if (!iterative || (yield* this.#chooseSolver(threshold.scales))) return false;
+    if (!iterative || this.#face && (yield* this.#chooseSolver(threshold.scales))) return false;
     const isFlat = yield* iterative.flatDirection(threshold, out);
     this.#searchedAt = this.model.hessian.evaluation;
-    if (iterative.condition === "good") return isFlat;
+    if (iterative.condition === "good" || (yield* this.#chooseSolver(threshold.scales))) {
+      return isFlat;
+    }
     if (
       iterative.condition === "unknown" && this.model.n > SEARCH.variables &&
       iterative.products < Math.max(SEARCH.products, this.#patience.all)
