@@ -51,6 +51,7 @@ export type {
   ValuesOf,
   Variables,
 } from "./src/problem/types.ts";
+export type { Trainable, VariablesFit, VariablesProblem } from "./src/problem/variable_types.ts";
 export type { Options, SolveOptions } from "./src/options/types.ts";
 export type {
   Conflict,

@@ -10,6 +10,7 @@ import hs71 from "../examples/hs71.ts";
 import landing, { GRAVITY, LANDER } from "../examples/landing.ts";
 import { path } from "../examples/lasso.ts";
 import obstacle, { dome, SIDE } from "../examples/obstacle.ts";
+import oscillator, { damping, exact, position } from "../examples/oscillator.ts";
 import packing from "../examples/packing.ts";
 import { descend } from "../examples/step_sizes.ts";
 import traffic, { streetsOf } from "../examples/traffic.ts";
@@ -133,6 +134,12 @@ Deno.test("example: epidemic's residuals are those of a plain simulation", () =>
   });
   near(residuals, plain, 0.02);
   assert(Math.abs(infection - 1.67) < 0.05 && standardErrors.infection < 0.05);
+});
+
+Deno.test("example: oscillator finds the damping, and the motion past its last reading", () => {
+  ends("converged", oscillator);
+  near(damping.arraySync(), 0.8, 1e-2);
+  for (const t of [0.5, 1.5, 2]) near(position(tf.tensor([[t]])).dataSync()[0], exact(t), 1e-2);
 });
 
 Deno.test("example: design matches the closed form", () => {

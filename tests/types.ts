@@ -92,3 +92,27 @@ export const plain: Result<{ corn: number; soy: number[] }> = feed;
 // @ts-expect-error: there is no such constraint.
 feed.constraints.inequalities.fibre;
 compile(beam).solve({ bounds: { upper: { width: 2 } } });
+
+const slope = tf.variable(tf.scalar(0));
+declare const network: { trainableWeights: { read(): tf.Tensor }[]; name: string };
+export const trained: Float64Array =
+  minimize({ variables: [slope], objective: () => slope.square(), bounds: { lower: [0] } }).vector;
+export const priced: number = minimize({
+  variables: [network, slope, ...network.trainableWeights],
+  parameters: { cap: 1 },
+  objective: ({ cap }) => tf.grad((t) => t.mul(slope))(cap),
+  inequalities: ({ cap }) => ({ steep: slope.sub(cap) }),
+}).constraints.inequalities.steep.multiplier;
+leastSquares({ variables: network, residuals: () => [slope] }).x.map((block) => block);
+compile({ variables: network, parameters, objective: ({ tip }) => tip }).solve({ parameters });
+// @ts-expect-error: there is one start
+minimize({ x0: 1, variables: [slope], objective: () => slope });
+// @ts-expect-error: a tensor is not a variable
+minimize({ variables: [tf.scalar(1)], objective: () => slope });
+// @ts-expect-error: there is no such parameter
+minimize({ variables: network, parameters, objective: ({ top }) => top });
+export const listed: tf.Tensor[] = minimize({
+  x0: [tf.zeros([2]), tf.scalar(0)],
+  objective: ([a, b]) => a.sum().add(b),
+  bounds: { lower: [[0, 1], 0] },
+}).x;

@@ -8,6 +8,7 @@ import type {
   Parameters,
   Variables,
 } from "../problem/types.ts";
+import type { VariablesFit, VariablesProblem, VariableValues } from "../problem/variable_types.ts";
 import type { Options, SolveOptions } from "../options/types.ts";
 import { Interrupt, orInterrupt } from "../model/budget.ts";
 import { Evaluator } from "../model/evaluator.ts";
@@ -18,6 +19,7 @@ import { checkProblem, type Sense } from "../problem/check.ts";
 import { type RecordedProblem, recordProblem } from "../problem/recording.ts";
 import type { Run, RunOptions } from "./solve.ts";
 import { solveFromEachStart } from "./starts.ts";
+import { fromHeldStart, withAnswerHeld } from "./held_answer.ts";
 import { runAsync, runNow, runStepwise } from "./runners.ts";
 import { recordingBudget, recordOutline, unstartedResult } from "./unstarted.ts";
 import type { Iteration, Result, ResultOf } from "../result.ts";
@@ -48,8 +50,18 @@ export function minimize<
 >(
   problem: AnyProblem<X, P, E, I>,
   options?: Options<NoInfer<X>>,
-): ResultOf<X, E, I> {
-  return runNow(solveOnce(problem, "minimize", options).run) as ResultOf<X, E, I>;
+): ResultOf<X, E, I>;
+/** {@linkcode minimize} on tfjs `variables`, which hold the answer after a solve. */
+export function minimize<
+  P extends Parameters | Named<P>,
+  E extends Constraints = Constraints,
+  I extends Inequalities = Inequalities,
+>(
+  problem: VariablesProblem<P, E, I>,
+  options?: Options<VariableValues>,
+): ResultOf<VariableValues, E, I>;
+export function minimize(problem: unknown, options?: unknown): Result {
+  return runNow(solveOnce(problem, "minimize", options).run);
 }
 
 /**
@@ -72,8 +84,18 @@ export function maximize<
 >(
   problem: AnyProblem<X, P, E, I>,
   options?: Options<NoInfer<X>>,
-): ResultOf<X, E, I> {
-  return runNow(solveOnce(problem, "maximize", options).run) as ResultOf<X, E, I>;
+): ResultOf<X, E, I>;
+/** {@linkcode maximize} on tfjs `variables`, which hold the answer after a solve. */
+export function maximize<
+  P extends Parameters | Named<P>,
+  E extends Constraints = Constraints,
+  I extends Inequalities = Inequalities,
+>(
+  problem: VariablesProblem<P, E, I>,
+  options?: Options<VariableValues>,
+): ResultOf<VariableValues, E, I>;
+export function maximize(problem: unknown, options?: unknown): Result {
+  return runNow(solveOnce(problem, "maximize", options).run);
 }
 
 /**
@@ -100,8 +122,18 @@ export function leastSquares<
 >(
   problem: Fit<X, P, E, I>,
   options?: Options<NoInfer<X>>,
-): ResultOf<X, E, I> {
-  return runNow(solveOnce(problem, "fit", options).run) as ResultOf<X, E, I>;
+): ResultOf<X, E, I>;
+/** {@linkcode leastSquares} on tfjs `variables`, which hold the answer after a solve. */
+export function leastSquares<
+  P extends Parameters | Named<P>,
+  E extends Constraints = Constraints,
+  I extends Inequalities = Inequalities,
+>(
+  problem: VariablesFit<P, E, I>,
+  options?: Options<VariableValues>,
+): ResultOf<VariableValues, E, I>;
+export function leastSquares(problem: unknown, options?: unknown): Result {
+  return runNow(solveOnce(problem, "fit", options).run);
 }
 
 /**
@@ -118,7 +150,7 @@ export function leastSquares<
  * assert(Math.hypot(x[0] - 1, x[1] - 2) < 1e-6);
  * ```
  */
-export async function minimizeAsync<
+export function minimizeAsync<
   X extends Variables | Named<X>,
   P extends Parameters | Named<P>,
   E extends Constraints = Constraints,
@@ -126,8 +158,18 @@ export async function minimizeAsync<
 >(
   problem: AnyProblem<X, P, E, I>,
   options?: Options<NoInfer<X>>,
-): Promise<ResultOf<X, E, I>> {
-  return await solveAsync(problem, "minimize", options) as ResultOf<X, E, I>;
+): Promise<ResultOf<X, E, I>>;
+/** {@linkcode minimizeAsync} on tfjs `variables`, which hold the answer after a solve. */
+export function minimizeAsync<
+  P extends Parameters | Named<P>,
+  E extends Constraints = Constraints,
+  I extends Inequalities = Inequalities,
+>(
+  problem: VariablesProblem<P, E, I>,
+  options?: Options<VariableValues>,
+): Promise<ResultOf<VariableValues, E, I>>;
+export async function minimizeAsync(problem: unknown, options?: unknown): Promise<Result> {
+  return await solveAsync(problem, "minimize", options);
 }
 
 /** {@linkcode minimizeAsync} in either sense, for the command line. */
@@ -149,7 +191,7 @@ function solveOnce(given: unknown, sense: Sense, options: unknown) {
   const problem = recorded instanceof Interrupt ? recordOutline(checked) : recorded;
   const settings = checkOptions(options, problem, ["warmStart"]);
   const run = recorded instanceof Interrupt
-    ? endedRun(unstartedResult(problem, recorded.status, settings, budget))
+    ? endedRun(withAnswerHeld(problem, unstartedResult(problem, recorded.status, settings, budget)))
     : onOwnHeap(problem, settings, { started });
   return { run, settings, started };
 }
@@ -162,7 +204,10 @@ function* endedRun(result: Result): Run {
 function* onOwnHeap(problem: RecordedProblem, settings: Settings, options: RunOptions): Run {
   const evaluator = new Evaluator(problem, { isBrief: true });
   try {
-    return yield* solveFromEachStart(problem, evaluator, settings, options);
+    return withAnswerHeld(
+      problem,
+      yield* solveFromEachStart(problem, evaluator, settings, options),
+    );
   } finally {
     evaluator.heap.release();
   }
@@ -209,7 +254,18 @@ export function compile<
   I extends Inequalities = Inequalities,
 >(
   problem: AnyProblem<X, P, E, I>,
-): CompiledProblem<X, P, E, I> {
+): CompiledProblem<X, P, E, I>;
+/** {@linkcode compile} on tfjs `variables`, which hold the answer after a solve. */
+export function compile<
+  P extends Parameters | Named<P>,
+  E extends Constraints = Constraints,
+  I extends Inequalities = Inequalities,
+>(
+  problem: VariablesProblem<P, E, I>,
+): CompiledProblem<VariableValues, P, E, I>;
+export function compile(
+  problem: unknown,
+): Record<keyof CompiledProblem, (options?: never) => unknown> {
   const recorded = recordProblem(checkProblem(problem));
   /** The evaluators that no solve is using. Solves that overlap each get their own. */
   const idle: Evaluator[] = [];
@@ -217,7 +273,10 @@ export function compile<
   function* onIdleHeap(settings: Settings, options: RunOptions): Run {
     const evaluator = idle.pop() ?? new Evaluator(recorded);
     try {
-      return yield* solveFromEachStart(recorded, evaluator, settings, options);
+      return withAnswerHeld(
+        recorded,
+        yield* solveFromEachStart(recorded, evaluator, settings, options),
+      );
     } finally {
       evaluator.workspace.release();
       idle.push(evaluator);
@@ -225,19 +284,19 @@ export function compile<
   }
   function start(options: unknown, { isStepwise = false } = {}) {
     const started = performance.now();
-    const settings = checkOptions(options, recorded, START_OPTIONS);
+    const settings = checkOptions(options, fromHeldStart(recorded), START_OPTIONS);
     return { run: onIdleHeap(settings, { started, isStepwise }), settings, started };
   }
 
   return {
-    solve: (options) => runNow(start(options).run) as ResultOf<X, E, I>,
+    solve: (options) => runNow(start(options).run),
     async solveAsync(options) {
       const { run, settings, started } = start(options);
-      return await runAsync(run, settings, started) as ResultOf<X, E, I>;
+      return await runAsync(run, settings, started);
     },
     steps(options) {
       const { run } = start(options, { isStepwise: true });
-      return runStepwise(run) as Generator<Iteration<X>, ResultOf<X, E, I>, void>;
+      return runStepwise(run);
     },
   };
 }

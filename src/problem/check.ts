@@ -11,6 +11,7 @@ import { checkFields, checkLimits, refuse } from "./complaints.ts";
 import { refusingNames } from "./flat_x.ts";
 import { Form, positionIn } from "./form.ts";
 import { checkLinear, type Linear } from "./linear.ts";
+import { checkVariables, type TfjsVariables } from "./tfjs_variables.ts";
 
 export type TensorFunction = (x: unknown, parameters: unknown) => unknown;
 
@@ -21,6 +22,8 @@ export interface CheckedProblem {
   readonly sign: 1 | -1;
   readonly form: Form;
   readonly x0: Float64Array;
+  /** The tfjs variables that were given in place of `x0`. */
+  readonly variables?: TfjsVariables;
   readonly parameterForm: Form;
   readonly parameters: Float64Array;
   /** At most one of `objective`, `residuals` and `blackBox` is present. */
@@ -41,6 +44,7 @@ export interface CheckedProblem {
 
 const FIELDS = [
   "x0",
+  "variables",
   "objective",
   "residuals",
   "equalities",
@@ -53,9 +57,11 @@ const FIELDS = [
 
 export function checkProblem(problem: unknown, sense: Sense = "minimize"): CheckedProblem {
   checkFields("The problem", problem, FIELDS);
-  const form = new Form("x0", problem.x0);
+  const variables = checkVariables(problem);
+  const functions = variables?.withFunctionsOfX(problem) ?? problem;
+  const form = variables?.form ?? new Form("x0", problem.x0);
   checkBytes(BYTES_PER_VARIABLE * form.size);
-  const x0 = form.flattenFinite("x0", problem.x0);
+  const x0 = variables?.read() ?? form.flattenFinite("x0", problem.x0);
   if (form.size === 0) refuse("x0", problem.x0, "A problem needs at least one variable.");
   const given = problem.parameters ?? {};
   if (!isRecord(given)) refuse("parameters", given, "Give a record of numbers, arrays or tensors.");
@@ -66,10 +72,11 @@ export function checkProblem(problem: unknown, sense: Sense = "minimize"): Check
     sign: sense === "maximize" ? -1 : 1,
     form,
     x0,
+    variables,
     parameterForm,
     parameters,
-    ...checkObjective(problem, sense, form),
-    ...checkConstraints(problem, form),
+    ...checkObjective(functions, sense, form),
+    ...checkConstraints(functions, form),
     bounds: { lower, upper },
     linear: checkLinear(problem.linear, form.size),
     set: checkSet(problem.set, problem.bounds),

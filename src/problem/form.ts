@@ -7,7 +7,7 @@ import { ProblemError } from "../problem_error.ts";
 import { isList, isRecord } from "../describe.ts";
 import { checkFields, refuse } from "./complaints.ts";
 
-/** One block of numbers in a flat vector. Its name is empty unless it is part of a record. */
+/** One block of numbers in a flat vector. Its name is empty unless it is part of a record or a list. */
 export interface Block {
   readonly name: string;
   readonly shape: number[];
@@ -74,20 +74,33 @@ export function positionIn(blocks: readonly Block[], i: number): string {
   return name + subscripts.map((subscript) => `[${subscript}]`).join("");
 }
 
+/** The lists of blocks that were restored as plain numbers, which their shapes alone may not show. */
+const plainLists = new WeakSet<object>();
+
+function isListOfBlocks(like: unknown): like is unknown[] {
+  return Array.isArray(like) && (isTensor(like[0]) && like.every(isTensor) || plainLists.has(like));
+}
+
 export class Form {
   readonly size: number = 0;
   readonly blocks: (Block & { readonly key: string; readonly holder: Holder })[] = [];
-  readonly #isRecord: boolean;
+  readonly #kind: "record" | "list" | "block";
 
-  constructor(field: string, like: unknown) {
-    this.#isRecord = isRecord(like);
-    for (const [key, value] of isRecord(like) ? Object.entries(like) : [["", like] as const]) {
-      const name = this.#isRecord ? `.${key}` : "";
+  /** A list's blocks may have `names`. They are then restored as arrays, which need no disposing. */
+  constructor(field: string, like: unknown, names?: readonly string[]) {
+    this.#kind = isRecord(like) ? "record" : isListOfBlocks(like) ? "list" : "block";
+    const parts = isRecord(like)
+      ? Object.entries(like).map(([key, value]) => ({ key, name: `.${key}`, value }))
+      : isListOfBlocks(like)
+      ? like.map((value, k) => ({ key: names?.[k] ?? `x[${k}]`, name: `[${k}]`, value }))
+      : [{ key: "", name: "", value: like }];
+    for (const { key, name, value } of parts) {
       const shape = shapeOf(value);
       const isNumbers = typeof value === "number" || isList(value) ||
         isTensor(value) && isReal(value);
       if (!isNumbers) refuse(field + name, value, NUMBERS);
-      this.blocks.push({ key, name, shape, offset: this.size, holder: holderOf(value) });
+      const holder = names ? "array" : holderOf(value);
+      this.blocks.push({ key, name, shape, offset: this.size, holder });
       this.size += product(shape);
     }
     checkBytes(8 * this.size);
@@ -99,23 +112,25 @@ export class Form {
 
   /** The name of element i for a message, such as `rate`, `w[1][0]` or `x[2]`. */
   nameOf(i: number): string {
-    const position = positionIn(this.blocks, i);
-    return this.#isRecord ? position.slice(1) : `x${position}`;
+    const { key, name } = this.blocks.findLast(({ offset }) => offset <= i)!;
+    return (this.#kind === "block" ? "x" : key) + positionIn(this.blocks, i).slice(name.length);
   }
 
-  /** Applies `make` to each block, and returns the results as the record or the one block. */
-  build<T>(make: (block: Block, size: number) => T): T | Record<string, T> {
+  /** Applies `make` to each block, and returns the results as the record, the list or the one block. */
+  build<T>(make: (block: Block, size: number) => T): T | T[] | Record<string, T> {
     const values = this.blocks.map((block) => make(block, product(block.shape)));
-    if (!this.#isRecord) return values[0];
+    if (this.#kind !== "record") return this.#kind === "list" ? values : values[0];
     return Object.fromEntries(this.blocks.map(({ key }, k) => [key, values[k]]));
   }
 
   /** A copy of a flat vector in this form. */
   restore(flat: Float64Array): unknown {
     let k = 0;
-    return this.build(({ shape, offset }, size) =>
+    const restored = this.build(({ shape, offset }, size) =>
       nest(flat.subarray(offset, offset + size), shape, this.blocks[k++].holder)
     );
+    if (this.#kind === "list" && !this.hasTensors) plainLists.add(restored as unknown[]);
+    return restored;
   }
 
   /** Flattens values in this form. With `defaults`, a record may leave names out. */
@@ -139,9 +154,14 @@ export class Form {
     else if (defaults) out.set(defaults);
     if (spread && (values === undefined || values === null)) return out;
     if (spread && typeof values === "number") return out.fill(values);
-    if (this.#isRecord) checkFields(field, values, this.blocks.map(({ key }) => key));
-    for (const { key, name, shape, offset } of this.blocks) {
-      const value = this.#isRecord ? (values as Record<string, unknown>)[key] : values;
+    const { length } = this.blocks;
+    if (this.#kind === "record") checkFields(field, values, this.blocks.map(({ key }) => key));
+    if (this.#kind === "list" && !(isList(values) && values.length === length)) {
+      refuse(field, values, `It must be a list of ${length}, with an item for each tensor of x.`);
+    }
+    for (let k = 0; k < length; k++) {
+      const { name, shape, offset } = this.blocks[k];
+      const value = this.#partOf(values, k);
       if (value === undefined && defaults !== undefined) continue;
       if (spread && typeof value === "number") out.fill(value, offset, offset + product(shape));
       else if (!isList(value) && !isTensor(value) && typeof value !== "number") {
@@ -158,13 +178,19 @@ export class Form {
     return out;
   }
 
+  /** What `values` has for block k, if anything. */
+  #partOf(values: unknown, k: number): unknown {
+    if (this.#kind === "block") return values;
+    const parts = values as Record<string | number, unknown> | undefined;
+    return parts?.[this.#kind === "list" ? k : this.blocks[k].key];
+  }
+
   /** The names of the blocks of `values` that were rounded to float32. `flat` holds them flattened. */
   roundedBlocks(field: string, values: unknown, flat: Float64Array): string[] {
     const names = [];
-    for (
-      const { key, name, shape, offset } of isRecord(values) || !this.#isRecord ? this.blocks : []
-    ) {
-      const value = this.#isRecord ? (values as Record<string, unknown>)[key] : values;
+    for (let k = 0; k < this.blocks.length; k++) {
+      const { name, shape, offset } = this.blocks[k];
+      const value = this.#partOf(values, k);
       const isRounded = isTensor(value) || value instanceof Float32Array
         ? hasLostDigits(value)
         : isList(value) && cameFromFloats(flat.subarray(offset, offset + product(shape)));

@@ -9,8 +9,8 @@ export type NestedNumbers = number | Float64Array | readonly NestedNumbers[];
 /** One block of variables or data. */
 export type Numbers = NestedNumbers | Tensor;
 
-/** What `x0` may be: one block of numbers, or a record of named blocks. */
-export type Variables = Numbers | { readonly [name: string]: Numbers };
+/** What `x0` may be: one block of numbers, a record of named blocks, or a list of tensors. */
+export type Variables = Numbers | { readonly [name: string]: Numbers } | readonly Tensor[];
 
 /** Named data that a compiled problem can replace between solves. */
 export type Parameters = { readonly [name: string]: Numbers };

@@ -11,12 +11,19 @@ export interface CustomCall {
   backwardsFunc(dy: core.Tensor, saved: core.Tensor[]): Record<number, () => core.Tensor>;
 }
 
+/** What the engine's `gradients` returns to `tf.grad` and its kin. */
+export interface Differentiation {
+  value: core.Tensor;
+  grads: (core.Tensor | undefined)[];
+}
+
 interface Internals {
   backendName: string;
   backendInstance: core.KernelBackend | null;
   runKernelFunc(call: CustomCall): unknown;
   readSync(dataId: object): core.backend_util.BackendValues;
   read(dataId: object): Promise<core.backend_util.BackendValues>;
+  gradients(f: () => unknown, xs: core.Tensor[], dy?: core.Tensor | null): Differentiation;
   isTapeOn(): boolean;
   nextTensorId(): number;
   state: { scopeStack: { name: string }[] };

@@ -6,6 +6,7 @@ import { evaluate } from "../tape/interpreter.ts";
 import { product, sameItems } from "../tape/layout.ts";
 import { type Node, Stage } from "../tape/node.ts";
 import type { Tape } from "../tape/tape.ts";
+import { Assignments } from "./assignments.ts";
 import {
   Cell,
   type Listener,
@@ -25,6 +26,7 @@ import {
   runningOp,
   UntrackedTensors,
 } from "./engine.ts";
+import { Gradients } from "./gradients.ts";
 import { checkOperand } from "./literals.ts";
 import { LOWERINGS } from "./lowerings/mod.ts";
 import { cameFromFloats } from "./rounding.ts";
@@ -37,7 +39,13 @@ import type { Value } from "./value.ts";
  * The tfjs ops that are written with `customGrad`. The tape differentiates their values itself:
  * their own rules gain nothing, and that of `softmaxCrossEntropy` is wrong for the labels.
  */
-const BUILT_IN_RULES = new Set(["logSigmoid", "logSoftmax", "softmaxCrossEntropy", "fusedMatMul"]);
+const BUILT_IN_RULES = new Set([
+  "logSigmoid",
+  "logSoftmax",
+  "softmaxCrossEntropy",
+  "fusedMatMul",
+  "fusedConv2d",
+]);
 
 const NO_AXES: number[] = [];
 
@@ -55,6 +63,8 @@ export class Recorder implements Listener {
   readonly endedSteps = new EndedSteps();
   readonly #foreign = new Map<object, Node>();
   readonly #untracked = new UntrackedTensors();
+  readonly #assignments = new Assignments();
+  readonly #gradients: Gradients = new Gradients(this);
   #depth = 0;
   #ops = 0;
 
@@ -66,7 +76,7 @@ export class Recorder implements Listener {
     const backend = recordingBackend();
     const outer = backend.listener;
     const engine = internals();
-    const { runKernelFunc, readSync, read: readAsync } = engine;
+    const { runKernelFunc, readSync, read: readAsync, gradients } = engine;
     backend.listener = this;
     const runKernel = (call: CustomCall) =>
       call.forwardFunc ? this.#custom(call) : runKernelFunc.call(engine, call);
@@ -77,6 +87,11 @@ export class Recorder implements Listener {
     const readLater = (dataId: object) =>
       dataId instanceof Cell ? Promise.resolve(this.read(dataId)) : readAsync.call(engine, dataId);
     engine.read = readLater;
+    const differentiate: typeof gradients = (f, xs, dy) => {
+      for (const x of xs) this.#assignments.remember(x);
+      return this.#gradients.of(f, xs, dy);
+    };
+    engine.gradients = differentiate;
     core.engine().startScope();
     this.#depth = engine.state.scopeStack.length;
     const run = () => {
@@ -85,10 +100,13 @@ export class Recorder implements Listener {
     };
     const op = () => runningOp(this.#depth) ?? "tensor";
     try {
-      return onBackend(BACKEND, () => keepingDoubles(run, (list) => checkOperand(list, op)));
+      return this.#assignments.during(() =>
+        onBackend(BACKEND, () => keepingDoubles(run, (list) => checkOperand(list, op)))
+      );
     } finally {
       this.#untracked.dispose();
       core.engine().endScope();
+      engine.gradients = gradients;
       engine.read = readAsync;
       engine.runKernelFunc = runKernelFunc;
       engine.readSync = readSync;
@@ -152,8 +170,8 @@ export class Recorder implements Listener {
       const isExact = doubles === stored || sameItems(doubles, stored as Float32Array);
       return isExact ? stored : Float64Array.from(doubles) as never;
     }
-    const node = cell.node!;
-    this.endedSteps.check(node);
+    this.endedSteps.check(cell.node!);
+    const node = this.#gradients.actual(cell.node!);
     if (node.stage === Stage.direction) {
       throw new ProblemError(
         "A customGrad's gradFunc reads dy, or a scan's step reads its state, which has no value " +
@@ -211,6 +229,7 @@ export class Recorder implements Listener {
       );
     }
     const info = { dataId: new Cell(dtype, undefined, node, this.tape), shape, dtype };
+    this.#gradients.note(info.dataId);
     return node.stage === Stage.constant ? info : this.#untracked.make(info);
   }
 

@@ -35,7 +35,7 @@ function isPlain(operand: unknown): operand is Operand {
 
 function recording(): Shortcuts | undefined {
   const engine = internals();
-  // Under `tf.grad`, tfjs must see every op itself.
+  // Under a `tf.grad` from outside the recording, tfjs must see every op itself.
   if (engine.backendName !== BACKEND || engine.isTapeOn()) return undefined;
   return (engine.backendInstance as { listener?: Shortcuts }).listener;
 }

@@ -3,9 +3,14 @@ import * as core from "./core.ts";
 import { doublesOf, keepingDoubles } from "./doubles.ts";
 
 export type Tensor = core.Tensor;
+export type Variable = core.Variable;
 
 export function isTensor(value: unknown): value is Tensor {
   return value instanceof core.Tensor;
+}
+
+export function isVariable(value: unknown): value is Variable {
+  return value instanceof core.Variable;
 }
 
 export function isReal({ dtype }: core.TensorInfo): boolean {

@@ -143,6 +143,27 @@ export const OP_TABLE = {
   conv1d: (x) => tf.conv1d(x, x.slice([0, 0], [4, 7]).reshape([2, 7, 2]), 2, "same"),
   conv2d: (x) =>
     tf.conv2d(cube(x), cube(other(x)).slice([0, 0, 0], [4, 2, 3]).reshape([2, 2, 3, 2]), 1, "same"),
+  "fused.conv2d": (x) =>
+    tf.fused.conv2d({
+      x: x.expandDims(2),
+      filter: data(2, 2, 1, 7),
+      strides: 1,
+      pad: "same",
+      bias: row(x),
+      activation: "elu",
+    }),
+  "fused.conv2d with channels first": (x) =>
+    tf.fused.conv2d({
+      x: x.expandDims(0),
+      filter: data(2, 2, 1, 7),
+      strides: 1,
+      pad: "valid",
+      dataFormat: "NCHW",
+      bias: row(x),
+    }),
+  batchNorm: (x) =>
+    tf.batchNorm(x.toFloat(), row(other(x)), positive(row(x)), row(x), data(7), 0.01),
+  "batchNorm with no scale": (x) => tf.batchNorm(x.toFloat(), other(x), positive(x)),
   "conv2d with dilation": (x) =>
     tf.conv2d(x.expandDims(2), data(2, 3, 1, 2), 1, "valid", "NHWC", 2),
   "ops.lgamma": (x) => ops.lgamma(positive(x)),

@@ -4,6 +4,7 @@ import { CONVOLUTION } from "./convolution.ts";
 import { CREATION } from "./creation.ts";
 import { ELEMENTWISE } from "./elementwise.ts";
 import { INDEXING } from "./indexing.ts";
+import { LAYERS } from "./layers.ts";
 import { PRODUCTS } from "./products.ts";
 import { REDUCTIONS } from "./reductions.ts";
 import { SHAPES } from "./shapes.ts";
@@ -13,6 +14,7 @@ export const LOWERINGS: Lowerings = {
   ...CREATION,
   ...ELEMENTWISE,
   ...INDEXING,
+  ...LAYERS,
   ...PRODUCTS,
   ...REDUCTIONS,
   ...SHAPES,

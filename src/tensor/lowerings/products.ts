@@ -97,18 +97,24 @@ const ACTIVATIONS = {
   sigmoid: ELEMENTWISE.Sigmoid,
 };
 
+/** What a fused kernel takes besides the operands of its product. */
+export type FusedInputs = { bias?: Value; preluActivationWeights: Value };
+export type Activation = {
+  activation: keyof typeof ACTIVATIONS | "linear";
+  leakyreluAlpha: number;
+};
+
+/** The end of a fused kernel: the bias, and then the activation. */
+export function activated(t: Tape, a: Value, inputs: FusedInputs, attrs: Activation): Value {
+  const x = inputs.bias ? add(t, { a, b: inputs.bias }) : a;
+  if (attrs.activation === "linear") return x;
+  const slope = { alpha: attrs.leakyreluAlpha } as never;
+  return ACTIVATIONS[attrs.activation](t, { x, alpha: inputs.preluActivationWeights }, slope);
+}
+
 export const PRODUCTS = {
   BatchMatMul: matMul,
   Einsum: einsum,
-  _FusedMatMul(
-    t,
-    inputs: Operands & { bias?: Value; preluActivationWeights: Value },
-    attrs: Transposes & { activation: keyof typeof ACTIVATIONS | "linear"; leakyreluAlpha: number },
-  ) {
-    const a = matMul(t, inputs, attrs);
-    const x = inputs.bias ? add(t, { a, b: inputs.bias }) : a;
-    if (attrs.activation === "linear") return x;
-    const slope = { alpha: attrs.leakyreluAlpha } as never;
-    return ACTIVATIONS[attrs.activation](t, { x, alpha: inputs.preluActivationWeights }, slope);
-  },
+  _FusedMatMul: (t, inputs: Operands & FusedInputs, attrs: Transposes & Activation) =>
+    activated(t, matMul(t, inputs, attrs), inputs, attrs),
 } satisfies Lowerings;
