@@ -12,8 +12,8 @@ import { ancestors, type CustomRule, type Node, Stage } from "../tape/node.ts";
 import { pullBack } from "../tape/reverse.ts";
 import type { Tape } from "../tape/tape.ts";
 import type { Cell } from "./backend.ts";
-import type * as core from "./core.ts";
-import type { Differentiation } from "./engine.ts";
+import * as core from "./core.ts";
+import { type Differentiation, internals } from "./engine.ts";
 import { isTensor } from "./tensors.ts";
 import type { Value } from "./value.ts";
 
@@ -23,6 +23,9 @@ interface Host {
   valueOf(tensor: core.TensorInfo): Value;
   tensor(node: Node, shape: number[], dtype?: core.DataType): core.Tensor;
 }
+
+/** An op with no lowering was given a value that varies, as a stand-in does. */
+export class UnloweredError extends ProblemError {}
 
 interface StandIn {
   readonly input: Node;
@@ -46,8 +49,30 @@ export class Gradients {
     return withoutStandIns(this.host.tape, [node], this.#standIns)[0];
   }
 
-  /** As the engine's `gradients`. An x that f does not use has none, which tfjs then reports. */
-  of(f: () => unknown, xs: readonly core.Tensor[], dy?: core.Tensor | null): Differentiation {
+  /**
+   * As the engine's `gradients`. On constants any op works, so one with no lowering is left to
+   * `byTfjs`, if the full tfjs has brought its rules. Calls inside that one must be on its tape too.
+   */
+  of(
+    f: () => unknown,
+    xs: readonly core.Tensor[],
+    dy: core.Tensor | null | undefined,
+    byTfjs: () => Differentiation,
+  ): Differentiation {
+    if (internals().isTapeOn()) return byTfjs();
+    try {
+      return this.#onTape(f, xs, dy);
+    } catch (error) {
+      const isConstant = (x: core.Tensor) => this.host.valueOf(x).node.stage === Stage.constant;
+      if (error instanceof UnloweredError && core.getGradient("Add") && xs.every(isConstant)) {
+        return byTfjs();
+      }
+      throw error;
+    }
+  }
+
+  /** An x that f does not use has no gradient, which tfjs then reports. */
+  #onTape(f: () => unknown, xs: readonly core.Tensor[], dy?: core.Tensor | null): Differentiation {
     const { host } = this;
     const [firstStandIn, firstCell] = [this.#standIns.length, this.#cells.length];
     const sources = [...new Set(xs)];

@@ -26,7 +26,7 @@ import {
   runningOp,
   UntrackedTensors,
 } from "./engine.ts";
-import { Gradients } from "./gradients.ts";
+import { Gradients, UnloweredError } from "./gradients.ts";
 import { checkOperand } from "./literals.ts";
 import { LOWERINGS } from "./lowerings/mod.ts";
 import { cameFromFloats } from "./rounding.ts";
@@ -87,9 +87,10 @@ export class Recorder implements Listener {
     const readLater = (dataId: object) =>
       dataId instanceof Cell ? Promise.resolve(this.read(dataId)) : readAsync.call(engine, dataId);
     engine.read = readLater;
-    const differentiate: typeof gradients = (f, xs, dy) => {
+    const differentiate: typeof gradients = (...call) => {
+      const [f, xs, dy] = call;
       for (const x of xs) this.#assignments.remember(x);
-      return this.#gradients.of(f, xs, dy);
+      return this.#gradients.of(f, xs, dy, () => gradients.apply(engine, call));
     };
     engine.gradients = differentiate;
     core.engine().startScope();
@@ -256,7 +257,7 @@ export class Recorder implements Listener {
       for (const [key, input] of Object.entries(inputs)) {
         if (!(input?.dataId instanceof Cell)) continue;
         if (input.dataId.node?.stage) {
-          throw new ProblemError(
+          throw new UnloweredError(
             `tf.${this.tape.origin} (kernel ${name}) is not supported on values that depend on x ` +
               "or on parameters. Write it with supported ops, or use blackBox for the objective.",
           );

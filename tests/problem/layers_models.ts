@@ -100,3 +100,10 @@ Deno.test("a layer that cannot be recorded is refused by name, and the model sti
   const variables = full.sequential({ layers: [stateful] });
   refuses(() => minimize({ variables, objective: () => tf.scalar(0) }), /culprit is stateful/);
 });
+
+Deno.test("tf.grad of constants may still go through an op with no lowering", () => {
+  const winners = () =>
+    full.grad((t) => tf.maxPool(t, 2, 1, "valid"))(tf.tensor([1, 5, 3, 2], [2, 2, 1]));
+  const objective = (x) => x.sub(winners().flatten()).square().sum();
+  near(minimize({ x0: [1, 1, 1, 1], objective }).x, [0, 1, 0, 0]);
+});
