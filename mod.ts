@@ -27,6 +27,8 @@ export {
   minimize,
   minimizeAsync,
 } from "./src/driver/minimize.ts";
+export { curveFit } from "./src/driver/curve_fit.ts";
+export type { CurveFit } from "./src/problem/fit_types.ts";
 export { differentiate, type Differentiated } from "./src/driver/differentiate.ts";
 export { blackBox } from "./src/problem/black_box.ts";
 export type { BlackBox, BlackBoxRows } from "./src/model/black_box/simulation.ts";
@@ -56,10 +58,13 @@ export type { Options, SolveOptions } from "./src/options/types.ts";
 export type {
   Conflict,
   ConstraintState,
+  Fitted,
+  Interval,
   Iteration,
   Method,
   Minimum,
   Multipliers,
+  Prediction,
   Result,
   Sensitivity,
   Status,

@@ -1,5 +1,6 @@
 /** What a solve reports. */
 import type { Evaluations } from "./model/budget.ts";
+import type { Input } from "./problem/fit_types.ts";
 import type { Named, ValuesOf, Variables } from "./problem/types.ts";
 import type { Tensor } from "./tensor/tensors.ts";
 
@@ -114,8 +115,39 @@ export interface Minimum<X extends Variables | Named<X> = Variables> {
   readonly count: number;
 }
 
+/** Limits between which the truth lies, with the probability `confidence`. */
+export interface Interval<T> {
+  /** The lower limits. */
+  readonly lower: T;
+  /** The upper limits. */
+  readonly upper: T;
+}
+
+/** A fitted curve at some inputs. Where the fit has no standard errors, all but `value` is NaN. */
+export interface Prediction {
+  /** The curve. */
+  readonly value: Float64Array;
+  /** Its standard error. */
+  readonly standardError: Float64Array;
+  /** The band for the curve itself. */
+  readonly confidence: Interval<Float64Array>;
+  /** The band for a new datum. If the data's sigmas differ, it is NaN unless `sigma` is given. */
+  readonly prediction: Interval<Float64Array>;
+}
+
+/** What a curve fit adds to a result. */
+export interface Fitted {
+  /** The share of the outputs' variance that the curve explains, weighted by 1/sigma². */
+  readonly rSquared: number;
+  /** The curve and its bands. `sigma` is that of the new data. A saved or cloned result lacks this. */
+  predict(
+    inputs: ArrayLike<Input> | Tensor,
+    options?: { readonly sigma?: number | ArrayLike<number> },
+  ): Prediction;
+}
+
 /** The outcome of a solve. After an early exit it describes the best point found. */
-export interface Result<X extends Variables | Named<X> = Variables> {
+export interface Result<X extends Variables | Named<X> = Variables> extends Partial<Fitted> {
   /** Why the solve ended. */
   readonly status: Status;
   /** Whether the status is `"converged"`. */
@@ -154,6 +186,12 @@ export interface Result<X extends Variables | Named<X> = Variables> {
   readonly covariance?: number[][];
   /** The square roots of its diagonal, in the form of `x0`. */
   readonly standardErrors?: ValuesOf<X>;
+  /** For a fit with standard errors: the number of data less the quantities that they determine. */
+  readonly degreesOfFreedom?: number;
+  /** For such a fit: the confidence interval of each variable, in the form of `x0`. */
+  readonly intervals?: Interval<ValuesOf<X>>;
+  /** The option `confidence`, with which those were found. */
+  readonly confidence?: number;
   /** With the `sensitivities` option: those to each parameter, by its name. */
   readonly sensitivities?: Readonly<Record<string, Sensitivity>>;
   /** With the `starts` option: the distinct points at which a solve converged, best first. */

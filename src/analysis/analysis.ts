@@ -6,6 +6,7 @@ import { covarianceOfFit, inverseHessian } from "./covariance.ts";
 import { holdingAt, type Solution } from "./holding.ts";
 import { KktSystem } from "./kkt_system.ts";
 import { type Response, responses } from "./parametric.ts";
+import type { ScatterObstacle } from "./scatter.ts";
 
 export interface Wanted {
   readonly covariance: boolean;
@@ -22,10 +23,13 @@ export type Obstacle =
   | "ill-conditioned"
   | "degenerate"
   | "dependent-slopes"
-  | "no-freedom";
+  | "no-freedom"
+  | ScatterObstacle;
 
 export interface Analysis {
   covariance?: number[][];
+  /** For a fit: how many more data there are than quantities that they determine. */
+  freedom?: number;
   responses?: Response[];
   /** The variables whose errors and responses are not finite. */
   undetermined?: readonly number[];
@@ -51,9 +55,13 @@ export function* analyse(
   const { obstacles } = analysis;
   if (wanted.covariance && residuals) {
     const fit = yield* covarianceOfFit(model, point, holding);
-    analysis.covariance = fit.covariance;
+    if (typeof fit.covariance === "string") obstacles.covariance = fit.covariance;
+    else analysis.covariance = fit.covariance;
+    analysis.freedom = fit.freedom;
     analysis.undetermined = fit.undetermined;
-    if (fit.freedom <= 0) obstacles.covariance = "no-freedom";
+    if (fit.freedom <= 0 && !model.evaluator.problem.noise!.isAbsolute) {
+      obstacles.covariance = "no-freedom";
+    }
   }
   if (wanted.sensitivities || !residuals) {
     const system = new KktSystem(model, solution, holding);

@@ -1,14 +1,18 @@
 /** The covariance of a solution, within its active constraints and bounds. */
-import { Matrix, SingularValueDecomposition } from "npm:ml-matrix@6.15.1";
+import { EigenvalueDecomposition, Matrix, SingularValueDecomposition } from "npm:ml-matrix@6.15.1";
 import type { Point } from "../model/point.ts";
-import { DEPENDENT } from "../model/residuals.ts";
+import { DEPENDENT, JacobianFactor, misfitSignatures, residualsAt } from "../model/residuals.ts";
 import type { BoxModel } from "../model/smooth_model.ts";
 import { isRestDue, type Pausing } from "../pausing.ts";
 import type { Holding } from "./holding.ts";
 import type { KktSystem } from "./kkt_system.ts";
+import { type ScatterObstacle, varianceOf } from "./scatter.ts";
 
 /** A variable with this share of a direction that nothing determines is not determined. */
-const NOTABLE = 1e-6;
+const NOTABLE = Math.sqrt(DEPENDENT);
+
+/** The columns of L in C = LLᵀ, kept beside a fit's covariance C. They have twice its digits. */
+const roots = new WeakMap<number[][], number[][]>();
 
 const zeros = (n: number) => Array.from({ length: n }, () => new Array<number>(n).fill(0));
 
@@ -32,7 +36,7 @@ export function* inverseHessian(
 }
 
 export interface FitCovariance {
-  readonly covariance: number[][];
+  readonly covariance: number[][] | ScatterObstacle;
   readonly undetermined: number[];
   /** How many more residuals there are than quantities that they determine. */
   readonly freedom: number;
@@ -45,12 +49,14 @@ export function* covarianceOfFit(
   active: Holding,
 ): Pausing<FitCovariance> {
   const { free } = active;
-  const factor = model.jacobianFactor;
+  const noise = model.evaluator.problem.noise!;
+  const factor = noise.loss ? new JacobianFactor(model, misfitSignatures) : model.jacobianFactor;
+  const count = factor.count - noise.leftOut.size;
   const covariance = zeros(model.n);
   yield* factor.at(point, free);
   const units = free.map((_, k) => 1 / (factor.lengths[k] || 1));
   const moves = free.length ? allowedMoves(model, point, active, units) : undefined;
-  if (!moves) return { covariance, undetermined: [], freedom: factor.count };
+  if (!moves) return { covariance, undetermined: [], freedom: count };
 
   const R = new Matrix(
     free.map((_, i) => units.map((unit, j) => unit * factor.matrix.data[j * factor.height + i])),
@@ -60,19 +66,43 @@ export function* covarianceOfFit(
   });
   const directions = moves.mmul(rightSingularVectors).to2DArray();
   const rank = values.filter((value) => value > DEPENDENT).length;
-  const freedom = factor.count - rank;
-  const variance = freedom > 0 ? point.objective / freedom : NaN;
-  free.forEach((i, a) =>
-    free.forEach((j, b) => {
-      let sum = 0;
-      for (let k = 0; k < rank; k++) sum += directions[a][k] * directions[b][k] / values[k] ** 2;
-      covariance[i][j] = variance * units[a] * units[b] * sum;
-    })
-  );
+  const freedom = count - rank;
   const undetermined = free.filter((_, a) =>
     directions[a].slice(rank).some((part) => Math.abs(part) > NOTABLE)
   );
+  const variance = noise.loss || noise.isAbsolute
+    ? varianceOf(residualsAt(model.evaluator, point.x.data.slice()), freedom, noise)
+    : freedom > 0
+    ? point.objective / freedom
+    : NaN;
+  if (typeof variance === "string") return { covariance: variance, undetermined, freedom };
+
+  const root = values.slice(0, rank).map((value, k) => {
+    const column = new Array<number>(model.n).fill(0);
+    free.forEach((i, a) => column[i] = Math.sqrt(variance) * units[a] * directions[a][k] / value);
+    return column;
+  });
+  for (const column of root) {
+    for (const i of free) for (const j of free) covariance[i][j] += column[i] * column[j];
+  }
+  roots.set(covariance, root);
   return { covariance, undetermined, freedom };
+}
+
+/** The columns of an L with C = LLᵀ. That of a saved result is found again from its correlations. */
+export function rootOf(covariance: number[][]): number[][] {
+  const known = roots.get(covariance);
+  if (known) return known;
+  const errors = covariance.map((row, i) => Number.isFinite(row[i]) ? Math.sqrt(row[i]) : 0);
+  const correlations = covariance.map((row, i) =>
+    row.map((entry, j) => errors[i] && errors[j] ? entry / (errors[i] * errors[j]) : 0)
+  );
+  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(correlations, {
+    assumeSymmetric: true,
+  });
+  return realEigenvalues.map((value, k) =>
+    errors.map((error, i) => error * eigenvectorMatrix.get(i, k) * Math.sqrt(Math.max(0, value)))
+  );
 }
 
 /** An orthonormal basis of the moves of the free variables, in their units, that keep the active rows. */

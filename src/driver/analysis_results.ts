@@ -1,7 +1,8 @@
 /** Puts a covariance and sensitivities in the user's forms, or says why there are none. */
 import type { Analysis, Obstacle, Wanted } from "../analysis/analysis.ts";
+import { criticalValue } from "../analysis/student.ts";
 import { DENSE_FIT } from "../methods/fit/gauss_newton.ts";
-import type { Functions } from "../model/formulation.ts";
+import type { Functions, Noise } from "../model/formulation.ts";
 import type { CommonSettings } from "../options/rules.ts";
 import type { RecordedProblem } from "../problem/recording.ts";
 import type { Result } from "../result.ts";
@@ -22,6 +23,10 @@ const REASONS: Record<Obstacle, string> = {
   "dependent-slopes":
     "the minimum is strict, but the residuals' slopes are dependent there, so a linear model of them says nothing of the errors",
   "no-freedom": "the fit has no more residuals than free variables, so nothing shows their spread",
+  "absolute-loss":
+    "a robust loss expects outliers, and absoluteSigma says that there are none. Leave absoluteSigma out, and the residuals will give the spread",
+  "mostly-outliers":
+    "most residuals are beyond lossScale, so too few show the spread. Raise lossScale to the size of an ordinary residual, or above",
 };
 
 export function wantedBy(
@@ -33,16 +38,41 @@ export function wantedBy(
   return { covariance: covariance ?? isSmallFit, sensitivities };
 }
 
+/** How many standard errors an interval reaches to each side. */
+export function criticalValueOf(confidence: number, freedom: number, noise: Noise): number {
+  return criticalValue(confidence, noise.isAbsolute ? Infinity : freedom);
+}
+
+/** The residuals, and for a curve R²: the share of the weighted outputs' variance that it explains. */
+export function residualFields(residuals: Float64Array, { curve }: RecordedProblem) {
+  if (!curve) return { residuals };
+  const { outputs, sigma } = curve;
+  const sumOf = (term: (i: number) => number) =>
+    sigma.reduce((sum, value, i) => value < Infinity ? sum + term(i) : sum, 0);
+  const mean = sumOf((i) => outputs[i] / sigma[i] ** 2) / sumOf((i) => 1 / sigma[i] ** 2);
+  const total = sumOf((i) => ((outputs[i] - mean) / sigma[i]) ** 2);
+  return { residuals, rSquared: total > 0 ? 1 - sumOf((i) => residuals[i] ** 2) / total : NaN };
+}
+
 export function analysisFields(
-  { covariance, responses }: Analysis,
-  { form, parameterForm, sign }: RecordedProblem,
+  { covariance, freedom, responses }: Analysis,
+  { form, parameterForm, sign, noise }: RecordedProblem,
+  vector: Float64Array,
+  { confidence }: CommonSettings,
 ): Partial<Result> {
   const fields: { -readonly [Field in keyof Result]?: Result[Field] } = {};
   if (covariance) {
     fields.covariance = covariance;
-    fields.standardErrors = form.restore(
-      Float64Array.from(covariance, (row, i) => Math.sqrt(row[i])),
-    ) as Result["x"];
+    const errors = Float64Array.from(covariance, (row, i) => Math.sqrt(row[i]));
+    fields.standardErrors = form.restore(errors) as Result["x"];
+    if (freedom !== undefined) {
+      const t = criticalValueOf(confidence, freedom, noise!);
+      const side = (by: number) =>
+        form.restore(vector.map((value, i) => value + by * errors[i])) as Result["x"];
+      fields.degreesOfFreedom = freedom;
+      fields.confidence = confidence;
+      fields.intervals = { lower: side(-t), upper: side(t) };
+    }
   }
   if (responses) {
     fields.sensitivities = Object.fromEntries(parameterForm.blocks.map(({ key, offset, shape }) => {

@@ -1,8 +1,8 @@
 /** The entry points that solve. */
 import type {
   AnyProblem,
+  BlackBoxFit,
   Constraints,
-  Fit,
   Inequalities,
   Named,
   Parameters,
@@ -18,6 +18,8 @@ import { START_OPTIONS } from "../options/start.ts";
 import { checkProblem, type Sense } from "../problem/check.ts";
 import { type RecordedProblem, recordProblem } from "../problem/recording.ts";
 import type { Run, RunOptions } from "./solve.ts";
+import { PlainFunction } from "../problem/plain_function.ts";
+import { withPredict } from "./prediction.ts";
 import { solveFromEachStart } from "./starts.ts";
 import { fromHeldStart, withAnswerHeld } from "./held_answer.ts";
 import { runAsync, runNow, runStepwise } from "./runners.ts";
@@ -120,7 +122,7 @@ export function leastSquares<
   E extends Constraints = Constraints,
   I extends Inequalities = Inequalities,
 >(
-  problem: Fit<X, P, E, I>,
+  problem: BlackBoxFit<X, P, E, I>,
   options?: Options<NoInfer<X>>,
 ): ResultOf<X, E, I>;
 /** {@linkcode leastSquares} on tfjs `variables`, which hold the answer after a solve. */
@@ -183,7 +185,7 @@ export async function solveAsync(
 }
 
 /** Checks and records a problem for one solve, whose time includes that. */
-function solveOnce(given: unknown, sense: Sense, options: unknown) {
+export function solveOnce(given: unknown, sense: Sense, options: unknown) {
   const started = performance.now();
   const checked = checkProblem(given, sense);
   const budget = recordingBudget(options, started);
@@ -193,7 +195,7 @@ function solveOnce(given: unknown, sense: Sense, options: unknown) {
   const run = recorded instanceof Interrupt
     ? endedRun(withAnswerHeld(problem, unstartedResult(problem, recorded.status, settings, budget)))
     : onOwnHeap(problem, settings, { started });
-  return { run, settings, started };
+  return { run: withPredict(run, checked, settings), settings, started };
 }
 
 function* endedRun(result: Result): Run {
@@ -266,7 +268,8 @@ export function compile<
 export function compile(
   problem: unknown,
 ): Record<keyof CompiledProblem, (options?: never) => unknown> {
-  const recorded = recordProblem(checkProblem(problem));
+  const checked = checkProblem(problem);
+  const recorded = recordProblem(checked);
   /** The evaluators that no solve is using. Solves that overlap each get their own. */
   const idle: Evaluator[] = [];
 
@@ -285,7 +288,12 @@ export function compile(
   function start(options: unknown, { isStepwise = false } = {}) {
     const started = performance.now();
     const settings = checkOptions(options, fromHeldStart(recorded), START_OPTIONS);
-    return { run: onIdleHeap(settings, { started, isStepwise }), settings, started };
+    const { bounds } = settings;
+    // Differences stay within the bounds that were recorded with them.
+    const run = recorded.residuals instanceof PlainFunction && bounds !== recorded.bounds
+      ? onOwnHeap(recordProblem({ ...checked, bounds }), settings, { started, isStepwise })
+      : onIdleHeap(settings, { started, isStepwise });
+    return { run: withPredict(run, checked, settings), settings, started };
   }
 
   return {

@@ -101,7 +101,7 @@ export function resultOf(
       ...analysisWarnings(analysis, wantedBy(settings, problem.functions)),
     ],
   };
-  if (outcome.analysis) Object.assign(result, analysisFields(analysis, problem));
+  if (outcome.analysis) Object.assign(result, analysisFields(analysis, problem, vector, settings));
   if (multipliers) {
     result.multipliers = {
       equalities: multipliers.rows.slice(0, equalities),

@@ -14,6 +14,7 @@ import { FlatXError } from "../problem/flat_x.ts";
 import { type RecordedProblem, recordProblem } from "../problem/recording.ts";
 import type { Iteration, Result, Status } from "../result.ts";
 import type { Outcome } from "../verdict/outcome.ts";
+import { residualFields } from "./analysis_results.ts";
 import { BlackBoxError } from "./black_box_error.ts";
 import { GradientSolver } from "./gradient_solver.ts";
 import { iterationOf, resultOf, type Work } from "./results.ts";
@@ -50,7 +51,7 @@ export function* solve(
   if (!problem.residuals || isNaN(result.value)) return result;
   // The result is owed its residuals whatever limit has ended the solve.
   evaluator.budget = undefined;
-  return Object.assign(result, { residuals: residualsAt(evaluator, result.vector) });
+  return Object.assign(result, residualFields(residualsAt(evaluator, result.vector), problem));
 }
 
 function* runMethod(

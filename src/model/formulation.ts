@@ -6,6 +6,7 @@
 import { affineElements } from "../tape/linearity.ts";
 import { type Node, Stage } from "../tape/node.ts";
 import type { Tape } from "../tape/tape.ts";
+import type { Loss } from "./loss.ts";
 import type { Limits } from "./ranges.ts";
 import type { ConvexSet } from "./region.ts";
 import type { BlackBox } from "./black_box/simulation.ts";
@@ -19,6 +20,8 @@ export interface Functions {
   readonly objective: Node;
   /** For a fit: the vector whose sum of squares is the objective. */
   readonly residuals?: Node;
+  /** The residuals as the user sees them, before any robust loss. */
+  readonly misfits?: Node;
   readonly constraints: Node;
   readonly limits: Limits;
   /** The rows from this one on were given as a matrix, and so are linear whatever the tape shows. */
@@ -48,6 +51,15 @@ export function linearRowsOf(functions: Functions): readonly boolean[] {
   );
 }
 
+/** What a fit takes the errors in its data to be. */
+export interface Noise {
+  readonly loss?: Loss;
+  /** Whether the residuals are known to have a variance of 1. */
+  readonly isAbsolute: boolean;
+  /** The residuals that stand for no datum, and are always zero. */
+  readonly leftOut: ReadonlySet<number>;
+}
+
 export interface Formulation {
   /** Where each of the user's tensors lies in x. */
   readonly form: { readonly blocks: readonly { readonly offset: number }[] };
@@ -62,6 +74,7 @@ export interface Formulation {
   /** When there is one, f is `sign` times its value. */
   readonly blackBox?: BlackBox;
   readonly sign: 1 | -1;
+  readonly noise?: Noise;
   /** Records the functions again, for those whose tape depends on values that they read. */
   recordAt(x: Float64Array, parameters: Float64Array): Functions;
 }

@@ -5,7 +5,7 @@ import { dotOfRuns } from "../linalg/vectors.ts";
 import { isRestDue, type Pausing } from "../pausing.ts";
 import { pushForward } from "../tape/forward.ts";
 import { sameItems } from "../tape/layout.ts";
-import { Stage } from "../tape/node.ts";
+import { type Node, Stage } from "../tape/node.ts";
 import { blockOf } from "../tape/row_blocks.ts";
 import type { Evaluator } from "./evaluator.ts";
 import type { Functions } from "./formulation.ts";
@@ -13,18 +13,18 @@ import type { Point } from "./point.ts";
 import { Box } from "./region.ts";
 import type { SmoothModel } from "./smooth_model.ts";
 
-function residualSignatures({ x, parameters, residuals }: Functions) {
+function residualSignatures({ x, parameters, misfits }: Functions) {
   return {
     parameter: { inputs: { parameters }, outputs: {} },
-    point: { inputs: { x }, outputs: { r: residuals! } },
+    point: { inputs: { x }, outputs: { r: misfits! } },
   };
 }
 
 /** The residuals with the indices `rows`, and their slopes. All come at once unless they can be cut. */
-function jacobianSignatures({ tape, x, parameters, residuals, latestRead }: Functions) {
-  const isTall = residuals!.size > 2 * BLOCK_ROWS && latestRead < Stage.point;
+function slopeSignatures({ tape, x, parameters, latestRead }: Functions, residuals: Node) {
+  const isTall = residuals.size > 2 * BLOCK_ROWS && latestRead < Stage.point;
   const rows = tape.input(isTall ? BLOCK_ROWS : 0, Stage.point);
-  const r = isTall && blockOf(tape, residuals!, rows) || residuals!;
+  const r = isTall && blockOf(tape, residuals, rows) || residuals;
   const v = tape.input(x.size, Stage.direction);
   const [Jv] = pushForward(tape, [r], [[x, v]]);
   return {
@@ -34,6 +34,15 @@ function jacobianSignatures({ tape, x, parameters, residuals, latestRead }: Func
   };
 }
 
+const jacobianSignatures = (functions: Functions) =>
+  slopeSignatures(functions, functions.residuals!);
+
+/** For the Jacobian of the residuals before a robust loss. */
+export function misfitSignatures(functions: Functions) {
+  return slopeSignatures(functions, functions.misfits!);
+}
+
+/** The residuals before any robust loss. */
 export function residualsAt(evaluator: Evaluator, point: Float64Array): Float64Array {
   const x = evaluator.workspace.vector(point);
   const r = evaluator.workspace.vector(evaluator.functions.residuals!.size);
@@ -65,9 +74,9 @@ export class JacobianFactor {
   #evaluation = -1;
   #free: readonly number[] = [];
 
-  constructor(private readonly model: SmoothModel) {
+  constructor(private readonly model: SmoothModel, private readonly build = jacobianSignatures) {
     const { n, evaluator } = model;
-    const point = evaluator.rerecords ? undefined : evaluator.signatures(jacobianSignatures).point;
+    const point = evaluator.rerecords ? undefined : evaluator.signatures(build).point;
     this.count = evaluator.functions.residuals!.size;
     this.height = Math.max(n, Math.min(this.count, n + BLOCK_ROWS));
     this.matrix = model.vector(this.height * (n + 1));
@@ -106,7 +115,7 @@ export class JacobianFactor {
     const [v, rows] = [this.#v, this.#rows];
     const columns = this.#columns.slice(0, free.length + 1);
     const r = columns[free.length];
-    const program = model.evaluator.program(jacobianSignatures, point.x);
+    const program = model.evaluator.program(this.build, point.x);
     lengths.fill(0);
     for (let first = 0; first < count; first += r.length) {
       // The last block is filled up with copies of the last row, which are then left out.

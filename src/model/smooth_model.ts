@@ -21,9 +21,9 @@ import { ROUNDING, RowTolerances } from "./row_tolerances.ts";
 import { Simulation, type Waiting } from "./black_box/simulation.ts";
 
 /** What a gradient that the tape cannot see into is taken to cost: enough to be worth saving. */
-const OPAQUE_WORK = 2e5;
+export const OPAQUE_WORK = 2e5;
 /** The terms of a function that the tape cannot see into are taken to be this many times its value. */
-const OPAQUE_TERMS = 1000;
+export const OPAQUE_TERMS = 1000;
 /** The most work, in multiplications, that a diagnosis may give the interpreter. */
 const MOST_INTERPRETED = 2e7;
 

@@ -72,6 +72,7 @@ export interface CommonSettings {
   signal: AbortSignal | undefined;
   concurrency: number;
   covariance: boolean | undefined;
+  confidence: number;
   sensitivities: boolean;
   starts: number;
   seed: number;
@@ -89,6 +90,7 @@ export const COMMON: Rules<CommonSettings> = {
   signal: rule(undefined, "an AbortSignal", (value) => value instanceof AbortSignal),
   concurrency: count(1, 10_000),
   covariance: rule(undefined, "true or false", (value) => typeof value === "boolean"),
+  confidence: share(0.95),
   sensitivities: flag(false),
   starts: count(1, 100_000),
   seed: number(0, "an integer", Number.isSafeInteger),

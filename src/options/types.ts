@@ -31,6 +31,8 @@ export interface CommonOptions<X extends Variables | Named<X> = Variables> {
   concurrency?: number;
   /** Adds `covariance` and `standardErrors` to the result. For a fit of up to 200 variables, the default is true. */
   covariance?: boolean;
+  /** The probability that a fit's intervals and bands are to hold the truth. The default is 0.95. */
+  confidence?: number;
   /** Adds `sensitivities` to the result. */
   sensitivities?: boolean;
   /** The number of local solves, from x0 and from points spread over the bounds. The default is 1. */

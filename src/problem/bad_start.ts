@@ -6,6 +6,7 @@ import { type Node, Stage } from "../tape/node.ts";
 import { gradientOf } from "../tape/reverse.ts";
 import type { Value } from "../tensor/value.ts";
 import { positionIn } from "./form.ts";
+import { PlainFunction } from "./plain_function.ts";
 import type { RecordedProblem } from "./recording.ts";
 
 const REMEDY = "Start where every function is defined, or add bounds that keep x there.";
@@ -21,6 +22,12 @@ export function explainBadStart(
   const { tape, recorded, pieces } = recording;
   const inputs = [[recording.x, x], [recording.parameters, parameters]] as const;
   const functions = [{ name: "objective", node: recorded }, ...pieces];
+  if (problem.curve || problem.residuals instanceof PlainFunction) {
+    const misfits = interpret([recording.misfits!], inputs).read(recording.misfits!);
+    const row = misfits.findIndex((value) => !Number.isFinite(value));
+    const subject = problem.curve ? `The model at inputs[${row}]` : `residuals[${row}]`;
+    if (row >= 0) return new BadStart(`${subject} is ${misfits[row]} at x0. ${REMEDY}`);
+  }
 
   for (const isSlope of [false, true]) {
     for (const { name, node } of functions) {

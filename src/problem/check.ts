@@ -8,6 +8,7 @@ import type { SimulatedRows } from "../model/black_box/simulated_model.ts";
 import { blackBox } from "./black_box.ts";
 import { isRecord } from "../describe.ts";
 import { checkFields, checkLimits, refuse } from "./complaints.ts";
+import { type CheckedFit, checkFit, CURVE_FIELDS, isCurve, refuseFitFields } from "./fit.ts";
 import { refusingNames } from "./flat_x.ts";
 import { Form, positionIn } from "./form.ts";
 import { checkLinear, type Linear } from "./linear.ts";
@@ -15,9 +16,9 @@ import { checkVariables, type TfjsVariables } from "./tfjs_variables.ts";
 
 export type TensorFunction = (x: unknown, parameters: unknown) => unknown;
 
-export type Sense = "minimize" | "maximize" | "fit";
+export type Sense = "minimize" | "maximize" | "fit" | "curve";
 
-export interface CheckedProblem {
+export interface CheckedProblem extends Partial<CheckedFit> {
   /** 1 to minimise the user's objective, and −1 to maximise it. Solvers minimise sign · f. */
   readonly sign: 1 | -1;
   readonly form: Form;
@@ -28,7 +29,6 @@ export interface CheckedProblem {
   readonly parameters: Float64Array;
   /** At most one of `objective`, `residuals` and `blackBox` is present. */
   readonly objective?: TensorFunction;
-  readonly residuals?: TensorFunction;
   readonly blackBox?: BlackBox;
   readonly equalities?: TensorFunction;
   readonly inequalities?: TensorFunction;
@@ -53,6 +53,9 @@ const FIELDS = [
   "linear",
   "set",
   "parameters",
+  "loss",
+  "lossScale",
+  ...CURVE_FIELDS,
 ];
 
 export function checkProblem(problem: unknown, sense: Sense = "minimize"): CheckedProblem {
@@ -97,9 +100,10 @@ function checkObjective(
   problem: Record<string, unknown>,
   sense: Sense,
   form: Form,
-): Pick<CheckedProblem, "objective" | "residuals" | "blackBox"> {
+): Pick<CheckedProblem, "objective" | "blackBox" | keyof CheckedFit> {
   const { objective, residuals, equalities, inequalities, linear } = problem;
-  if (residuals !== undefined || sense === "fit") {
+  const isFit = sense === "fit" || sense === "curve";
+  if (isFit || residuals !== undefined || objective === undefined && isCurve(problem)) {
     if (objective !== undefined) {
       refuse(
         "objective",
@@ -108,10 +112,12 @@ function checkObjective(
       );
     }
     if (sense === "maximize") {
-      refuse("residuals", residuals, "A sum of squares is minimised: use leastSquares.");
+      const field = isCurve(problem) ? "outputs" : "residuals";
+      refuse(field, problem[field], "A sum of squares is minimised: use leastSquares.");
     }
-    return { residuals: checkFunction("residuals", residuals ?? null) };
+    return checkFit(problem, form, { mustBeCurve: sense === "curve" });
   }
+  refuseFitFields(problem);
   // With constraints alone, any point that meets them is the answer.
   if (!("objective" in problem) && (equalities ?? inequalities ?? linear) !== undefined) return {};
   if (typeof objective === "function") return { objective: objective as TensorFunction };

@@ -1,5 +1,6 @@
 /** Records a problem's functions on one tape. */
 import type { Formulation, Functions } from "../model/formulation.ts";
+import { softened } from "../model/loss.ts";
 import { clamped } from "../model/ranges.ts";
 import { ProblemError } from "../problem_error.ts";
 import { type Node, Stage } from "../tape/node.ts";
@@ -10,12 +11,19 @@ import { NO_OPERATORS, OperatorError } from "../tensor/slips.ts";
 import { isTensor } from "../tensor/tensors.ts";
 import type { Value } from "../tensor/value.ts";
 import { describe, isRecord } from "../describe.ts";
+import { misfitsOf } from "./fit.ts";
+import { PlainFunction } from "./plain_function.ts";
 import { type Form, positionIn } from "./form.ts";
 import { linearProduct } from "./linear.ts";
-import type { CheckedProblem } from "./check.ts";
+import type { CheckedProblem, TensorFunction } from "./check.ts";
 import { type NamedRows, type Piece, type RowField, Rows } from "./rows.ts";
 import { unreadElements } from "./unused.ts";
-import { emptyWarning, recorderWarnings, squareResidualWarnings } from "./warnings.ts";
+import {
+  emptyWarning,
+  recorderWarnings,
+  roundedWarnings,
+  squareResidualWarnings,
+} from "./warnings.ts";
 
 /** The functions on the tape. Their rows are the equalities, the inequalities and the linear rows. */
 export interface Recording extends Functions {
@@ -60,26 +68,37 @@ function record(
   const recorder = new Recorder(tape, new Map([[x, point], [parameters, parameterValues]]));
   const tensors = (of: Form, flat: Node) =>
     of.build(({ shape, offset }, size) => recorder.tensor(tape.slice(flat, offset, size), shape));
+  const nameOf = (field: string) => field === "residuals" && problem.curve ? "model" : field;
   function call(field: "objective" | "residuals" | "equalities" | "inequalities"): unknown {
     try {
-      return problem[field]!(tensors(form, x), tensors(parameterForm, parameters));
+      return (problem[field] as TensorFunction)(
+        tensors(form, x),
+        tensors(parameterForm, parameters),
+      );
     } catch (cause) {
-      throw cause instanceof ProblemError ? cause : explainThrow(field, cause);
+      throw cause instanceof ProblemError ? cause : explainThrow(nameOf(field), cause);
     }
   }
 
   const rows = new Rows((name, value) => realValue(recorder, name, value));
   const addRows = (field: RowField) => rows.add(field, problem[field] ? call(field) : {});
-  const misfits: Value[] = [];
+  const returned: Value[] = [];
+  let misfits: Node | undefined;
   let residuals: Node | undefined;
   function sumOfSquares(): Node {
-    for (const [name, value] of namedValues("residuals", call("residuals"))) {
-      misfits.push(realValue(recorder, name, value));
+    const { residuals: given, curve, noise } = problem;
+    if (given instanceof PlainFunction) misfits = given.record(tape, x, point, problem);
+    else {
+      for (const [name, value] of namedValues(nameOf("residuals"), call("residuals"))) {
+        returned.push(realValue(recorder, name, value));
+      }
+      misfits = tape.concatenate(returned.map(({ node }) => node));
     }
-    residuals = tape.concatenate(misfits.map(({ node }) => node));
-    if (residuals.size === 0) {
+    if (curve) misfits = misfitsOf(tape, misfits, curve);
+    if (misfits.size === 0) {
       throw new ProblemError("residuals returned no values. A fit needs at least one.");
     }
+    residuals = noise?.loss ? softened(tape, misfits, noise.loss) : misfits;
     return tape.sum(tape.mul(residuals, residuals));
   }
   const [value, ofEqualities, ofInequalities] = recorder.record(() =>
@@ -104,14 +123,15 @@ function record(
   const inequalities = rows.size - equalities;
   const { latestRead } = recorder;
   const warnings = [...recorderWarnings(recorder), ...rows.warnings];
-  if (!recorder.crossedResiduals) warnings.push(...squareResidualWarnings(misfits, recorder.data));
+  if (!recorder.crossedResiduals) warnings.push(...squareResidualWarnings(returned, recorder.data));
+  warnings.push(...roundedWarnings(problem.curve?.rounded ?? []));
   if (problem.equalities && equalities === 0) warnings.push(emptyWarning("equalities"));
   if (problem.inequalities && inequalities === 0) warnings.push(emptyWarning("inequalities"));
   const recorded = tape.mul(problem.sign, value);
-  const [objective, constraints, rolledResiduals] = rolledUp(tape, [
+  const [objective, constraints, rolledResiduals, rolledMisfits] = rolledUp(tape, [
     recorded,
     tape.concatenate(pieces.map((piece) => piece.node)),
-    ...residuals ? [residuals] : [],
+    ...residuals ? [residuals, misfits!] : [],
   ]);
   // A black box, a set, or a function that reads values may use variables that the tape does not.
   const isAllOnTape = !problem.blackBox && !problem.simulated && !problem.set &&
@@ -124,6 +144,7 @@ function record(
     objective,
     recorded,
     residuals: rolledResiduals,
+    misfits: rolledMisfits,
     constraints,
     limits: rows.limits(equalities, linear),
     firstMatrixRow: rows.size,
@@ -178,7 +199,10 @@ function explainThrow(field: string, cause: unknown): ProblemError {
 }
 
 function hintFor(field: string, cause: unknown, reason: string): string {
-  const plain = field === "objective" ? " For a function of plain numbers, use blackBox(fn)." : "";
+  const instead = field === "model" ? "plainModel" : "blackBox(fn)";
+  const plain = field.endsWith("equalities")
+    ? ""
+    : ` For a function of plain numbers, use ${instead}.`;
   if (cause instanceof OperatorError) return plain;
   // Destructuring, indexing or mapping a tensor as if it were an array ends in one of these.
   if (cause instanceof TypeError || reason.endsWith("but got 'null'")) {
@@ -212,7 +236,10 @@ function realValue(recorder: Recorder, name: string, value: unknown) {
 
 function remedyFor(name: string, value: unknown): string {
   const isBoolean = typeof value === "boolean" || isTensor(value) && value.dtype === "bool";
-  if (name !== "objective" && !name.startsWith("residuals") && isBoolean) {
+  if (name === "model" && typeof value === "number") {
+    return "Build it from tfjs ops. For a function of plain numbers, use plainModel.";
+  }
+  if (/^(in)?equalities/.test(name) && isBoolean) {
     return "Return the numbers g(x) of g(x) <= 0, or h(x) of h(x) = 0, and not a comparison: " +
       "for a <= b, return a.sub(b).";
   }

@@ -1,6 +1,8 @@
 /** A problem, as a user writes it. */
 import type { Tensor } from "../tensor/tensors.ts";
 import type { BlackBox, BlackBoxRows } from "../model/black_box/simulation.ts";
+import type { LossName } from "../model/loss.ts";
+import type { CurveFields, Input } from "./fit_types.ts";
 import type { ConvexSet } from "../model/region.ts";
 
 /** A number, or arrays of numbers nested to any depth. */
@@ -114,15 +116,34 @@ export interface Problem<
   readonly objective: ((x: TensorsOf<X>, parameters: TensorsOf<P>) => Tensor) | BlackBox;
 }
 
+/** How a fit treats outliers. It minimises Σ s²ρ(r²/s²), as SciPy does. */
+export interface Robust {
+  /** ρ. By default the squares are summed as they are. */
+  readonly loss?: LossName;
+  /** s: the size of residual from which on a datum counts for less. The default is 1. */
+  readonly lossScale?: number;
+}
+
 /** A problem whose objective is a sum of squares. */
 export interface Fit<
   X extends Variables | Named<X> = Variables,
   P extends Parameters | Named<P> = Parameters,
   E extends Constraints = Constraints,
   I extends Inequalities = Inequalities,
-> extends System<X, P, E, I> {
+> extends System<X, P, E, I>, Robust {
   /** What is to be small: a tensor, a list of tensors, or a record of named ones. */
   readonly residuals: (x: TensorsOf<X>, parameters: TensorsOf<P>) => Constraints;
+}
+
+/** A {@linkcode Fit} whose residuals come from a function of plain numbers. */
+export interface BlackBoxFit<
+  X extends Variables | Named<X> = Variables,
+  P extends Parameters | Named<P> = Parameters,
+  E extends Constraints = Constraints,
+  I extends Inequalities = Inequalities,
+> extends System<X, P, E, I>, Robust {
+  /** As in a {@linkcode Fit}, or a {@linkcode blackBox} that returns a list of numbers. */
+  readonly residuals: Fit<X, P>["residuals"] | BlackBoxRows;
 }
 
 /** A {@linkcode Problem}, a {@linkcode Fit}, or constraints alone. Any of them may have rows from a simulation. */
@@ -131,7 +152,10 @@ export interface AnyProblem<
   P extends Parameters | Named<P> = Parameters,
   E extends Constraints = Constraints,
   I extends Inequalities = Inequalities,
-> extends Omit<System<X, P>, "x0" | "parameters" | "equalities" | "inequalities"> {
+> extends
+  Omit<System<X, P>, "x0" | "parameters" | "equalities" | "inequalities">,
+  Robust,
+  Partial<Omit<CurveFields<X, P>, "inputs" | "plainModel">> {
   /** As in a {@linkcode Problem}. */
   readonly x0: X;
   /** As in a {@linkcode Problem}. */
@@ -143,5 +167,9 @@ export interface AnyProblem<
   /** As in a {@linkcode Problem}. */
   readonly objective?: Problem<X, P>["objective"];
   /** As in a {@linkcode Fit}. */
-  readonly residuals?: Fit<X, P>["residuals"];
+  readonly residuals?: BlackBoxFit<X, P>["residuals"];
+  /** As in a {@linkcode CurveFit}. */
+  readonly inputs?: ArrayLike<Input> | Tensor;
+  /** As in a {@linkcode CurveFit}. The input is a number or a list, as the rows of `inputs` are. */
+  readonly plainModel?: (input: number & number[], x: ValuesOf<X>) => number;
 }
