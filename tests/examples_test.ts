@@ -15,7 +15,7 @@ import packing from "../examples/packing.ts";
 import { descend } from "../examples/step_sizes.ts";
 import traffic, { streetsOf } from "../examples/traffic.ts";
 import valley from "../examples/valley.ts";
-import { tf } from "../mod.ts";
+import { curveFit, tf } from "../mod.ts";
 import { assert, ends, near, solves } from "./support/assert.ts";
 
 Deno.test("example: hs71", () => void solves(hs71, [1, 4.7429996, 3.8211500, 1.3794083]));
@@ -32,6 +32,15 @@ Deno.test("example: curve_fit recovers the decay, with the background held at ze
   const { x, multipliers, standardErrors: errors } = solves(fit, [5, 0.7, 0], {}, 0.02);
   assert(multipliers.bounds[2] < 0 && errors.background === 0);
   assert(errors.rate < 0.01 && Math.abs(x.rate - 0.7) < 4 * errors.rate);
+});
+
+Deno.test("example: curve_fit's band holds the decay that made its counts", () => {
+  const { confidence, prediction } = curveFit(fit).predict([0.1, 1]);
+  [0.1, 1].forEach((t, k) => {
+    const truth = 5 * Math.exp(-0.7 * t) - 0.02;
+    assert(confidence.lower[k] < truth && truth < confidence.upper[k]);
+    assert(prediction.upper[k] > confidence.upper[k] && prediction.upper[k] < truth + 0.1);
+  });
 });
 
 Deno.test("example: blend's prices are what a change would cost", () => {

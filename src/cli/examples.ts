@@ -11,7 +11,7 @@ export const EXAMPLES: Readonly<Record<string, Example>> = {
     load: () => import("../../examples/valley.ts"),
   },
   curve_fit: {
-    about: "a curve fit with error bars",
+    about: "a curve fit with its band",
     load: () => import("../../examples/curve_fit.ts"),
   },
   blend: { about: "the cheapest feed, with prices", load: () => import("../../examples/blend.ts") },

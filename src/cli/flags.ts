@@ -20,6 +20,7 @@ maximize = true. With no argument it solves the example hs71.
   --max-iterations COUNT       stop after this many iterations
   --max-evaluations COUNT      stop after this many values of the objective
   --time-limit SECONDS         stop after this long
+  --starts COUNT               take the best of this many local solves
   --concurrency COUNT          calls of an async black box in flight
   --report FILE.html           write a report with pictures
   --json                       print the result as JSON, and nothing else on stdout
@@ -37,6 +38,7 @@ const NUMERIC: Readonly<Record<string, string>> = {
   "max-iterations": "maxIterations",
   "max-evaluations": "maxEvaluations",
   "time-limit": "timeLimit",
+  "starts": "starts",
   "concurrency": "concurrency",
 };
 const VALUED = ["method", "report", ...Object.keys(NUMERIC)];
