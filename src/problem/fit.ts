@@ -46,6 +46,7 @@ export function checkFit(
     }
     refuseFields(problem, CURVE_FIELDS, "It belongs to curveFit, which has no residuals.");
   }
+  refuseFields(problem, ["variables"], "A curve needs x0. For tfjs variables, use leastSquares.");
   if (typeof isAbsolute !== "boolean") refuse("absoluteSigma", isAbsolute, "Give true or false.");
   const curve = checkCurve(problem, form);
   curve.sigma.forEach((sigma, i) => sigma === Infinity && leftOut.add(i));

@@ -6,6 +6,7 @@ import type {
   Named,
   NestedNumbers,
   Parameters,
+  Robust,
   System,
   TensorsOf,
 } from "./types.ts";
@@ -31,7 +32,7 @@ export interface VariablesProblem<
   P extends Parameters | Named<P> = Parameters,
   E extends Constraints = Constraints,
   I extends Inequalities = Inequalities,
-> extends Pick<System<VariableValues, P>, "bounds" | "linear" | "set" | "parameters"> {
+> extends Pick<System<VariableValues, P>, "bounds" | "linear" | "set" | "parameters">, Robust {
   /** They give the start, and after a solve they hold the answer. Frozen ones are data. */
   readonly variables: Trainable;
   /** `variables` takes its place. */

@@ -7,6 +7,7 @@ import {
   maximize,
   minimize,
   minimizeAsync,
+  tf,
 } from "../../mod.ts";
 import { assert, near, refuses } from "../support/assert.ts";
 
@@ -293,6 +294,7 @@ Deno.test("bad input to a curve fit is named", () => {
       [{ loss: "soft_l1" }, /Did you mean "soft-l1"/],
       [{ loss: "huber", lossScale: 0 }, /^lossScale is 0/],
       [{ lossScale: 2 }, /needs a loss/],
+      [{ x0: undefined, variables: [tf.variable(tf.scalar(1))] }, /^variables.*needs x0/],
       [{ absoluteSigma: 1 }, /^absoluteSigma is 1/],
     ]
   ) refuses(() => curveFit({ ...DECAY, ...change }), message);
