@@ -1,15 +1,20 @@
 /** What the types must accept and refuse. `deno task check` checks this file, and nothing runs it. */
 import {
+  blackBox,
   type Bound,
   compile,
   type Constraints,
+  type CurveFit,
+  curveFit,
   differentiate,
   type Evaluations,
+  type Interval,
   leastSquares,
   type LinearConstraints,
   type Method,
   minimize,
   type Multipliers,
+  type Prediction,
   type Problem,
   type Result,
   tf,
@@ -116,3 +121,36 @@ export const listed: tf.Tensor[] = minimize({
   objective: ([a, b]) => a.sum().add(b),
   bounds: { lower: [[0, 1], 0] },
 }).x;
+
+/** It accepts T only if that is not `any`. */
+declare function typed<T>(value: T, ...none: 0 extends 1 & T ? [never] : []): T;
+
+const decay: CurveFit<Beam> = {
+  model: (t, { width, heights }) => typed(t).mul(typed(width)).add(heights.sum()),
+  inputs: new Float64Array(3),
+  outputs: [1, 2, 3],
+  sigma: 2,
+  loss: "soft-l1",
+  x0,
+};
+const fit = curveFit(decay, { confidence: 0.9 });
+const band: Prediction = typed(fit.predict([1], { sigma: [2] }));
+export const fitted: [Interval<Beam>, number, number, Float64Array] = [
+  typed(fit.intervals!),
+  typed(fit.degreesOfFreedom!),
+  typed(fit.rSquared),
+  typed(band.confidence.upper),
+];
+renderReport(decay, fit);
+compile(decay).solve().predict?.([1]);
+curveFit({ plainModel: (t, x) => typed(t) * typed(x.width), inputs: [1], outputs: [1], x0 });
+curveFit({ plainModel: ([u, v], k) => typed(u) * v * k, inputs: [[1, 2]], outputs: [1], x0: 1 });
+curveFit({ ...decay, inequalities: ({ width }) => ({ fits: { value: width, upper: 2 } }) })
+  .constraints.inequalities.fits.multiplier.toFixed();
+leastSquares({ x0, residuals: blackBox(([width]) => [typed(width), 1]), loss: "cauchy" });
+// @ts-expect-error: there is no such loss.
+curveFit({ ...decay, loss: "soft_l1" });
+// @ts-expect-error: there is no such variable.
+fit.intervals!.lower.depth;
+// @ts-expect-error: an input of one number is no list.
+curveFit({ plainModel: ([u], k) => u * k, inputs: [1], outputs: [1], x0: 1 });

@@ -81,18 +81,25 @@ export function linearAxis(
   }
 }
 
-/** A vertical axis of powers of ten, for positive values. */
-export function logarithmicAxis(values: readonly number[], { label, pixels }: AxisOptions): Axis {
+/** An axis of powers of ten, for positive values. A vertical one ends on such powers. */
+export function logarithmicAxis(
+  values: readonly number[],
+  { label, pixels, isVertical }: AxisOptions,
+): Axis {
   const [least, most] = rangeOf(values.map(Math.log10));
-  const powers: [number, number] = [Math.floor(least), Math.ceil(most)];
-  const step = roundStep(Math.max(1, (powers[1] - powers[0]) * LINE / pixels));
+  const powers: [number, number] = isVertical
+    ? [Math.floor(least), Math.ceil(most)]
+    : [least, most];
+  const width = 6 * CHARACTER;
+  const room = isVertical ? LINE : width + GAP;
+  const step = roundStep(Math.max(1, (powers[1] - powers[0]) * room / pixels));
   const scale: Plot.ScaleOptions = {
     type: "log",
     label,
-    grid: true,
+    grid: isVertical,
     domain: powers.map((power) => 10 ** power),
     ticks: multiplesWithin(powers, step).map((power) => 10 ** power),
     tickFormat: (tick: number) => labelOf(tick, tick),
   };
-  return { scale, width: 6 * CHARACTER };
+  return { scale, width };
 }

@@ -31,7 +31,7 @@ function axisOf(
   pixels: number,
   { isVertical = false } = {},
 ): Axis {
-  if (kind === "logarithmic") return logarithmicAxis(values, { label, pixels });
+  if (kind === "logarithmic") return logarithmicAxis(values, { label, pixels, isVertical });
   return linearAxis(rangeOf(values), { label, pixels, isVertical, isWhole: kind === "count" });
 }
 

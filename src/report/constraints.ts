@@ -2,7 +2,7 @@
 import type { Result } from "../result.ts";
 import { product } from "../tape/layout.ts";
 import { chart, row } from "./chart.ts";
-import { COLOURS, figure, MOST_ROWS, section, table } from "./html.ts";
+import { COLOURS, figure, MOST_ROWS, notes, section, table } from "./html.ts";
 import { type RowState, STATES, type Survey } from "./survey.ts";
 import { extremesOf, Plot } from "./svg.ts";
 
@@ -18,6 +18,12 @@ function limitsOf({ lower, upper }: RowState): string {
   return upper === Infinity ? `≥ ${figure(lower)}` : `${figure(lower)} to ${figure(upper)}`;
 }
 
+/** An active range says which of its limits it is at. */
+function stateOf({ state, value, lower, upper }: RowState): string {
+  if (state !== "active" || lower === upper || !Number.isFinite(upper - lower)) return state;
+  return value - lower < upper - value ? "at lower" : "at upper";
+}
+
 /** The result's conflict. Its message says whether that is proven. */
 export function conflictSection(survey: Survey, { conflict, vector }: Result): string {
   if (!conflict) return "";
@@ -28,7 +34,8 @@ export function conflictSection(survey: Survey, { conflict, vector }: Result): s
     is,
     "off by": by,
   });
-  const rows = survey.rows.filter(({ isInConflict }) => isInConflict).map((row) =>
+  const members = survey.rows.filter(({ isInConflict }) => isInConflict);
+  const rows = members.map((row) =>
     line(
       row.name,
       limitsOf(row),
@@ -63,7 +70,7 @@ export function conflictSection(survey: Survey, { conflict, vector }: Result): s
   return section(
     "Conflict",
     `These cannot hold together. Loosen one, or check its sign.${cut}`,
-    table(all.slice(0, MOST_ROWS)),
+    table(all.slice(0, MOST_ROWS), (k) => members[k]?.state === "violated"),
   );
 }
 
@@ -74,16 +81,16 @@ export function constraintsSection(survey: Survey, { success, multipliers }: Res
   const isLarge = rows.length > MOST_ROWS;
   const listed = rows.slice(0, isLarge ? SHOWN.rows : MOST_ROWS).map((row) => ({
     "constraint": row.name,
-    "state": row.state,
-    "value": figure(row.value, 4),
+    "state": stateOf(row),
+    "value": figure(row.value, row.upper === 0 ? 4 : 7),
     "must be": limitsOf(row),
     "multiplier": hasMultipliers ? figure(row.multiplier, 4) : "",
   }));
-  const notes = [
+  const note = notes(
     `${STATES.map((state) => `${count(rows, state)} ${state}`).join(", ")}.`,
     hasMultipliers ? "A multiplier is how fast the objective improves as its limit is raised." : "",
     isLarge ? `The second table has the ${SHOWN.rows} rows that press hardest.` : "",
-  ];
+  );
   const blocks = isLarge ? blocksOf(survey) : [];
   const plots = blocks.filter(({ rows }) => rows.length > SHOWN.rows).slice(0, SHOWN.plots)
     .map((block) => plotOf(block, hasMultipliers ? "multiplier" : "value"));
@@ -93,9 +100,9 @@ export function constraintsSection(survey: Survey, { success, multipliers }: Res
   }));
   return section(
     "Constraints",
-    notes.filter(Boolean).join(" "),
-    table(summary),
-    table(listed),
+    note,
+    table(summary, (k) => blocks[k].rows.some(({ state }) => state === "violated")),
+    table(listed, (k) => rows[k].state === "violated"),
     row(plots),
   );
 }

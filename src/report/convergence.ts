@@ -1,11 +1,14 @@
 /** Value, optimality and violation over the iterations. */
 import type { Iteration, Result } from "../result.ts";
 import { chart, row } from "./chart.ts";
-import { COLOURS, section } from "./html.ts";
+import { COLOURS, counted, notes, section } from "./html.ts";
 import type { Survey } from "./survey.ts";
 import { Plot, thinned } from "./svg.ts";
 
-export function convergenceSection({ noise }: Survey, { history, status }: Result): string {
+export function convergenceSection(
+  { noise, rows }: Survey,
+  { history, status, iterations }: Result,
+): string {
   if (!history?.length) {
     return section(
       "Convergence",
@@ -16,13 +19,17 @@ export function convergenceSection({ noise }: Survey, { history, status }: Resul
   const isViolated = shown.some(({ violation }) => violation > noise);
   const plots = [plotOf(shown, "value")];
   // Where nothing is feasible, the optimality is that of an ever larger penalty.
-  if (status !== "infeasible" && shown.some(({ optimality }) => optimality > 0)) {
-    plots.push(plotOf(shown, "optimality", 0));
-  }
+  const hasOptimality = status !== "infeasible" && shown.some(({ optimality }) => optimality > 0);
+  if (hasOptimality) plots.push(plotOf(shown, "optimality", 0));
   if (isViolated) plots.push(plotOf(shown, "violation", noise));
-  const note = isViolated
-    ? "A gap in a line is where it was zero, to rounding."
-    : "Every iterate was feasible, to rounding.";
+  const hasGap = shown.some(({ optimality, violation }) =>
+    hasOptimality && optimality === 0 || isViolated && violation <= noise
+  );
+  const note = notes(
+    `The solve took ${counted(iterations, "iteration")}.`,
+    hasGap && "A point that is missing from a logarithmic plot was zero, to rounding.",
+    rows.length > 0 && !isViolated && "Every iterate was feasible, to rounding.",
+  );
   return section("Convergence", note, row(plots));
 }
 

@@ -1,34 +1,41 @@
 /** The residuals of a fit, and the minima that many starts found. */
 import type { Result } from "../result.ts";
 import { chart, fullWidth } from "./chart.ts";
-import { COLOURS, figure, section, table } from "./html.ts";
+import { FEW, inputAxis } from "./curve.ts";
+import { COLOURS, figure, notes, section, table } from "./html.ts";
+import type { Survey } from "./survey.ts";
 import { extremesOf, Plot } from "./svg.ts";
 
 /** The most rows of the table of minima, and the most variables in each. */
 const SHOWN = { minima: 20, variables: 6 };
 const HEIGHT = 220;
 
-export function residualsSection({ residuals, value }: Result): string {
-  if (!residuals) return "";
-  const points = extremesOf([...residuals.keys()], (i) => residuals[i]).map((
-    i,
-  ) => [i, residuals[i]]);
+export function residualsSection({ checked: { curve, noise } }: Survey, result: Result): string {
+  const residuals = result.residuals!;
+  const axis = curve && inputAxis(curve);
+  const across = (i: number) => axis ? curve.inputs.flat[i] : i;
+  const kept = [...residuals.keys()].filter((i) => !noise!.leftOut.has(i))
+    .sort((i, j) => across(i) - across(j));
+  const points = extremesOf(kept, (i) => residuals[i]).map((i) => [across(i), residuals[i]]);
+  const isWeighted = curve && kept.some((i) => curve.sigma[i] !== 1);
+  const label = !curve ? "residual" : isWeighted ? "(curve − output) / sigma" : "curve − output";
   const picture = fullWidth((width) =>
     chart({
-      x: { label: "index in the flat residuals", values: [0, residuals.length - 1], kind: "count" },
-      y: { label: "residual", values: [0, ...points.map(([, y]) => y)] },
+      x: axis ?? { label: "index", values: [0, residuals.length - 1], kind: "count" },
+      y: { label, values: [0, ...points.map(([, y]) => y)] },
       marks: [
         Plot.ruleY([0], { stroke: COLOURS.muted }),
-        Plot.dot(points, { fill: COLOURS.main, r: points.length <= 200 ? 2.5 : 1.3 }),
+        Plot.dot(points, { fill: COLOURS.main, r: points.length <= FEW ? 2.5 : 1.3 }),
       ],
     }, { width, height: HEIGHT })
   );
-  const spread = figure(Math.sqrt(value / residuals.length), 3);
-  return section(
-    "Residuals",
-    `There are ${residuals.length}, with a root mean square of ${spread}. A pattern in them means that the model misses something.`,
-    picture,
+  const meanSquare = kept.reduce((sum, i) => sum + residuals[i] ** 2, 0) / kept.length;
+  const note = notes(
+    `Their root mean square is ${figure(Math.sqrt(meanSquare), 3)}.`,
+    points.length < kept.length && "Only the highest and lowest of each stretch are drawn.",
+    "A pattern in them means that the model misses something.",
   );
+  return section("Residuals", note, picture);
 }
 
 export function minimaSection({ minima }: Result): string {

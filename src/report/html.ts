@@ -20,13 +20,14 @@ h1, p { overflow-wrap: anywhere } h1 { margin: 0; font-size: 24px } h2 { margin:
 .note { color: #5b6675 } .good { color: #1a7f37 } .bad { color: ${COLOURS.active} }
 dl, .row { display: flex; flex-wrap: wrap; gap: 8px 28px; margin: 12px 0 } .row { gap: 8px 0 }
 dt { color: #5b6675; font-size: 13px } dd { margin: 0; font-weight: 600 }
+tr.alert { color: ${COLOURS.conflict}; background: #fdecef; font-weight: 600 }
 .table { overflow-x: auto; margin: 10px 0 } .narrow { display: none }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: 3px 14px; text-align: right; white-space: nowrap; border-bottom: 1px solid #e3e7ed }
 th:first-child, td:first-child { text-align: left; padding-left: 0; white-space: normal }
 @media (max-width: 700px) {
   .wide { display: none } .narrow { display: block }
-  table { font-size: 13px } th, td { padding: 3px 5px } th { white-space: normal }
+  table { font-size: 13px } th, td { padding: 3px 5px } th, td { white-space: normal }
 }`;
 
 export function escape(text: string): string {
@@ -37,7 +38,21 @@ export function figure(value: number, digits = 7): string {
   if (Math.abs(value) === Infinity) return "none";
   const rounded = Number(value.toPrecision(digits));
   const isPlain = rounded === 0 || Math.abs(rounded) >= 1e-4 && Math.abs(rounded) < 1e10;
-  return isPlain ? String(rounded) : rounded.toExponential();
+  const [plain, scientific] = [String(rounded), rounded.toExponential()];
+  return isPlain || plain.length <= scientific.length ? plain : scientific;
+}
+
+export function percent(share: number): string {
+  return `${figure(100 * share)}%`;
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** A caption, from those of its sentences that apply. */
+export function notes(...sentences: (string | false | undefined)[]): string {
+  return sentences.filter(Boolean).join(" ");
 }
 
 export function section(heading: string, note: string, ...markup: string[]): string {
@@ -45,27 +60,36 @@ export function section(heading: string, note: string, ...markup: string[]): str
 }
 
 /** The keys of the rows are the headings. A column with nothing in it is left out. */
-export function table(rows: readonly Readonly<Record<string, string>>[]): string {
+export function table(
+  rows: readonly Readonly<Record<string, string>>[],
+  isAlert = (_row: number) => false,
+): string {
   if (rows.length === 0) return "";
   const headings = Object.keys(rows[0]).filter((heading) => rows.some((row) => row[heading]));
-  const lines = rows.map((row) => line("td", headings.map((heading) => row[heading])));
+  const lines = rows.map((row, k) =>
+    line("td", headings.map((heading) => row[heading]), isAlert(k))
+  );
   return `<div class="table"><table>${line("th", headings)}${lines.join("")}</table></div>`;
 }
 
 /** A long name may break after its dots. */
-function line(tag: string, cells: readonly string[]): string {
+function line(tag: string, cells: readonly string[], isAlert = false): string {
   const texts = cells.map((cell) => escape(cell).replace(/\.(?=[a-z])/gi, ".<wbr>"));
-  return `<tr>${texts.map((text) => `<${tag}>${text}</${tag}>`).join("")}</tr>\n`;
+  return `<tr${isAlert ? ' class="alert"' : ""}>${
+    texts.map((text) => `<${tag}>${text}</${tag}>`).join("")
+  }</tr>\n`;
 }
 
-/** A violation up to `noise` is shown as none. */
-export function page(
-  title: string,
-  result: Result,
-  noise: number,
-  sections: readonly string[],
-): string {
-  const facts = Object.entries({
+/** What a page says first. */
+export interface Headline {
+  readonly verdict: string;
+  readonly message: string;
+  readonly facts: Readonly<Record<string, string>>;
+}
+
+/** How the solve went. A violation up to `noise` is shown as none. */
+export function solveHeadline(result: Result, noise: number): Headline {
+  const facts = {
     value: figure(result.value, 10),
     violation: figure(result.violation <= noise ? 0 : result.violation, 2),
     ...result.status === "infeasible" ? {} : { optimality: figure(result.optimality, 2) },
@@ -73,7 +97,22 @@ export function page(
     iterations: String(result.iterations),
     evaluations: String(result.evaluations.objective),
     seconds: figure(result.seconds, 2),
-  });
+  };
+  return { verdict: result.status, message: result.message, facts };
+}
+
+export function factList({ facts }: Headline): string {
+  const items = Object.entries(facts)
+    .map(([name, text]) => `<div><dt>${escape(name)}</dt><dd>${escape(text)}</dd></div>`);
+  return `<dl>${items.join("")}</dl>`;
+}
+
+export function page(
+  title: string,
+  result: Result,
+  headline: Headline,
+  sections: readonly string[],
+): string {
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -82,12 +121,10 @@ export function page(
 <title>${escape(title)}</title>
 <style>${STYLE}</style>
 <h1>${escape(title)}: <span class="${result.success ? "good" : "bad"}">${
-    escape(result.status)
+    escape(headline.verdict)
   }</span></h1>
-${[result.message, ...result.warnings].map((text) => `<p>${escape(text)}</p>`).join("\n")}
-<dl>${
-    facts.map(([name, text]) => `<div><dt>${name}</dt><dd>${escape(text)}</dd></div>`).join("")
-  }</dl>
+${[headline.message, ...result.warnings].map((text) => `<p>${escape(text)}</p>`).join("\n")}
+${factList(headline)}
 ${sections.join("\n")}
 </html>
 `;

@@ -3,7 +3,7 @@ import { clamped, excess } from "../model/ranges.ts";
 import type { Result } from "../result.ts";
 import { chart, fullWidth } from "./chart.ts";
 import { centreOf, type Grid, Labels, levelsOf, shading } from "./contours.ts";
-import { COLOURS, section } from "./html.ts";
+import { COLOURS, figure, notes, section } from "./html.ts";
 import type { Survey, Values } from "./survey.ts";
 import { Plot, thinned } from "./svg.ts";
 
@@ -19,7 +19,8 @@ const DOTTED = 60;
 const LONGEST_NAME = 28;
 
 export function landscapeSection(survey: Survey, result: Result): string {
-  if (result.vector.length !== 2) return "";
+  // The path of a fit says little with no contours to cross.
+  if (result.vector.length !== 2 || result.residuals && survey.isOpaque) return "";
   const { problem } = survey;
   // Where nothing is feasible, the objective and the search for a point would only hide the conflict.
   const isInfeasible = result.status === "infeasible";
@@ -35,7 +36,7 @@ export function landscapeSection(survey: Survey, result: Result): string {
   );
   const cells = points.map((point) => survey.at(clamped(problem.bounds, point)));
   const heights = cells.map(({ objective }) => objective);
-  const levels = levelsOf(problem.blackBox || isInfeasible ? [] : heights, MOST.levels);
+  const levels = levelsOf(survey.isOpaque || isInfeasible ? [] : heights, MOST.levels);
   const { color, mark: contours } = shading(heights, grid, [...levels.keys()]);
   const outside = points.map((point, k) => infeasibilityAt(survey, point, cells[k]));
   const boundaries = boundariesOf(survey, result, cells);
@@ -65,16 +66,23 @@ export function landscapeSection(survey: Survey, result: Result): string {
     const y = { label: survey.variableName(1), values: [grid.y1, grid.y2] };
     return chart({ x, y, color, marks, inset: 0 }, { width, height });
   });
-  const notes = [
-    levels.size > 0 ? "The contours are the objective's, and darker is lower." : "",
-    problem.blackBox ? "A black box is not called for a report, so it has no contours." : "",
-    isInfeasible
-      ? "Each constraint in the conflict is in red, and shades the side that it forbids."
-      : "Grey is infeasible.",
-    boundaries.some(({ isEquality }) => isEquality) ? "A dashed line is an equality." : "",
-    "The path runs from the ring to the star.",
-  ];
-  return section("Landscape", notes.filter(Boolean).join(" "), picture);
+  const isGreyAt = (point: Float64Array, k: number) =>
+    (isInfeasible ? outsideRegion(survey, point) : outside[k]) > 0;
+  const isDrawn = ({ values, limit }: Boundary) =>
+    values.some((value) => value > limit) && values.some((value) => value < limit);
+  const note = notes(
+    levels.size > 0 && "The contours are the objective's, and darker is lower.",
+    survey.isOpaque && "A black box is not called for a report, so it has no contours.",
+    boundaries.some(({ colour }) => colour === COLOURS.conflict) &&
+      "The constraints in the conflict are in red. An inequality shades the side that it forbids.",
+    points.some(isGreyAt) && (isInfeasible ? "Grey is out of bounds." : "Grey is infeasible."),
+    boundaries.some((boundary) => boundary.isEquality && isDrawn(boundary)) &&
+      "A dashed line is an equality.",
+    path.length > 2
+      ? "The path runs from the ring to the star."
+      : "The ring is the start, and the star is the result.",
+  );
+  return section("Landscape", note, picture);
 }
 
 /** Where each violated row would hold, if it were linear. The picture must reach that far. */
@@ -144,9 +152,11 @@ function boundariesOf(survey: Survey, { status }: Result, cells: readonly Values
   return survey.rows.slice(0, MOST.rows).flatMap(({ index, name, lower, upper, isInConflict }) => {
     const isEquality = lower === upper;
     const short = name.replace(/^(in)?equalities\./, "");
+    const cut = short.length > LONGEST_NAME ? `${short.slice(0, LONGEST_NAME - 1)}…` : short;
+    const isRange = !isEquality && (lower > -Infinity || upper !== 0);
     const sides = [[1, upper], [-1, lower]].slice(0, isEquality ? 1 : 2);
     return sides.filter(([, limit]) => Number.isFinite(limit)).map(([sign, limit]) => ({
-      name: short.length > LONGEST_NAME ? `${short.slice(0, LONGEST_NAME - 1)}…` : short,
+      name: cut + (isRange ? ` ${sign > 0 ? "≤" : "≥"} ${figure(limit)}` : ""),
       colour: status === "infeasible" && isInConflict ? COLOURS.conflict : COLOURS.text,
       values: cells.map(({ constraints }) => sign * constraints[index]),
       limit: sign * limit,
@@ -175,7 +185,7 @@ function pathMarks(path: readonly Float64Array[]): Plot.Markish {
   const at = { x: (point: Float64Array) => point[0], y: (point: Float64Array) => point[1] };
   const stroke = COLOURS.active;
   return [
-    Plot.line(path, {
+    Plot.line(path.length > 2 ? path : [], {
       ...at,
       stroke,
       strokeWidth: 2,

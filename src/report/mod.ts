@@ -18,8 +18,10 @@ import type { Result } from "../result.ts";
 import type { AnyProblem, Named, Parameters, Variables } from "../problem/types.ts";
 import { conflictSection, constraintsSection } from "./constraints.ts";
 import { convergenceSection } from "./convergence.ts";
+import { curveSection } from "./curve.ts";
+import { estimatesSection, fitHeadline } from "./estimates.ts";
 import { minimaSection, residualsSection } from "./fit.ts";
-import { page } from "./html.ts";
+import { factList, page, solveHeadline } from "./html.ts";
 import { landscapeSection } from "./landscape.ts";
 import { Survey } from "./survey.ts";
 import { variablesSection } from "./variables.ts";
@@ -32,7 +34,8 @@ export interface ReportOptions {
 
 /**
  * The report as HTML. Solve with `history: true` to get the convergence and the path. The problem's
- * tfjs functions are evaluated again, with its own `parameters`, but a black box is never called.
+ * tfjs functions and its `plainModel` are evaluated again, with its own `parameters`, but a black
+ * box is never called.
  */
 export function renderReport<X extends Variables | Named<X>, P extends Parameters | Named<P>>(
   problem: AnyProblem<X, P>,
@@ -42,14 +45,26 @@ export function renderReport<X extends Variables | Named<X>, P extends Parameter
   const solved = result as Result;
   const survey = new Survey(problem, solved);
   try {
-    return page(title, solved, survey.noise, [
+    const headline = solveHeadline(solved, survey.noise);
+    if (!solved.residuals) {
+      return page(title, solved, headline, [
+        conflictSection(survey, solved),
+        landscapeSection(survey, solved),
+        convergenceSection(survey, solved),
+        variablesSection(survey, solved),
+        minimaSection(solved),
+        constraintsSection(survey, solved),
+      ]);
+    }
+    return page(title, solved, fitHeadline(survey, solved), [
       conflictSection(survey, solved),
-      landscapeSection(survey, solved),
-      convergenceSection(survey, solved),
-      variablesSection(survey, solved),
-      residualsSection(solved),
-      minimaSection(solved),
+      curveSection(survey, solved),
+      estimatesSection(survey, solved),
+      residualsSection(survey, solved),
       constraintsSection(survey, solved),
+      minimaSection(solved),
+      landscapeSection(survey, solved),
+      convergenceSection(survey, solved) + factList(headline),
     ]);
   } finally {
     survey.release();

@@ -7,8 +7,9 @@ import { plainSignatures } from "../model/lagrangian.ts";
 import { clamped, excess } from "../model/ranges.ts";
 import { RowTolerances } from "../model/row_tolerances.ts";
 import { COMMON } from "../options/rules.ts";
-import { checkProblem } from "../problem/check.ts";
+import { type CheckedProblem, checkProblem } from "../problem/check.ts";
 import { refuse } from "../problem/complaints.ts";
+import { PlainFunction } from "../problem/plain_function.ts";
 import { nameOfRow, type RecordedProblem, recordProblem } from "../problem/recording.ts";
 import type { Result } from "../result.ts";
 
@@ -42,6 +43,9 @@ export interface RowState {
 }
 
 export class Survey {
+  readonly checked: CheckedProblem;
+  /** Whether the objective comes from plain JavaScript. It is then left off the tape. */
+  readonly isOpaque: boolean;
   readonly problem: RecordedProblem;
   /** The violated rows come first, and then the active ones, by their multipliers. */
   readonly rows: readonly RowState[];
@@ -56,7 +60,13 @@ export class Survey {
     if (!isList(result?.vector) || result.vector.length !== n) {
       refuse("The report's result", result, "Give a result of this problem.");
     }
-    this.problem = recordProblem(checked, result.vector);
+    const isPlainFit = checked.residuals instanceof PlainFunction;
+    this.checked = checked;
+    this.isOpaque = isPlainFit || checked.blackBox !== undefined;
+    this.problem = recordProblem(
+      isPlainFit ? { ...checked, residuals: undefined } : checked,
+      result.vector,
+    );
     this.#evaluator = new Evaluator(this.problem, { isBrief: true });
     const { heap, functions } = this.#evaluator;
     this.#operands = {

@@ -58,6 +58,9 @@ export function resultText(result: Result, { colour }: { colour: boolean }): str
         covariance && ((k) => Math.sqrt(covariance[offset + k][offset + k])),
       ),
     ]),
+    ...Number.isFinite(result.rSquared)
+      ? [["R²", String(Number(result.rSquared!.toPrecision(7)))]]
+      : [],
     ["violation", result.violation.toExponential(2)],
     ["optimality", result.optimality.toExponential(2)],
     ...named.slice(0, MOST_NAMES).map(([name, state]) => [name, stateText(state, isPriced)]),

@@ -5,7 +5,7 @@ import { product } from "../tape/layout.ts";
 import { rangeOf } from "./axes.ts";
 import { chart, row, SMALL } from "./chart.ts";
 import { Labels, levelsOf, shading } from "./contours.ts";
-import { COLOURS, figure, MOST_ROWS, section, table } from "./html.ts";
+import { COLOURS, figure, MOST_ROWS, notes, section, table } from "./html.ts";
 import type { Survey } from "./survey.ts";
 import { extremesOf, Plot } from "./svg.ts";
 
@@ -32,18 +32,21 @@ export function variablesSection(survey: Survey, result: Result): string {
     label: block.key || "x",
     indices: Array.from({ length: product(block.shape) }, (_, k) => block.offset + k),
   })).filter(({ indices }) => indices.length > 0);
-  const plots = parts.filter(({ indices }) => indices.length >= PLOTTED.elements)
-    .slice(0, PLOTTED.blocks).map((part) => mapOf(part, result) ?? plotOf(part, survey, result));
+  const plotted = parts.filter(({ indices }) => indices.length >= PLOTTED.elements)
+    .slice(0, PLOTTED.blocks);
+  const maps = plotted.map((part) => mapOf(part, result));
+  const plots = plotted.map((part, k) => maps[k] ?? plotOf(part, survey, result));
   const held = [...result.vector.keys()].filter((i) => sideOf(survey, result, i)).length;
-  const key = plots.length
-    ? " In a plot, grey marks the bounds, and orange a variable on one."
-    : "";
-  const cut = parts.length > MOST_ROWS
-    ? ` The table has the first ${MOST_ROWS} of ${parts.length} names.`
-    : "";
+  const uses = (colour: string) =>
+    plots.some((plot, k) => !maps[k] && plot.includes(`fill="${colour}"`));
   return section(
     "Variables",
-    `${held.toLocaleString("en")} of ${n.toLocaleString("en")} are on a bound.${key}${cut}`,
+    notes(
+      `${held.toLocaleString("en")} of ${n.toLocaleString("en")} are on a bound.`,
+      uses(COLOURS.faint) && "In a plot, grey marks a bound.",
+      uses(COLOURS.active) && "Orange is a variable on one.",
+      parts.length > MOST_ROWS && `The table has the first ${MOST_ROWS} of ${parts.length} names.`,
+    ),
     n <= MOST_ROWS ? variablesTable(survey, result) : blocksTable(parts, survey, result),
     row(plots),
   );
@@ -100,7 +103,9 @@ function plotOf({ label, offset, indices }: Part, survey: Survey, result: Result
     x: { label: "index", values: [0, indices.length - 1], kind: "count" },
     y: { label, values: [low, high, ...bounds.map(([, bound]) => bound)] },
     marks: [
-      Plot.dot(bounds, { fill: COLOURS.faint, symbol: "square", r: 1.5 * r }),
+      bounds.length
+        ? Plot.dot(bounds, { fill: COLOURS.faint, symbol: "square", r: 1.5 * r })
+        : null,
       Plot.dot(shown, { x: (i) => i - offset, y: (i) => vector[i], fill, r }),
     ],
   });

@@ -121,3 +121,18 @@ Deno.test("mod.ts loads no plotting library", async () => {
   assert.match(imported, /tfjs-core/);
   assert.doesNotMatch(imported, /observablehq|linkedom|src\/report|node:/);
 });
+
+Deno.test("a curve fit takes --starts, and prints its errors and R²", async () => {
+  using folder = folderWith({
+    "wave.js": `const inputs = Array.from({ length: 30 }, (_, i) => i / 5);
+      export default {
+        plainModel: (t, { pitch }) => Math.sin(pitch * t),
+        inputs,
+        outputs: inputs.map((t, i) => Math.sin(4 * t) + 0.01 * Math.cos(i * i)),
+        x0: { pitch: 1 },
+        bounds: { lower: 0.5, upper: 6 },
+      };`,
+  });
+  const { out } = await solve(folder.path, "wave.js", "--starts", "12", "--quiet");
+  assert.match(out, /\npitch +(4\.00|3\.99)\d+ ± [^]*\nR² +0\.999[^]*\nminima/);
+});

@@ -16,6 +16,35 @@ export const sum: number = x.w[0][0] + x.b;
 export const wrong = () => minimize({ x0: 0, objective: (x) => x.square().missing() });
 `;
 
+/** Curve fits and named constraints. It compiles only if none of the values that it uses is `any`. */
+const JOBS = `import { blackBox, curveFit, leastSquares, minimize } from "@thalweg/optimize";
+const typed = <T>(value: T, ..._: 0 extends 1 & T ? [never] : []) => value;
+const data = { inputs: [0, 1, 2, 3], outputs: [1, 3, 2, 5], x0: { offset: 0, slope: 0 } };
+const fit = curveFit({ ...data, model: (t, x) => typed(t).mul(typed(x.slope)).add(x.offset) }, { confidence: 0.95 });
+const plain = curveFit({ ...data, plainModel: (t, x) => typed(t) * typed(x.slope) + x.offset, sigma: 2, absoluteSigma: true });
+const robust = leastSquares({ x0: 0, residuals: blackBox(([c]) => [typed(c), c - 1, c - 50]), loss: "huber", lossScale: 2 });
+const feed = minimize({
+  x0: { corn: 500, soy: 500 },
+  objective: ({ corn, soy }) => corn.mul(0.21).add(soy.mul(0.45)),
+  equalities: ({ corn, soy }) => ({ batch: corn.add(soy).sub(1000) }),
+  inequalities: ({ corn, soy }) => ({ protein: { value: corn.mul(0.085).add(soy.mul(0.46)), lower: 180, upper: 200 } }),
+});
+const numbers: number[] = [
+  typed(fit.intervals!.upper.slope),
+  typed(fit.degreesOfFreedom!),
+  typed(fit.rSquared),
+  typed(fit.predict([4]).confidence.upper[0]),
+  typed(plain.standardErrors!.slope),
+  typed(robust.x),
+  typed(feed.constraints.inequalities.protein.value),
+  typed(feed.constraints.inequalities.protein.multiplier),
+];
+console.log(numbers.map((number) => number.toFixed(2)).join(" "));
+// @ts-expect-error: there is no such constraint
+feed.constraints.inequalities.fibre;
+`;
+const JOBS_DONE = "3.34 2.00 0.69 11.62 0.89 1.50 180.00 -0.64\n";
+
 const BESIDE_TFJS = (first, second) =>
   `${first}\n${second}
 const data = own.tensor1d([1, 2]);
@@ -42,6 +71,7 @@ async function nodeProject(source, ...others) {
     "example.js": EXAMPLE,
     "example.ts": EXAMPLE,
     "types.ts": TYPES,
+    "jobs.ts": JOBS,
     "report.js": REPORT,
     "required.cjs": EXAMPLE.replace(/import (.*) from (.*);/, "const $1 = require($2);"),
   });
@@ -60,7 +90,8 @@ async function nodeProject(source, ...others) {
   assert.match(await node(path, "report.js"), /<svg/);
   assert.match(await node(path, "required.cjs"), ANSWER);
   const strict = [
-    "--noEmit",
+    "--outDir",
+    "built",
     "--strict",
     "--skipLibCheck",
     "--module",
@@ -68,7 +99,8 @@ async function nodeProject(source, ...others) {
     "--target",
     "es2022",
   ];
-  await printedBy(path, "npx", "--no", "--", "tsc", ...strict, "example.ts", "types.ts");
+  await printedBy(path, "npx", "--no", "--", "tsc", ...strict, "example.ts", "types.ts", "jobs.ts");
+  assert.equal(await node(path, "built/jobs.js"), JOBS_DONE);
   return project;
 }
 
@@ -103,12 +135,14 @@ Deno.test("Deno, from a local clone, with no permission", async () => {
     "deno.json": JSON.stringify(config),
     "example.ts": EXAMPLE,
     "types.ts": TYPES,
+    "jobs.ts": JOBS,
     "report.js": REPORT,
     "beside.js": BESIDE_TFJS(...IMPORTS),
   };
   for (const [name, text] of Object.entries(files)) Deno.writeTextFileSync(`${app}/${name}`, text);
   await printedBy(app, "deno", "check", "example.ts", "types.ts");
   assert.match(await printedBy(app, "deno", "run", "example.ts"), ANSWER);
+  assert.equal(await printedBy(app, "deno", "run", "--check", "jobs.ts"), JOBS_DONE);
   Deno.writeTextFileSync(
     `${clone.path}/by_path.ts`,
     EXAMPLE.replace("@thalweg/optimize", "./thalweg/mod.ts"),
