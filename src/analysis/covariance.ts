@@ -65,7 +65,8 @@ export function* covarianceOfFit(
     computeLeftSingularVectors: false,
   });
   const directions = moves.mmul(rightSingularVectors).to2DArray();
-  const rank = values.filter((value) => value > DEPENDENT).length;
+  const least = model.evaluator.functions.isDifferenced ? Math.sqrt(Number.EPSILON) : DEPENDENT;
+  const rank = values.filter((value) => value > least).length;
   const freedom = count - rank;
   const undetermined = free.filter((_, a) =>
     directions[a].slice(rank).some((part) => Math.abs(part) > NOTABLE)

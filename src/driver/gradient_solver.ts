@@ -236,9 +236,9 @@ export class GradientSolver implements Solver {
     const analysis = yield* analyse(verdict.check, wanted, [...flat, ...functions.unused]);
     this.#analysis = analysis;
     // A fit's Jacobian may show more variables to be undetermined than the Hessian did, unless the
-    // residuals' own curvature makes the minimum strict.
+    // residuals' own curvature makes the minimum strict. Differences are too coarse to show that.
     const found = analysis.undetermined?.filter((i) => !functions.unused.includes(i)) ?? [];
-    const isStrict = found.length > 0 && flat.length === 0 &&
+    const isStrict = found.length > 0 && flat.length === 0 && !functions.isDifferenced &&
       (yield* undeterminedVariables(verdict.check, functions.unused)).length === 0;
     if (isStrict) {
       analysis.covariance = undefined;

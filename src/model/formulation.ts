@@ -22,6 +22,8 @@ export interface Functions {
   readonly residuals?: Node;
   /** The residuals as the user sees them, before any robust loss. */
   readonly misfits?: Node;
+  /** Whether their derivatives come from differences, and so have about half the digits. */
+  readonly isDifferenced?: boolean;
   readonly constraints: Node;
   readonly limits: Limits;
   /** The rows from this one on were given as a matrix, and so are linear whatever the tape shows. */

@@ -145,6 +145,7 @@ function record(
     recorded,
     residuals: rolledResiduals,
     misfits: rolledMisfits,
+    isDifferenced: problem.residuals instanceof PlainFunction,
     constraints,
     limits: rows.limits(equalities, linear),
     firstMatrixRow: rows.size,

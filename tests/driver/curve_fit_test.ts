@@ -217,6 +217,18 @@ Deno.test("a plain model is never called outside the bounds, even a solve's own"
   }
 });
 
+Deno.test("a plain model's redundant variables are named, and the others keep their errors", () => {
+  const plainModel = (t, { a, b, rate }) => a * Math.exp(b - rate * t);
+  const { standardErrors, warnings } = curveFit({
+    ...DATA,
+    plainModel,
+    x0: { a: 1, b: 2, rate: 1 },
+  });
+  assert.match(warnings.join(), /does not determine a, b here/);
+  assert.equal(standardErrors.a, Infinity);
+  near([standardErrors.rate], [curveFit(DECAY).standardErrors.rate], 1e-7);
+});
+
 Deno.test("residuals from a black box leave a saddle, by their own curvature", () => {
   const { success, value } = leastSquares({
     x0: [0, 0],
