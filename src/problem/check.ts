@@ -8,7 +8,8 @@ import type { SimulatedRows } from "../model/black_box/simulated_model.ts";
 import { blackBox } from "./black_box.ts";
 import { isRecord } from "../describe.ts";
 import { checkFields, checkLimits, refuse } from "./complaints.ts";
-import { type CheckedFit, checkFit, CURVE_FIELDS, isCurve, refuseFitFields } from "./fit.ts";
+import { FIELDS } from "./fields.ts";
+import { type CheckedFit, checkFit, isCurve, refuseFitFields } from "./fit.ts";
 import { refusingNames } from "./flat_x.ts";
 import { Form, positionIn } from "./form.ts";
 import { checkLinear, type Linear } from "./linear.ts";
@@ -42,24 +43,8 @@ export interface CheckedProblem extends Partial<CheckedFit> {
   readonly roundedBounds: readonly string[];
 }
 
-const FIELDS = [
-  "x0",
-  "variables",
-  "objective",
-  "residuals",
-  "equalities",
-  "inequalities",
-  "bounds",
-  "linear",
-  "set",
-  "parameters",
-  "loss",
-  "lossScale",
-  ...CURVE_FIELDS,
-];
-
 export function checkProblem(problem: unknown, sense: Sense = "minimize"): CheckedProblem {
-  checkFields("The problem", problem, FIELDS);
+  checkFields("The problem", problem, [...FIELDS.any, ...FIELDS.fit, ...FIELDS.curve]);
   const variables = checkVariables(problem);
   const functions = variables?.withFunctionsOfX(problem) ?? problem;
   const form = variables?.form ?? new Form("x0", problem.x0);

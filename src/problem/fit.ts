@@ -9,6 +9,7 @@ import type { Tape } from "../tape/tape.ts";
 import type { TensorFunction } from "./check.ts";
 import { refuse, suggest } from "./complaints.ts";
 import { checkCurve, type Curve } from "./curve.ts";
+import { FIELDS } from "./fields.ts";
 import { refusingNames } from "./flat_x.ts";
 import type { Form } from "./form.ts";
 import { PlainFunction } from "./plain_function.ts";
@@ -20,10 +21,8 @@ export interface CheckedFit {
   readonly curve?: Curve;
 }
 
-export const CURVE_FIELDS = ["model", "plainModel", "inputs", "outputs", "sigma", "absoluteSigma"];
-
 export function isCurve(problem: Record<string, unknown>): boolean {
-  return CURVE_FIELDS.some((field) => problem[field] !== undefined);
+  return FIELDS.curve.some((field) => problem[field] !== undefined);
 }
 
 export function checkFit(
@@ -44,7 +43,7 @@ export function checkFit(
     if (mustBeCurve) {
       refuse("residuals", residuals, "Use leastSquares, or give a model in its place.");
     }
-    refuseFields(problem, CURVE_FIELDS, "It belongs to curveFit, which has no residuals.");
+    refuseFields(problem, FIELDS.curve, "It belongs to curveFit, which has no residuals.");
   }
   refuseFields(problem, ["variables"], "A curve needs x0. For tfjs variables, use leastSquares.");
   if (typeof isAbsolute !== "boolean") refuse("absoluteSigma", isAbsolute, "Give true or false.");
@@ -56,7 +55,7 @@ export function checkFit(
 /** For a problem that is no fit. */
 export function refuseFitFields(problem: Record<string, unknown>): void {
   const remedy = "It belongs to a fit. What is to be minimised goes in objective.";
-  refuseFields(problem, ["loss", "lossScale", ...CURVE_FIELDS], remedy);
+  refuseFields(problem, [...FIELDS.fit, ...FIELDS.curve], remedy);
 }
 
 function refuseFields(problem: Record<string, unknown>, fields: string[], remedy: string): void {
