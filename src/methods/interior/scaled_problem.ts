@@ -12,12 +12,6 @@ import type { Scales } from "../../scaling/entry_scales.ts";
 /** A gap below this is near its bound. */
 const NEAR = 1e-3;
 
-/**
- * An element with one bound gets the term DAMPING · μ · gap, or the barrier would push it away without
- * end wherever f is level (Wächter and Biegler, 2006, section 3.7).
- */
-const DAMPING = 1e-4;
-
 /** The primal part of an iterate, and what the functions are there. */
 export class Primal {
   readonly u: Float64Array;
@@ -43,7 +37,11 @@ export class ScaledProblem {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
   readonly sides: Sides;
-  /** The slope of the damping terms in each element of u, for μ = 1. */
+  /**
+   * The slope of the damping terms in each element of u, for μ = 1. An element with one bound has such
+   * a term, or the barrier would push it away without end wherever f is level (Wächter and Biegler,
+   * 2006, section 3.7).
+   */
   readonly damping: Float64Array;
   /** What a scaled slope, curvature and multiplier are in the user's units. */
   readonly units: Record<"slopes" | "curvatures" | "multipliers", Float64Array>;
@@ -67,8 +65,7 @@ export class ScaledProblem {
     this.units = { slopes, curvatures, multipliers: slopes.subarray(n) };
     this.sides = sidesOf(this.lower, this.upper);
     this.damping = this.lower.map((lower, i) =>
-      DAMPING *
-      (Number(lower > -Infinity) - Number(this.upper[i] < Infinity))
+      Number(lower > -Infinity) - Number(this.upper[i] < Infinity)
     );
   }
 

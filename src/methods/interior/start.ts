@@ -5,9 +5,14 @@ import type { Waiting } from "../../model/black_box/simulation.ts";
 import type { Iterate } from "./iterate.ts";
 import type { NewtonSystem } from "./newton_system.ts";
 
-/** How far x and the slacks start inside their bounds, and the first μ. */
-const COLD = { margin: 1e-2, mu: 1 };
-const WARM = { margin: 1e-4, mu: 1e-4 };
+/**
+ * How far x and the slacks start inside their bounds, and the first μ. Where f is level, a gap settles
+ * at 1 / `damping` times its size. A warm start keeps its sizes, or each in a series would be further out.
+ */
+const START = {
+  cold: { margin: 1e-2, mu: 1, damping: 1e-4 },
+  warm: { margin: 1e-4, mu: 1e-4, damping: 1 },
+};
 
 /**
  * Sets up the iterate from its point, and leaves the system linearised there. `multipliers` are
@@ -19,7 +24,8 @@ export function* start(
   multipliers?: Float64Array,
 ): Waiting<boolean> {
   const { y, z, point, problem: { units, sides: { elements, signs } } } = iterate;
-  const { margin, mu } = multipliers ? WARM : COLD;
+  const { margin, mu, damping } = multipliers ? START.warm : START.cold;
+  iterate.problem.damping.forEach((sign, i, all) => all[i] = sign * damping);
   if (!(yield* iterate.placeInside(point.x.data.slice(), margin))) return false;
   iterate.mu = mu;
   iterate.centre();
