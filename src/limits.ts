@@ -30,5 +30,5 @@ export function checkBytes(bytes: number): void {
   );
 }
 
-/** The most variables of a covariance, which is dense. */
-export const MAX_COVARIANCE = 2000;
+/** The most rows of a square matrix that is stored whole, such as a Hessian or a covariance. */
+export const LARGEST_DENSE = 2000;

@@ -36,8 +36,10 @@ export interface Iteration<X extends Variables | Named<X> = Variables> {
   readonly value: number;
   /** The largest violation of a constraint. */
   readonly violation: number;
-  /** The projected gradient of the Lagrangian. For pattern search, the step. */
+  /** The projected gradient of the Lagrangian. For pattern search, the step. With `integer`, the gap. */
   readonly optimality: number;
+  /** With `integer`: as in a result. The field is there, but undefined, until a bound is proven. */
+  readonly bound?: number;
 }
 
 /**
@@ -164,8 +166,10 @@ export interface Result<X extends Variables | Named<X> = Variables> extends Part
   readonly value: number;
   /** The largest violation of a constraint at `x`, in your own units. */
   readonly violation: number;
-  /** ‖P(x − ∇L) − x‖∞, in your own units. For pattern search, the last step. */
+  /** ‖P(x − ∇L) − x‖∞, in your own units. For pattern search, the last step. With `integer`, the gap. */
   readonly optimality: number;
+  /** With `integer`: what f cannot go below, or above for `maximize`. It is there only where it is proven. */
+  readonly bound?: number;
   /** Absent without derivatives. */
   readonly multipliers?: Multipliers;
   /** The value and the multiplier of each of the `equalities` and `inequalities`, by its name. */

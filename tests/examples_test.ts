@@ -4,6 +4,7 @@ import { control } from "../examples/control.ts";
 import fit from "../examples/curve_fit.ts";
 import design from "../examples/design.ts";
 import epidemic, { sick } from "../examples/epidemic.ts";
+import fewAssets, { COUNT } from "../examples/few_assets.ts";
 import filter, { errors, TERMS } from "../examples/filter.ts";
 import portfolio, { frontier } from "../examples/frontier.ts";
 import hs71 from "../examples/hs71.ts";
@@ -12,11 +13,13 @@ import { path } from "../examples/lasso.ts";
 import obstacle, { dome, SIDE } from "../examples/obstacle.ts";
 import oscillator, { damping, exact, position } from "../examples/oscillator.ts";
 import packing from "../examples/packing.ts";
+import roster, { needed } from "../examples/roster.ts";
 import { descend } from "../examples/step_sizes.ts";
 import traffic, { streetsOf } from "../examples/traffic.ts";
 import valley from "../examples/valley.ts";
-import { curveFit, tf } from "../mod.ts";
+import { compile, curveFit, tf } from "../mod.ts";
 import { assert, ends, near, solves } from "./support/assert.ts";
+import { highs } from "./support/highs.ts";
 
 Deno.test("example: hs71", () => void solves(hs71, [1, 4.7429996, 3.8211500, 1.3794083]));
 
@@ -166,4 +169,28 @@ Deno.test("example: step_sizes", () => {
     { x: 2, y: -0.5 },
     { x: 1, y: 0 },
   ]);
+});
+
+Deno.test("example: few_assets is the best of all choices of two assets", () => {
+  const parameters = { most: 2 };
+  const { x, value, bound } = ends("converged", { ...fewAssets, parameters });
+  const { solve } = compile({ ...fewAssets, integer: false, parameters });
+  let least = Infinity;
+  for (let i = 0; i < COUNT; i++) {
+    for (let j = 0; j < i; j++) {
+      const held = x.held.map((_, k) => Number(k === i || k === j));
+      const pair = solve({ bounds: { lower: { held }, upper: { held } } });
+      if (pair.success) least = Math.min(least, pair.value);
+    }
+  }
+  near([value, bound], [least, least], 1e-4);
+  const three = ends("converged", fewAssets, { highs });
+  assert(three.value < value && three.x.shares.filter((share) => share !== 0).length === 3);
+});
+
+Deno.test("example: roster staffs each day, at the cost that HiGHS proves", () => {
+  const { x, value } = ends("converged", roster);
+  needed.forEach((count, day) => assert(x.filter((week) => week[day] === 1).length >= count));
+  assert(x.every((week) => !week.join("").includes("1111")));
+  near(ends("converged", roster, { highs }).bound, value, 1e-4);
 });

@@ -1,7 +1,8 @@
 /** The covariance of a solution, within its active constraints and bounds. */
 import { EigenvalueDecomposition, Matrix, SingularValueDecomposition } from "npm:ml-matrix@6.15.1";
 import type { Point } from "../model/point.ts";
-import { DEPENDENT, JacobianFactor, misfitSignatures, residualsAt } from "../model/residuals.ts";
+import { JacobianFactor, misfitSignatures, residualsAt } from "../model/residuals.ts";
+import { CANCELLED } from "../model/row_tolerances.ts";
 import type { BoxModel } from "../model/smooth_model.ts";
 import { isRestDue, type Pausing } from "../pausing.ts";
 import type { Holding } from "./holding.ts";
@@ -9,7 +10,7 @@ import type { KktSystem } from "./kkt_system.ts";
 import { type ScatterObstacle, varianceOf } from "./scatter.ts";
 
 /** A variable with this share of a direction that nothing determines is not determined. */
-const NOTABLE = Math.sqrt(DEPENDENT);
+const NOTABLE = Math.sqrt(CANCELLED.exact);
 
 /** The columns of L in C = LLᵀ, kept beside a fit's covariance C. They have twice its digits. */
 const roots = new WeakMap<number[][], number[][]>();
@@ -65,7 +66,9 @@ export function* covarianceOfFit(
     computeLeftSingularVectors: false,
   });
   const directions = moves.mmul(rightSingularVectors).to2DArray();
-  const least = model.evaluator.functions.isDifferenced ? Math.sqrt(Number.EPSILON) : DEPENDENT;
+  const least = model.evaluator.functions.isDifferenced
+    ? Math.sqrt(Number.EPSILON)
+    : CANCELLED.exact;
   const rank = values.filter((value) => value > least).length;
   const freedom = count - rank;
   const undetermined = free.filter((_, a) =>
@@ -127,7 +130,7 @@ function allowedMoves(
   const { diagonal, rightSingularVectors } = new SingularValueDecomposition(A, {
     computeLeftSingularVectors: false,
   });
-  const rank = diagonal.filter((value) => value > DEPENDENT).length;
+  const rank = diagonal.filter((value) => value > CANCELLED.exact).length;
   return rank < free.length
     ? rightSingularVectors.subMatrix(0, free.length - 1, rank, free.length - 1)
     : undefined;

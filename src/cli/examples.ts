@@ -19,6 +19,11 @@ export const EXAMPLES: Readonly<Record<string, Example>> = {
     about: "a portfolio of least risk for its return",
     load: () => import("../../examples/frontier.ts"),
   },
+  few_assets: {
+    about: "a portfolio of at most three assets",
+    load: () => import("../../examples/few_assets.ts"),
+  },
+  roster: { about: "who works on which day", load: () => import("../../examples/roster.ts") },
   control: {
     about: "one plan of a model-predictive controller",
     load: () => import("../../examples/control.ts"),

@@ -1,4 +1,5 @@
 /** Finds and imports the problem that the command line names. */
+import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { isRecord } from "../describe.ts";
@@ -53,5 +54,28 @@ export async function load(target: string): Promise<Loaded> {
     refuse(`The default export of ${target}`, problem, "Export a problem: { x0, objective, ... }.");
   }
   if (!isRecord(options)) refuse(`The options of ${target}`, options, "Export an object.");
-  return { problem: problem as unknown as Problem, options, maximize: maximize === true };
+  const highs = options.highs ?? (problem.integer ? await installedHighs() : undefined);
+  return {
+    problem: problem as unknown as Problem,
+    options: { ...options, highs },
+    maximize: maximize === true,
+  };
+}
+
+/** The `highs` package, if the import map or the caller's `node_modules` has it. */
+async function installedHighs(): Promise<unknown> {
+  // A name in a variable is not fetched with the rest, so the package stays optional.
+  const name = "highs";
+  const loaders = [
+    async () => (await import(name)).default,
+    () => createRequire(resolve("package.json"))(name),
+  ];
+  for (const loader of loaders) {
+    try {
+      const highs = await (await loader())();
+      if (highs.createModel) return highs;
+    } catch {
+      // It is not there, and branch and bound does without.
+    }
+  }
 }

@@ -1,5 +1,5 @@
 /** The table of iterations: plain lines in a pipe, and a live last line on a terminal. */
-import { deservesRow, TABLE_HEADER, tableRow } from "../driver/table.ts";
+import { deservesRow, tableHeader, tableRow } from "../driver/table.ts";
 import type { Iteration } from "../result.ts";
 
 const REDRAW_MS = 50;
@@ -12,7 +12,7 @@ export class ProgressTable {
   #pending: Iteration | undefined;
 
   add(iteration: Iteration): void {
-    if (iteration.iteration === 1) console.log(TABLE_HEADER);
+    if (iteration.iteration === 1) console.log(tableHeader(iteration));
     this.#pending = iteration;
     if (deservesRow(iteration.iteration)) {
       this.flush();

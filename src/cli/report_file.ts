@@ -23,11 +23,11 @@ export class ReportFile {
     }
   }
 
-  add({ iteration, vector, value, violation, optimality }: Iteration): void {
+  add({ iteration, vector, value, violation, optimality, bound }: Iteration): void {
     if (iteration % this.#every) return;
     // Only a path in the plane is drawn, so longer points are not kept.
     const kept = vector.length === 2 ? vector : new Float64Array(0);
-    this.#history.push({ iteration, x: kept, vector: kept, value, violation, optimality });
+    this.#history.push({ iteration, x: kept, vector: kept, value, violation, optimality, bound });
     if (this.#history.length < KEPT) return;
     this.#every *= 2;
     this.#history = this.#history.filter((earlier) => earlier.iteration % this.#every === 0);

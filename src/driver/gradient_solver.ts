@@ -150,6 +150,7 @@ export class GradientSolver implements Solver {
   *#findConflict(): Pausing<Blame> {
     const { evaluator, budget, tolerances } = this.#kinks?.model ?? this.model;
     const { certificate } = this.#kinks ?? this.#goal;
+    if (this.settings.isNode) return { isProof: !!certificate?.isProof, members: [] };
     const rows = new SampledModel(evaluator, budget, this.settings);
     const { x } = this.#kinks instanceof LiftedPhase ? this.#kinks.point : this.#point;
     const blame = yield* conflictOf(rows, x.data.slice(), certificate, tolerances.values);

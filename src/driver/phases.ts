@@ -110,6 +110,7 @@ export function traitsOf(model: SmoothModel, point: Point, settings: GradientSet
     rows: model.m,
     hasKinks: model.isTaped && kinksIn(model.evaluator.functions).size > 0,
     isWarm: settings.warmStart !== undefined,
+    isNode: settings.isNode,
     isDenseFit: model.isTaped && hasDenseJacobian(model),
     isDenseSystem: isDenseSystem(model),
     hasDearProducts: hasDearProducts(model),

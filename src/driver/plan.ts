@@ -40,6 +40,8 @@ export interface Traits {
   readonly hasKinks: boolean;
   /** Whether there are multipliers from an earlier solve. */
   readonly isWarm: boolean;
+  /** Whether it is one of many solves in a search for whole numbers. */
+  readonly isNode?: boolean;
   /** Whether it is a fit whose Jacobian can be stored. */
   readonly isDenseFit: boolean;
   /** Whether it is only equalities, one for each free variable, and their Jacobian can be stored. */
@@ -113,7 +115,9 @@ function smoothPlan(traits: Traits): Plan {
 function constrainedPlan(traits: Traits): Plan {
   const { inner, variables, rows, canFactorise } = traits;
   const isLarge = variables + rows > LARGE;
-  const failed: Reason[] = isLarge ? [...UNFINISHED] : [...UNFINISHED, "infeasible"];
+  const failed: Reason[] = isLarge || traits.isNode
+    ? [...UNFINISHED]
+    : [...UNFINISHED, "infeasible"];
   const opening = openingOf(traits);
   const interior: Step = { phase: "interior", after: failed };
   const activeSet: Step = { phase: "active-set", after: failed };

@@ -9,6 +9,7 @@ import { roundedWarnings, unusedWarnings } from "../problem/warnings.ts";
 import type { Conflict, Iteration, Result } from "../result.ts";
 import { messageFor, warningsFor } from "../verdict/advice.ts";
 import type { Outcome, Snapshot } from "../verdict/outcome.ts";
+import { wholeWarnings } from "../verdict/whole_advice.ts";
 import { analysisFields, analysisWarnings, wantedBy } from "./analysis_results.ts";
 
 /** What a solve has done so far. */
@@ -25,11 +26,13 @@ function userValue({ sign }: RecordedProblem, value: number): number {
 
 export function iterationOf(
   problem: RecordedProblem,
-  { vector, value, violation, optimality }: Snapshot,
+  snapshot: Snapshot,
   iteration: number,
 ): Iteration {
   const { form } = problem;
+  const { vector, value, violation, optimality, bound } = snapshot;
   const state = { iteration, vector, value: userValue(problem, value), violation, optimality };
+  if ("bound" in snapshot) Object.assign(state, { bound: bound && userValue(problem, bound) });
   if (!form.hasTensors) return Object.assign(state, { x: form.restore(vector) }) as Iteration;
   // Tensors are made only on request, since one that nobody asked for would never be disposed.
   let x: unknown;
@@ -98,6 +101,7 @@ export function resultOf(
       ...roundedWarnings([...settings.roundedParameters, ...settings.roundedBounds]),
       ...unusedWarnings(unused, problem.form),
       ...warningsFor(outcome, problem),
+      ...wholeWarnings(outcome),
       ...analysisWarnings(analysis, wantedBy(settings, problem.functions)),
     ],
   };
@@ -116,6 +120,7 @@ export function resultOf(
       inequalities: reported(named.inequalities, outcome),
     } as Result["constraints"];
   }
+  if (outcome.bound !== undefined) result.bound = userValue(problem, outcome.bound);
   if (outcome.conflict) result.conflict = conflictIn(outcome, problem);
   if (history) result.history = history;
   rememberPenalty(result, penalty);

@@ -17,6 +17,8 @@ import type { Outcome } from "../verdict/outcome.ts";
 import { residualFields } from "./analysis_results.ts";
 import { BlackBoxError } from "./black_box_error.ts";
 import { GradientSolver } from "./gradient_solver.ts";
+import { IntegerSolver } from "./integer_solver.ts";
+import { Relaxations } from "./relaxations.ts";
 import { iterationOf, resultOf, type Work } from "./results.ts";
 import { SearchSolver } from "./search_solver.ts";
 import type { Solver } from "./solver.ts";
@@ -69,7 +71,10 @@ function* runMethod(
   evaluator.budget = budget;
   const cut = orInterrupt(() => evaluator.setParameters(settings.parameters, settings.x0));
   if (cut instanceof Interrupt) return unstartedResult(problem, cut.status, settings, budget);
-  const solver = solverFor(problem, evaluator, settings, budget);
+  const continuous = solverFor.bind(undefined, problem, evaluator);
+  const solver: Solver = problem.whole
+    ? new IntegerSolver(problem.whole, new Relaxations(evaluator, settings, budget, continuous))
+    : continuous(settings, budget);
   try {
     const ending = yield* iterate(problem, solver, settings, work, options);
     budget.lift();

@@ -1,21 +1,11 @@
 /** Starting points that cover the bounds evenly, or the surroundings of x0 where there are none. */
+import { randomNumbers } from "../linalg/random.ts";
 import type { Limits } from "../model/ranges.ts";
 
 /** With no bounds, the starts reach from 1 to this many times each variable's size. */
 const REACH = 10;
 /** Bounds that are this many sizes apart say little, so only every other start goes by them. */
 const LOOSE = 100;
-
-/** Numbers in [0, 1), by Ettinger's Mulberry32. */
-function randomNumbers(seed: number): () => number {
-  let state = seed;
-  return () => {
-    state = (state + 0x6d2b79f5) | 0;
-    let bits = Math.imul(state ^ (state >>> 15), state | 1);
-    bits ^= bits + Math.imul(bits ^ (bits >>> 7), bits | 61);
-    return ((bits ^ (bits >>> 14)) >>> 0) / 2 ** 32;
-  };
-}
 
 /** The largest stride below `count`, from `first` down, that visits every stratum. */
 function coprime(first: number, count: number): number {

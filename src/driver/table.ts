@@ -21,12 +21,25 @@ function sizesLine({ variables, rows, sparse }: Dimensions): string {
     } in the factor.`;
 }
 
-export const TABLE_HEADER: string = line(titles.slice(0, 4));
+/** Branch and bound has columns of its own. Its gap is infinite until it has a whole point. */
+const treeLine = (...cells: string[]) =>
+  cells.map((cell, k) => cell.padStart([widths[0], widths[1], widths[1], widths[2]][k])).join("");
 
-export function tableRow(
-  { iteration, value, violation, optimality }: Iteration,
-  { penalty, barrier, step }: Steering = {},
-): string {
+export function tableHeader(first: Iteration): string {
+  return "bound" in first ? treeLine("nodes", "best", "bound", "gap") : line(titles.slice(0, 4));
+}
+
+export function tableRow(state: Iteration, { penalty, barrier, step }: Steering = {}): string {
+  const { iteration, value, violation, optimality, bound } = state;
+  if ("bound" in state) {
+    const hasBest = optimality < Infinity;
+    return treeLine(
+      String(iteration),
+      hasBest ? value.toPrecision(12) : "none",
+      bound?.toPrecision(12) ?? "not proven",
+      hasBest ? optimality.toExponential(2) : "",
+    ).trimEnd();
+  }
   return line([
     String(iteration),
     value.toPrecision(12),
@@ -46,7 +59,9 @@ export function printRow(solver: Solver, iteration: Iteration, method: string): 
   const steering = solver.steering?.();
   if (iteration.iteration === 1) {
     console.error(sizesLine(solver.dimensions()));
-    console.error(`${"phase".padEnd(width)}${steering?.penalty ? line(titles) : TABLE_HEADER}`);
+    console.error(
+      `${"phase".padEnd(width)}${steering?.penalty ? line(titles) : tableHeader(iteration)}`,
+    );
   }
   if (!deservesRow(iteration.iteration)) return;
   console.error((solver.phase?.() ?? method).padEnd(width) + tableRow(iteration, steering));

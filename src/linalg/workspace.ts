@@ -18,7 +18,13 @@ export class Workspace {
     return vector;
   }
 
-  release(): void {
-    this.heap.recycle(this.#vectors.splice(0));
+  /** How many vectors it holds. */
+  get count(): number {
+    return this.#vectors.length;
+  }
+
+  /** Gives back all but the first `kept` vectors. */
+  release(kept = 0): void {
+    this.heap.recycle(this.#vectors.splice(kept));
   }
 }

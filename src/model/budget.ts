@@ -31,7 +31,16 @@ export class Budget {
   readonly evaluations: Evaluations = { objective: 0, gradient: 0, hessian: 0 };
   #enforced = true;
 
-  constructor(private readonly settings: BudgetSettings, private readonly start: number) {}
+  constructor(
+    private readonly settings: BudgetSettings,
+    private readonly start: number,
+    private readonly whole?: Budget,
+  ) {}
+
+  /** The budget of one solve among many. It has counts of its own, which methods go by, and these limits. */
+  part(): Budget {
+    return new Budget(this.settings, this.start, this);
+  }
 
   get seconds(): number {
     return (performance.now() - this.start) / 1000;
@@ -39,14 +48,16 @@ export class Budget {
 
   /** How many more values of the objective may be computed. */
   get remaining(): number {
-    return this.settings.maxEvaluations - this.evaluations.objective;
+    return this.settings.maxEvaluations - (this.whole ?? this).evaluations.objective;
   }
 
   /** Counts one piece of work, unless a limit forbids it. The start is always evaluated. */
   spend(kind: keyof Evaluations): void {
-    if (this.evaluations[kind] > 0) this.check();
+    const { evaluations } = this.whole ?? this;
+    if (evaluations[kind] > 0) this.check();
     if (kind === "objective" && this.remaining <= 0) throw new Interrupt("max-evaluations");
-    this.evaluations[kind]++;
+    evaluations[kind]++;
+    if (this.whole) this.evaluations[kind]++;
   }
 
   check(): void {

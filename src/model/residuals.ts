@@ -11,6 +11,7 @@ import type { Evaluator } from "./evaluator.ts";
 import type { Functions } from "./formulation.ts";
 import type { Point } from "./point.ts";
 import { Box } from "./region.ts";
+import { CANCELLED } from "./row_tolerances.ts";
 import type { SmoothModel } from "./smooth_model.ts";
 
 function residualSignatures({ x, parameters, misfits }: Functions) {
@@ -49,9 +50,6 @@ export function residualsAt(evaluator: Evaluator, point: Float64Array): Float64A
   evaluator.program(residualSignatures, x).point({ x, r });
   return r.data.slice();
 }
-
-/** A column is dependent if no more than this share of it is new. */
-export const DEPENDENT = 1e-12;
 
 /**
  * J = QR for the columns of some of the variables, with Qᵀr beside them. Each block of rows goes
@@ -94,7 +92,7 @@ export class JacobianFactor {
   get hasFullRank(): boolean {
     const { matrix, height, lengths } = this;
     return this.#free.every((_, k) =>
-      Math.abs(matrix.data[k * height + k]) > DEPENDENT * lengths[k]
+      Math.abs(matrix.data[k * height + k]) > CANCELLED.exact * lengths[k]
     );
   }
 

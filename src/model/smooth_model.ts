@@ -73,6 +73,8 @@ export class SmoothModel {
   firstObjective = NaN;
 
   readonly #simulation: Simulation | undefined;
+  /** The variables whose bounds are equal. */
+  readonly #fixed: number[] = [];
   readonly #values: Vector;
   readonly #error: Vector;
   readonly #errorOfRows: Vector;
@@ -92,6 +94,7 @@ export class SmoothModel {
     this.magnitudes = new Magnitudes(problem.x0);
     this.m = functions.constraints.size;
     this.bounds = evaluator.bounds;
+    this.bounds.lower.forEach((low, i) => low === this.bounds.upper[i] && this.#fixed.push(i));
     this.limits = functions.limits;
     this.region = problem.set
       ? new ProjectedSet(workspace, problem.set, this.n, this.magnitudes)
@@ -228,6 +231,9 @@ export class SmoothModel {
     this.budget.spend("gradient");
     program.point(point.operands(weights, this.#values));
     this.#simulation?.addGradient(point.x.data, point.gradient.data);
+    // A variable that is fixed may have any slope, as that of a root is at 0.
+    const slopes = point.gradient.data;
+    for (const i of this.#fixed) if (!Number.isFinite(slopes[i])) slopes[i] = 0;
     point.violation = violationOf(this.limits, point.constraints.data);
     this.markChanged(point);
     return this.#values.data[0];

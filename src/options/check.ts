@@ -1,6 +1,6 @@
 /** Checks a solve's options against its method, and fills in the defaults. */
 import { describe, isRecord } from "../describe.ts";
-import { MAX_COVARIANCE } from "../limits.ts";
+import { LARGEST_DENSE } from "../limits.ts";
 import { refuse, suggest } from "../problem/complaints.ts";
 import { ProblemError } from "../problem_error.ts";
 import { chooseMethod, type Features, featuresOf, type MethodEntry, METHODS } from "./methods.ts";
@@ -74,11 +74,11 @@ function checkAnalyses(
   { covariance, sensitivities }: Record<string, unknown>,
   { form, parameters }: RecordedProblem,
 ): void {
-  if (covariance && form.size > MAX_COVARIANCE) {
+  if (covariance && form.size > LARGEST_DENSE) {
     refuse(
       "options.covariance",
       covariance,
-      `A covariance may have ${MAX_COVARIANCE} variables, and this problem has ${form.size}. Leave it out.`,
+      `A covariance may have ${LARGEST_DENSE} variables, and this problem has ${form.size}. Leave it out.`,
     );
   }
   if (sensitivities && parameters.length === 0) {
@@ -88,7 +88,7 @@ function checkAnalyses(
       "The problem has no parameters. Pass the data that may change as parameters.",
     );
   }
-  if (sensitivities && parameters.length * form.size > MAX_COVARIANCE ** 2) {
+  if (sensitivities && parameters.length * form.size > LARGEST_DENSE ** 2) {
     refuse(
       "options.sensitivities",
       sensitivities,

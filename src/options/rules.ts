@@ -1,4 +1,5 @@
 /** The default of each option, and the values that it may take. */
+import type { Highs } from "./highs.ts";
 import { refuse, suggest } from "../problem/complaints.ts";
 import type { GradientDescentSettings } from "../methods/gradient_descent.ts";
 import type { PenaltySettings } from "../methods/lagrangian/updates.ts";
@@ -76,6 +77,9 @@ export interface CommonSettings {
   sensitivities: boolean;
   starts: number;
   seed: number;
+  gap: number;
+  convex: boolean;
+  highs: Highs | undefined;
 }
 
 export const COMMON: Rules<CommonSettings> = {
@@ -94,6 +98,13 @@ export const COMMON: Rules<CommonSettings> = {
   sensitivities: flag(false),
   starts: count(1, 100_000),
   seed: number(0, "an integer", Number.isSafeInteger),
+  gap: number(1e-4, "a finite number, 0 or more", (value) => value >= 0 && value < Infinity),
+  convex: flag(false),
+  highs: rule(
+    undefined,
+    "the loaded highs package, version 1.15 or later, as in { highs: await loadHighs() }",
+    (value) => typeof (value as Highs | null)?.createModel === "function",
+  ),
 };
 
 const LINE_SEARCH: Rules<LineSearchSettings> = {

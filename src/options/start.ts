@@ -3,6 +3,7 @@ import { isRecord } from "../describe.ts";
 import type { Limits } from "../model/ranges.ts";
 import { checkBounds, checkParameters, checkSet } from "../problem/check.ts";
 import { refuse } from "../problem/complaints.ts";
+import { wholeBounds } from "../problem/integer.ts";
 import type { RecordedProblem, Recording } from "../problem/recording.ts";
 import type { Result } from "../result.ts";
 import type { WarmStart } from "../methods/lagrangian/subproblems.ts";
@@ -12,6 +13,8 @@ export interface Start {
   readonly parameters: Float64Array;
   readonly bounds: Limits;
   readonly warmStart: WarmStart | undefined;
+  /** Whether it is one node of a search, which wants no second opinion on `infeasible`, and no conflict. */
+  readonly isNode?: boolean;
   /** The names of this solve's parameters and bounds that had been rounded to float32. */
   readonly roundedParameters: readonly string[];
   readonly roundedBounds: readonly string[];
@@ -46,7 +49,7 @@ export function checkStart(
   if (options.bounds !== undefined) {
     checkSet(problem.set, options.bounds);
     const { lower, upper, rounded } = checkBounds(options.bounds, problem.form, bounds);
-    bounds = { lower, upper };
+    bounds = wholeBounds({ lower, upper }, problem.whole, problem.form);
     roundedBounds = [...new Set([...roundedBounds, ...rounded])];
   }
   return { x0, parameters, bounds, warmStart, roundedParameters, roundedBounds };

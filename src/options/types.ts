@@ -1,5 +1,6 @@
 /** The options of a solve, as a user writes them. */
 import type { Bounds, Named, Parameters, ValuesOf, Variables } from "../problem/types.ts";
+import type { Highs } from "./highs.ts";
 import type { GradientDescentSettings } from "../methods/gradient_descent.ts";
 import type { PenaltySettings } from "../methods/lagrangian/updates.ts";
 import type { NewtonSettings } from "../methods/newton/newton.ts";
@@ -39,6 +40,12 @@ export interface CommonOptions<X extends Variables | Named<X> = Variables> {
   starts?: number;
   /** Chooses those points. The default is 0. */
   seed?: number;
+  /** With `integer`: the search ends when nothing can be lower by more than this times max(1, |f|). The default is 1e-4. */
+  gap?: number;
+  /** With `integer`: your word that the problem is convex without it, where the tape cannot show that. */
+  convex?: boolean;
+  /** With `integer`: the loaded `highs` package, which then solves linear and convex problems. */
+  highs?: Highs;
   /** An earlier result, even one read back from JSON, whose point and multipliers start this solve. */
   warmStart?: Result<X>;
 }

@@ -12,6 +12,7 @@ import { FIELDS } from "./fields.ts";
 import { type CheckedFit, checkFit, isCurve, refuseFitFields } from "./fit.ts";
 import { refusingNames } from "./flat_x.ts";
 import { Form, positionIn } from "./form.ts";
+import { checkInteger, wholeBounds } from "./integer.ts";
 import { checkLinear, type Linear } from "./linear.ts";
 import { checkVariables, type TfjsVariables } from "./tfjs_variables.ts";
 
@@ -36,6 +37,8 @@ export interface CheckedProblem extends Partial<CheckedFit> {
   /** The constraints that are black boxes, if any are. */
   readonly simulated?: SimulatedRows;
   readonly bounds: Limits;
+  /** The indices of the variables that must be whole, if any must. */
+  readonly whole?: Int32Array;
   readonly linear: Linear;
   readonly set?: ConvexSet;
   /** The parameters and the bounds that had been rounded to float32, by name. */
@@ -56,6 +59,7 @@ export function checkProblem(problem: unknown, sense: Sense = "minimize"): Check
   const parameterForm = new Form("parameters", given);
   const parameters = checkParameters(parameterForm, given);
   const { lower, upper, rounded } = checkBounds(problem.bounds, form);
+  const whole = checkInteger(problem.integer, form, problem.set);
   return {
     sign: sense === "maximize" ? -1 : 1,
     form,
@@ -65,7 +69,8 @@ export function checkProblem(problem: unknown, sense: Sense = "minimize"): Check
     parameters,
     ...checkObjective(functions, sense, form),
     ...checkConstraints(functions, form),
-    bounds: { lower, upper },
+    bounds: wholeBounds({ lower, upper }, whole, form),
+    whole,
     linear: checkLinear(problem.linear, form.size),
     set: checkSet(problem.set, problem.bounds),
     roundedParameters: parameterForm.roundedBlocks("parameters", given, parameters),

@@ -8,6 +8,7 @@ export const FIELDS = {
     "equalities",
     "inequalities",
     "bounds",
+    "integer",
     "linear",
     "set",
     "parameters",

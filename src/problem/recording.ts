@@ -23,6 +23,7 @@ import {
   recorderWarnings,
   roundedWarnings,
   squareResidualWarnings,
+  stepWarnings,
 } from "./warnings.ts";
 
 /** The functions on the tape. Their rows are the equalities, the inequalities and the linear rows. */
@@ -133,6 +134,7 @@ function record(
     tape.concatenate(pieces.map((piece) => piece.node)),
     ...residuals ? [residuals, misfits!] : [],
   ]);
+  if (rows.size > 0) warnings.push(...stepWarnings(constraints));
   // A black box, a set, or a function that reads values may use variables that the tape does not.
   const isAllOnTape = !problem.blackBox && !problem.simulated && !problem.set &&
     latestRead === Stage.constant;

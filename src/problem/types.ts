@@ -42,6 +42,12 @@ export type ValuesOf<X> = X extends number ? number
 export type Bound<X> = X extends Numbers ? Numbers
   : number | { readonly [Name in keyof X]?: Numbers };
 
+type NestedFlags = boolean | readonly NestedFlags[];
+
+/** A yes or a no for each variable: one for all, or shaped as `x0`. */
+export type Flags<X> = X extends Numbers | readonly unknown[] ? NestedFlags
+  : boolean | { readonly [Name in keyof X]?: NestedFlags };
+
 /** Constraint values: a tensor, a list of tensors, or a record of named ones. */
 export type Constraints = Tensor | readonly Tensor[] | { readonly [name: string]: Tensor };
 
@@ -97,6 +103,8 @@ export interface System<
   readonly inequalities?: (x: TensorsOf<X>, parameters: TensorsOf<P>) => I;
   /** No function is called outside these. `±Infinity` is no bound. */
   readonly bounds?: Bounds<NoInfer<X>>;
+  /** Which variables must be whole: `true` for all, or shaped as `x0`. A record may leave names out. */
+  readonly integer?: Flags<NoInfer<X>>;
   /** Linear constraints, which stay sparse. */
   readonly linear?: LinearConstraints;
   /** A closed convex set, in place of `bounds`. */

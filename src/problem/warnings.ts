@@ -1,6 +1,6 @@
 /** The warnings about a problem that may not say what its author meant. */
 import { NAMED } from "../describe.ts";
-import { Stage } from "../tape/node.ts";
+import { ancestors, type Node, Stage } from "../tape/node.ts";
 import type { Recorder } from "../tensor/recorder.ts";
 import type { Value } from "../tensor/value.ts";
 import type { Form } from "./form.ts";
@@ -44,6 +44,18 @@ export function squareResidualWarnings(
   const [n] = slipped.shape;
   return [
     `The residuals have the shape [${n}, ${n}], as broadcasting [${n}, 1] against [${n}] gives. For ${n} residuals, flatten the column.`,
+  ];
+}
+
+/** A row such as x − round(x) has the slopes of x alone, and so does not make x whole. */
+export function stepWarnings(constraints: Node): string[] {
+  const step = ancestors([constraints]).find(({ stage, origin }) =>
+    stage >= Stage.point && /^(round|floor|ceil|mod)$/i.test(origin)
+  );
+  if (!step) return [];
+  return [
+    `A constraint uses tf.${step.origin.toLowerCase()} of a variable. No slope shows its steps, so ` +
+    "the point may not be the best. To ask for whole numbers, give the problem the field integer.",
   ];
 }
 

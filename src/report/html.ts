@@ -92,7 +92,10 @@ export function solveHeadline(result: Result, noise: number): Headline {
   const facts = {
     value: figure(result.value, 10),
     violation: figure(result.violation <= noise ? 0 : result.violation, 2),
-    ...result.status === "infeasible" ? {} : { optimality: figure(result.optimality, 2) },
+    ...result.bound === undefined ? {} : { bound: figure(result.bound, 10) },
+    ...result.status === "infeasible" ? {} : {
+      [result.bound === undefined ? "optimality" : "gap"]: figure(result.optimality, 2),
+    },
     method: result.method,
     iterations: String(result.iterations),
     evaluations: String(result.evaluations.objective),

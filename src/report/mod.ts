@@ -23,6 +23,7 @@ import { estimatesSection, fitHeadline } from "./estimates.ts";
 import { minimaSection, residualsSection } from "./fit.ts";
 import { factList, page, solveHeadline } from "./html.ts";
 import { landscapeSection } from "./landscape.ts";
+import { searchSection } from "./search.ts";
 import { Survey } from "./survey.ts";
 import { variablesSection } from "./variables.ts";
 
@@ -46,11 +47,13 @@ export function renderReport<X extends Variables | Named<X>, P extends Parameter
   const survey = new Survey(problem, solved);
   try {
     const headline = solveHeadline(solved, survey.noise);
+    const isBranched = survey.problem.whole && solved.method !== "pattern-search";
+    const progressSection = isBranched ? searchSection : convergenceSection;
     if (!solved.residuals) {
       return page(title, solved, headline, [
         conflictSection(survey, solved),
         landscapeSection(survey, solved),
-        convergenceSection(survey, solved),
+        progressSection(survey, solved),
         variablesSection(survey, solved),
         minimaSection(solved),
         constraintsSection(survey, solved),
@@ -64,7 +67,7 @@ export function renderReport<X extends Variables | Named<X>, P extends Parameter
       constraintsSection(survey, solved),
       minimaSection(solved),
       landscapeSection(survey, solved),
-      convergenceSection(survey, solved) + factList(headline),
+      progressSection(survey, solved) + factList(headline),
     ]);
   } finally {
     survey.release();

@@ -62,7 +62,8 @@ export function resultText(result: Result, { colour }: { colour: boolean }): str
       ? [["R²", String(Number(result.rSquared!.toPrecision(7)))]]
       : [],
     ["violation", result.violation.toExponential(2)],
-    ["optimality", result.optimality.toExponential(2)],
+    ...result.bound === undefined ? [] : [["bound", String(Number(result.bound.toPrecision(12)))]],
+    [result.bound === undefined ? "optimality" : "gap", result.optimality.toExponential(2)],
     ...named.slice(0, MOST_NAMES).map(([name, state]) => [name, stateText(state, isPriced)]),
     ...named.length > MOST_NAMES ? [["", `… (${named.length} named constraints in all)`]] : [],
     ...Object.entries(isPriced && multipliers || {})

@@ -8,6 +8,7 @@ import type { Vector } from "../linalg/heap.ts";
 import { combine, fillIrregular, multiply } from "../linalg/vectors.ts";
 import type { Point } from "../model/point.ts";
 import { excess } from "../model/ranges.ts";
+import { CANCELLED } from "../model/row_tolerances.ts";
 import type { SmoothModel } from "../model/smooth_model.ts";
 import { isRestDue, type Pausing } from "../pausing.ts";
 import type { Changes } from "./changes.ts";
@@ -16,8 +17,6 @@ import type { Changes } from "./changes.ts";
 const TRUSTED = 100;
 /** The most passes of equilibration. */
 const PASSES = 10;
-/** A distance below this share of a variable's value is rounding, and tells nothing. */
-const UNTELLING = 1e-12;
 
 export function* firstSizes(
   model: SmoothModel,
@@ -41,7 +40,8 @@ export function* firstSizes(
     if (x[i] === 0 && shortest > TRUSTED) sizes[i] = shortest / Math.sqrt(TRUSTED);
     // A start that the functions barely feel, such as 1e-17 beside an answer of 3, is a guess at zero.
     sizes[i] = Math.max(sizes[i], Math.min(1, middle * balanced[i], range));
-    const isTooLarge = sizes[i] > TRUSTED * longest && longest > UNTELLING * Math.abs(x[i]);
+    // A distance in the last few digits of a variable's value tells nothing.
+    const isTooLarge = sizes[i] > TRUSTED * longest && longest > CANCELLED.exact * Math.abs(x[i]);
     if (isTooLarge) sizes[i] = longest * Math.sqrt(TRUSTED);
   }
   return sizes;

@@ -2,7 +2,7 @@
 import { activeNodes } from "./dependence.ts";
 import { interpret, type Interpreter } from "./interpreter.ts";
 import { indexAt, sameItems } from "./layout.ts";
-import { ancestors, type Node } from "./node.ts";
+import { ancestors, type Node, Stage } from "./node.ts";
 import { STEPWISE } from "./operations.ts";
 import { lookupAt } from "./tables.ts";
 
@@ -13,6 +13,13 @@ export interface Switch {
   readonly kind: "kink" | "jump";
   /** The tfjs op. */
   readonly op: string;
+}
+
+/** Whether a node that varies with x may have several smooth pieces. */
+export function maySwitch({ kind, attr, stage }: Node): boolean {
+  if (stage < Stage.point) return false;
+  if (kind !== "map") return kind === "maximum" || kind === "routine" || kind === "custom";
+  return STEPWISE.has(attr) || ["abs", "min", "max", "mod"].includes(attr);
 }
 
 /** For each element of a node that has several smooth pieces: a number that tells its piece. */

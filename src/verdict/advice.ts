@@ -3,6 +3,7 @@ import { NAMED } from "../describe.ts";
 import { nameOfRow, type RecordedProblem, type Recording } from "../problem/recording.ts";
 import { excess } from "../model/ranges.ts";
 import type { Outcome, StallCause } from "./outcome.ts";
+import { TRY_HIGHS, wholeMessage } from "./whole_advice.ts";
 import type { Settings } from "../options/settings.ts";
 
 /** The first few names of `count` in all. */
@@ -123,6 +124,8 @@ export function messageFor(
   const best = rows ? `The best point found violates ${rows}.` : "This is the best point found.";
   const limit = (name: "maxIterations" | "maxEvaluations" | "timeLimit") =>
     `Reached ${name}, ${settings[name]}. ${best} Raise the limit, or start again from this point.`;
+  const ofSearch = outcome.whole && wholeMessage(outcome, best, { isFeasible: !rows });
+  if (ofSearch) return ofSearch;
   switch (outcome.status) {
     case "converged":
       return !outcome.multipliers
@@ -145,7 +148,7 @@ export function messageFor(
     case "max-evaluations":
       return limit("maxEvaluations");
     case "time-limit":
-      return limit("timeLimit");
+      return limit("timeLimit") + (outcome.whole?.wantsHighs ? ` ${TRY_HIGHS}` : "");
     case "stopped":
       return `Stopped on request. ${best} To go on, start again from this point.`;
   }

@@ -7,6 +7,7 @@ import type { Vector } from "../linalg/heap.ts";
 import { norm } from "../linalg/vectors.ts";
 import type { Point } from "../model/point.ts";
 import type { BoxModel } from "../model/smooth_model.ts";
+import { kinksIn } from "../model/smoothed_functions.ts";
 import { strongConvexityOf } from "../tape/convexity.ts";
 
 export class ConvexCheck {
@@ -14,8 +15,9 @@ export class ConvexCheck {
 
   /** Undefined means that the tape shows no such μ. The model must have no rows. */
   static of(model: BoxModel, tolerance: number): ConvexCheck | undefined {
-    const { objective, x } = model.evaluator.functions;
-    const mu = strongConvexityOf(objective, x);
+    const { functions } = model.evaluator;
+    if (kinksIn(functions).size > 0) return undefined;
+    const mu = strongConvexityOf(functions.objective, functions.x);
     return mu > 0 ? new ConvexCheck(model, mu, tolerance) : undefined;
   }
 

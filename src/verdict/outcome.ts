@@ -8,6 +8,16 @@ export interface Snapshot {
   readonly value: number;
   readonly violation: number;
   readonly optimality: number;
+  /** With whole numbers: what the value cannot go below, if that is proven. */
+  readonly bound?: number;
+}
+
+/** What a search for whole numbers has left open. */
+export interface WholeFindings {
+  /** Why a better whole point may exist. */
+  readonly doubt?: "not-convex" | "lost-nodes" | "ray" | "no-derivatives" | "unstarted";
+  /** Whether HiGHS would take the problem whole, and was not given. */
+  readonly wantsHighs: boolean;
 }
 
 /** Why no step makes progress at a point that is not known to be a minimum. */
@@ -55,6 +65,7 @@ export interface Outcome extends Snapshot {
   readonly isTie?: boolean;
   readonly cause?: StallCause;
   readonly conflict?: Blame;
+  readonly whole?: WholeFindings;
   readonly analysis?: Analysis;
   /** One for each row, and one for each variable. A method without derivatives has none. */
   readonly multipliers?: { readonly rows: Float64Array; readonly bounds: Float64Array };

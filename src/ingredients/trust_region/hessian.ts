@@ -1,4 +1,5 @@
 /** The Hessian at a point: factorised while that is cheap, and matrix-free beyond. */
+import { LARGEST_DENSE } from "../../limits.ts";
 import { SMALL } from "../../model/derivatives/dense_hessian.ts";
 import type { Vector } from "../../linalg/heap.ts";
 import { DenseHessian } from "../../model/derivatives/dense_hessian.ts";
@@ -15,8 +16,6 @@ import type { StepKind, Subproblem, Threshold } from "./subproblem.ts";
 const TINY = 30;
 /** So is a small one, if filling it takes at most this many multiplications. */
 const LITTLE_WORK = 1e7;
-/** The most variables of a dense matrix. */
-const LARGEST_DENSE = 2000;
 /**
  * Conjugate gradients first get about as many products as finding and ordering the pattern costs, in
  * one solve or in all. In many variables the products run at full speed, so that is more of them.

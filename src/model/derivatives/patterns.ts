@@ -1,4 +1,5 @@
 /** Reads the patterns of H and J off the tape. */
+import { LARGEST_DENSE } from "../../limits.ts";
 import { counting } from "../../linalg/lists.ts";
 import type { Pausing } from "../../pausing.ts";
 import { ancestors } from "../../tape/node.ts";
@@ -8,13 +9,11 @@ import { curvatureSignatures } from "../lagrangian.ts";
 import type { Limits } from "../ranges.ts";
 import { fullPattern, Structure } from "./structure.ts";
 
-/** The most entries of H or of J: a dense matrix of 2000 rows. */
-const MAX_ENTRIES = 4e6;
-/** A larger problem may have this many for each variable and row. */
+/** H and J may each have the entries of the largest dense matrix, or this many for each variable and row. */
 const MAX_ENTRIES_EACH = 100;
 
 export function mostEntries(n: number, m: number): number {
-  return Math.max(MAX_ENTRIES, MAX_ENTRIES_EACH * (n + m));
+  return Math.max(LARGEST_DENSE ** 2, MAX_ENTRIES_EACH * (n + m));
 }
 
 /**

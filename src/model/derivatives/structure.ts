@@ -35,6 +35,8 @@ export class Structure {
   readonly jacobian: Lists;
   readonly isConstant: boolean;
   readonly isJacobianConstant: boolean;
+  /** For each variable: whether H has an entry in its row. */
+  readonly isCurved: readonly boolean[];
   /** The number of the first entry of J. */
   readonly firstOfJacobian: number;
   /** The rows of J that are so long that each has a product with Jᵀ of its own. */
@@ -70,6 +72,7 @@ export class Structure {
     this.jacobian = jacobian;
     this.isConstant = isConstant;
     this.isJacobianConstant = isJacobianConstant;
+    this.isCurved = Array.from(counting(n), (i) => lengthOfList(patterns.hessian, i) > 0);
     this.firstOfJacobian = rows.length;
     this.denseRows = [...counting(this.m).filter(isDense)];
     this.pattern = {
