@@ -12,12 +12,16 @@ import { Propagation } from "./propagation.ts";
 import type { Search, Solution, Start, Steps } from "./search.ts";
 import { type Forest, Tree } from "./tree.ts";
 
-/**
- * In its turn the tree grows by `nodes`, and by `more` for each neighbourhood in a row that has
- * failed. HiGHS has every `highs`-th turn. A search that can prove nothing ends when `patience`
- * neighbourhoods in a row have failed, and two more for each whole variable.
- */
-const TURN = { nodes: 20, more: 3, highs: 2, patience: 30 };
+const EFFORT = {
+  /** The tree grows by this many nodes in its turn, and by `more` for each neighbourhood in a row that has failed. */
+  nodes: 20,
+  more: 3,
+  /** HiGHS has one turn in this many, and starts with so many `tangents` of each curve. */
+  turns: 2,
+  tangents: 10,
+  /** A search that proves nothing ends when this many neighbourhoods in a row have failed, and two more for each whole variable. */
+  patience: 30,
+};
 
 export interface TreeSettings extends HighsSettings {
   readonly feasibilityTolerance: number;
@@ -101,20 +105,21 @@ export class BranchAndBound {
     if (isConvex && outline) this.#outer = OuterApproximation.of(search, outline, settings);
 
     yield* tree.grow(1);
-    const isForHighs = this.#outer && outline!.curved.length === 0;
-    for (const rule of isForHighs ? [] : [roundingUp, rounding]) {
+    // The first whole point comes from HiGHS, or else from a dive.
+    if (this.#outer && !tree.isFinished) yield* this.#outer.seed(domain, EFFORT.tangents);
+    for (const rule of this.#outer ? [] : [roundingUp, rounding]) {
       if (tree.isFinished || search.incumbent && rule === rounding) break;
       yield* new Tree(forest, domain, start, rule).grow(search.whole.length);
     }
     for (let turn = 0; !tree.isFinished && !this.#isUnbounded; turn++) {
-      const isDue = this.#outer?.isGaining && turn % TURN.highs === 0;
-      if (isDue) yield* this.#outer!.step(TURN.nodes * search.nodes);
+      const isDue = this.#outer?.isGaining && turn % EFFORT.turns === 0;
+      if (isDue) yield* this.#outer!.step(EFFORT.nodes * (EFFORT.patience + search.nodes));
       if (this.#isClosed) break;
-      yield* tree.grow(TURN.nodes + TURN.more * neighbourhoods.failures);
+      yield* tree.grow(EFFORT.nodes + EFFORT.more * neighbourhoods.failures);
       if (search.incumbent && !tree.isFinished) yield* neighbourhoods.search(tree.latest);
     }
     // Without convexity, the tree may have dropped the best point with a node's local minimum.
-    const patience = isConvex ? 0 : TURN.patience + 2 * search.whole.length;
+    const patience = isConvex ? 0 : EFFORT.patience + 2 * search.whole.length;
     neighbourhoods.failures = 0;
     while (search.incumbent && !this.#isUnbounded && neighbourhoods.failures < patience) {
       yield* neighbourhoods.search(undefined);

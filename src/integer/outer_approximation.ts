@@ -3,7 +3,8 @@
  * linear problem made of them has a lower bound for its value. HiGHS solves that. The whole numbers
  * that it finds are then held for a solve of the true problem, which gives more tangents.
  */
-import { clamped } from "../model/ranges.ts";
+import { clamped, type Limits } from "../model/ranges.ts";
+import type { Pausing } from "../pausing.ts";
 import { type HighsSettings, solveMaster } from "./master.ts";
 import type { Outline } from "./outline.ts";
 import type { Search, Steps } from "./search.ts";
@@ -39,6 +40,11 @@ export class OuterApproximation {
     this.#tangents = new Tangents(outline, search.whole);
     this.#seen.push(outline.base.x);
     search.onSolved = ({ vector }) => this.isGaining && this.#seen.push(vector);
+  }
+
+  /** Starts it off with tangents across a domain. */
+  seed(domain: Limits, count: number): Pausing {
+    return this.#tangents.spreadOver(domain, count);
   }
 
   /**

@@ -4,6 +4,7 @@
  * fewer tangents than the whole function would (Hijazi, Bonami and Ouorou, 2014).
  */
 import { sumOfMagnitudes } from "../linalg/loops.ts";
+import type { Limits } from "../model/ranges.ts";
 import { CANCELLED } from "../model/row_tolerances.ts";
 import type { Pausing } from "../pausing.ts";
 import type { Master } from "./master.ts";
@@ -52,18 +53,40 @@ export class Tangents {
     this.master = { bounds: { lower, upper }, whole, cost: cost!, rows };
   }
 
+  /** Gives each part of one variable `count` tangents across its range, if that is finite. */
+  *spreadOver({ lower, upper }: Limits, count: number): Pausing {
+    const { base } = this.outline;
+    const parts = this.#parts.filter(({ columns: [i, second] }) =>
+      second === undefined && Number.isFinite(upper[i] - lower[i])
+    );
+    for (let k = 0; k < count && parts.length > 0; k++) {
+      const x = base.x.slice();
+      for (const { columns: [i] } of parts) {
+        x[i] = lower[i] + (k + 0.5) / count * (upper[i] - lower[i]);
+      }
+      this.#addFor(parts, x, yield* this.outline.tangentsAt(x), true);
+    }
+  }
+
   /** Adds the tangents at x of f and of the rows that press there. A `rough` point adds only new slopes. */
   *add(point: Float64Array, isRough: boolean): Pausing {
     const { outline, outline: { curved, base } } = this;
     const x = base.x.slice();
     x.set(point);
     const tangents = curved.length > 0 ? yield* outline.tangentsAt(x) : [];
-    const slopes = tangents.map((tangent, k) =>
-      (curved[k] === outline.objective || isPressing(tangent, x)) &&
-      new Map(Array.from(tangent.columns, (i, at) => [i, tangent.values[at]]))
+    const isWanted = tangents.map((tangent, k) =>
+      curved[k] === outline.objective || isPressing(tangent, x)
+    );
+    this.#addFor(this.#parts.filter(({ owner }) => isWanted[owner]), x, tangents, isRough);
+  }
+
+  #addFor(parts: readonly Part[], x: Float64Array, tangents: LinearRow[], isRough: boolean): void {
+    const { outline, outline: { curved, base } } = this;
+    const slopes = tangents.map(({ columns, values }) =>
+      new Map(Array.from(columns, (i, k) => [i, values[k]]))
     );
     const moved = new Map<number, Float64Array>();
-    for (const { owner, block, columns, level } of this.#parts) {
+    for (const { owner, block, columns, level } of parts) {
       const ofOwner = slopes[owner];
       if (!ofOwner) continue;
       const entries = Array.from(columns, (i) => [i, ofOwner.get(i)!]);
