@@ -145,7 +145,7 @@ export class IntegerSolver implements Solver {
     const conflict = status === "infeasible" ? this.#final?.conflict : undefined;
     const isLinear = tree?.survey?.outline?.curved.length === 0;
     const whole = {
-      doubt: tree ? tree.doubt : "no-derivatives" as const,
+      doubt: tree ? tree.doubt : search.isUnbounded ? undefined : "no-derivatives" as const,
       wantsHighs: isLinear && !relaxations.settings.highs,
     };
     return { ...solution, status, optimality, bound, conflict, whole };

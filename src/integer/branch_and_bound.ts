@@ -93,6 +93,7 @@ export class BranchAndBound {
     const root = this.root = yield* search.solve(search.bounds, start);
     this.#isEmpty = !!root.conflict?.isProof;
     if (this.#isEmpty) return "infeasible";
+    if (root.status === "diverged") return "diverged";
     if (root.status === "converged" || root.status === "stalled") start = root;
     const { outline, isConvex } = this.survey = yield* this.surveyAt(start.vector);
     const forest = this.#forest = this.#forestFor(root, outline);

@@ -2,6 +2,7 @@
 import { largestMagnitude } from "../linalg/loops.ts";
 import type { Limits } from "../model/ranges.ts";
 import type { Highs, HighsConstants, HighsModel } from "../options/highs.ts";
+import { powerOfTwo } from "../scaling/equilibration.ts";
 import type { LinearRow } from "./outline.ts";
 
 export interface HighsSettings {
@@ -42,6 +43,7 @@ export function solveMaster(highs: Highs, master: Master, options: MasterOptions
     (highs as Highs & { constants: HighsConstants }).constants;
   const { bounds: { lower, upper }, whole, cost, rows } = master;
   const { seconds, nodes, gap, start, enough } = options;
+  const scale = scaleOf(cost.values);
   const model = highs.createModel() as HighsModel;
   try {
     model.options.set({
@@ -49,13 +51,13 @@ export function solveMaster(highs: Highs, master: Master, options: MasterOptions
       time_limit: Math.min(seconds, Number.MAX_SAFE_INTEGER),
       mip_max_nodes: Math.min(nodes, 2 ** 31 - 1),
       mip_rel_gap: gap,
-      mip_abs_gap: gap,
+      mip_abs_gap: gap * scale,
       small_matrix_value: 1e-12,
     });
     lower.forEach((low, i) => model.addVar(low, upper[i]));
     for (const i of whole) model.changeColIntegrality(i, variableType.integer);
-    cost.columns.forEach((i, k) => model.changeColCost(i, cost.values[k]));
-    model.changeObjectiveOffset(cost.offset);
+    cost.columns.forEach((i, k) => model.changeColCost(i, scale * cost.values[k]));
+    model.changeObjectiveOffset(scale * cost.offset);
     for (const row of rows) addRow(model, row);
     if (start) {
       model.setSolution({
@@ -70,7 +72,7 @@ export function solveMaster(highs: Highs, master: Master, options: MasterOptions
         points.push(data.mip_solution!);
       },
       [callbackType.mipInterrupt](event) {
-        if (event.data.mip_primal_bound! < enough) event.interrupt();
+        if (event.data.mip_primal_bound! < scale * enough) event.interrupt();
       },
     });
     // A problem that presolving finishes may report no point on the way.
@@ -79,17 +81,21 @@ export function solveMaster(highs: Highs, master: Master, options: MasterOptions
     const hasBound = isCutShort || modelStatus === codes.optimal ||
       modelStatus === codes.interrupted;
     const otherwise = modelStatus === codes.infeasible ? Infinity : -Infinity;
-    const bound = hasBound ? Number(model.info.get("mip_dual_bound")) : otherwise;
+    const bound = hasBound ? Number(model.info.get("mip_dual_bound")) / scale : otherwise;
     return { bound, points, isCutShort };
   } finally {
     model.dispose();
   }
 }
 
-/** HiGHS's tolerances are absolute, so a row of small or huge coefficients is scaled first. */
+/** HiGHS's tolerances are absolute, so small or huge coefficients are scaled, by a power of two. */
+function scaleOf(coefficients: Float64Array): number {
+  const largest = largestMagnitude(coefficients) || 1;
+  return powerOfTwo(Math.max(1, Math.min(largest, 1e6)) / largest);
+}
+
 function addRow(model: HighsModel, { columns, values, offset, lower, upper }: LinearRow): void {
-  const largest = largestMagnitude(values) || 1;
-  const scale = Math.max(1, Math.min(largest, 1e6)) / largest;
+  const scale = scaleOf(values);
   model.addRow(scale * (lower - offset), scale * (upper - offset), {
     indices: columns,
     values: values.map((a) => scale * a),

@@ -4,6 +4,7 @@
  * that it finds are then held for a solve of the true problem, which gives more tangents.
  */
 import { clamped, type Limits } from "../model/ranges.ts";
+import { CANCELLED } from "../model/row_tolerances.ts";
 import type { Pausing } from "../pausing.ts";
 import { type HighsSettings, solveMaster } from "./master.ts";
 import type { Outline } from "./outline.ts";
@@ -64,7 +65,10 @@ export class OuterApproximation {
       enough: isExact ? -Infinity : search.cutoff,
     });
     const before = { bound: this.bound, tried: this.#tried.size };
-    this.bound = Math.max(this.bound, bound);
+    // HiGHS holds the tangents of a curved f only to its own tolerance.
+    const isTrusted = this.outline.cost || !Number.isFinite(bound);
+    const margin = isTrusted ? 0 : CANCELLED.curved * Math.max(1, Math.abs(bound));
+    this.bound = Math.max(this.bound, bound - margin);
     for (const point of points.toReversed()) {
       if (this.bound >= search.cutoff) break;
       const vector = clamped(search.bounds, point.subarray(0, search.bounds.lower.length));

@@ -2,6 +2,7 @@
 import { BestPoint, type Rank } from "../ingredients/best_point.ts";
 import type { Pause } from "../model/black_box/simulation.ts";
 import { clamped, type Limits } from "../model/ranges.ts";
+import { CANCELLED } from "../model/row_tolerances.ts";
 import type { Outcome } from "../verdict/outcome.ts";
 
 /** The outcome of a solve in which whole numbers are not asked for. It is a copy. */
@@ -51,10 +52,12 @@ export class Search {
     return this.best.isFeasible ? this.best.point : undefined;
   }
 
-  /** Only a value below this is worth finding. */
+  /** Only a value below this is worth finding. Even a gap of 0 leaves room for rounding. */
   get cutoff(): number {
     const value = this.incumbent?.value;
-    return value === undefined ? Infinity : value - this.gap * Math.max(1, Math.abs(value));
+    if (value === undefined) return Infinity;
+    const size = Math.abs(value);
+    return value - Math.max(this.gap * Math.max(1, size), CANCELLED.exact * size);
   }
 
   /** Solves within some bounds, and keeps the solution if it is the best whole one. */

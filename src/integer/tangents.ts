@@ -3,7 +3,7 @@
  * no variable, and each part gets a variable of its own, which its tangents hold up. That takes far
  * fewer tangents than the whole function would (Hijazi, Bonami and Ouorou, 2014).
  */
-import { sumOfMagnitudes } from "../linalg/loops.ts";
+import { largestMagnitude, sumOfMagnitudes } from "../linalg/loops.ts";
 import type { Limits } from "../model/ranges.ts";
 import { CANCELLED } from "../model/row_tolerances.ts";
 import type { Pausing } from "../pausing.ts";
@@ -17,6 +17,8 @@ interface Part {
   readonly block: number;
   readonly columns: Int32Array;
   readonly level: number;
+  /** What a level of 1 is in the units of its function. */
+  readonly unit: number;
 }
 
 export class Tangents {
@@ -32,6 +34,10 @@ export class Tangents {
     base.tangents.forEach((tangent, owner) => {
       // The function is its value at the base point, its linear terms, and the levels.
       const entries = [...tangent.columns].map((i, k) => [i, tangent.values[k]]);
+      const value = Math.abs(base.values[curved[owner]]);
+      const unit = curved[owner] === outline.objective
+        ? Math.max(1, value)
+        : Math.max(value, largestMagnitude(tangent.values)) || 1;
       const linear = entries.filter(([i]) => blocks[i] < 0);
       const offset = linear.reduce(
         (rest, [i, a]) => rest - a * base.x[i],
@@ -40,8 +46,8 @@ export class Tangents {
       for (const block of new Set(entries.map(([i]) => blocks[i]).filter((block) => block >= 0))) {
         const level = blocks.length + this.#parts.length;
         const columns = tangent.columns.filter((i) => blocks[i] === block);
-        this.#parts.push({ owner, block, columns, level });
-        linear.push([level, 1]);
+        this.#parts.push({ owner, block, columns, level, unit });
+        linear.push([level, unit]);
       }
       const row = rowOf(linear, offset, tangent);
       if (curved[owner] === outline.objective) cost = row;
@@ -86,7 +92,7 @@ export class Tangents {
       new Map(Array.from(columns, (i, k) => [i, values[k]]))
     );
     const moved = new Map<number, Float64Array>();
-    for (const { owner, block, columns, level } of parts) {
+    for (const { owner, block, columns, level, unit } of parts) {
       const ofOwner = slopes[owner];
       if (!ofOwner) continue;
       const entries = Array.from(columns, (i) => [i, ofOwner.get(i)!]);
@@ -106,7 +112,7 @@ export class Tangents {
       const isConcave = tangents[owner].lower > -Infinity;
       const limits = isConcave ? { lower: 0, upper: Infinity } : { lower: -Infinity, upper: 0 };
       if (Number.isFinite(offset)) {
-        this.master.rows.push(rowOf([...entries, [level, -1]], offset, limits));
+        this.master.rows.push(rowOf([...entries, [level, -unit]], offset, limits));
       }
     }
   }

@@ -268,3 +268,27 @@ Deno.test("the report plots the bound and the gap only where they are proven", (
   const unproven = renderReport(wavy, JSON.parse(resultJson(maximize(wavy, { history: true }))));
   assert(/No bound is proven/.test(unproven) && !/>gap<\/text>/.test(unproven));
 });
+
+Deno.test("the units of f and of the rows change nothing, with or without HiGHS", () => {
+  const sizes = [1, 2.2, 3.3, 4.7, 5.6, 8.2];
+  const rows = { linear: (x) => x.dot(sizes), curved: (x) => x.dot(sizes).add(1).sqrt() };
+  for (const [kind, row] of Object.entries(rows)) {
+    for (const [ofCost, ofRow] of [[1, 1], [1e-9, 1e-12], [1e12, 1e16]]) {
+      for (const options of [{}, { highs }]) {
+        const least = kind === "linear" ? 23.45 : Math.sqrt(24.45);
+        const { value, bound } = ends("converged", {
+          x0: list(6, () => 0),
+          integer: true,
+          bounds: { lower: 0, upper: 9 },
+          objective: (x) => x.dot([3, 5, 7, 11, 13, 17]).mul(ofCost),
+          inequalities: (x) => ({ enough: { value: row(x).mul(ofRow), lower: least * ofRow } }),
+        }, { ...options, gap: 0 });
+        near([value / ofCost, bound / ofCost], [50, 50], 1e-7);
+      }
+    }
+  }
+});
+
+Deno.test("a search ends where f levels off without a least value", () => {
+  ends("diverged", { x0: 1, integer: true, bounds: { lower: 1 }, objective: (x) => tf.div(1, x) });
+});
