@@ -26,7 +26,7 @@ const SEARCH_STEPS = 30;
 /** Products alone cannot be trusted where one curvature is below this share of another. */
 const UNEVEN = 1e-10;
 
-/** The products that estimate a preconditioner. It is tried once a subproblem has taken twice as many. */
+/** The products that estimate a preconditioner. It is tried once a subproblem has taken five times as many. */
 const PROBES = 8;
 /** If it was of no use, it is tried again once the products have grown by this factor. */
 const RETRY = 2;
@@ -174,7 +174,7 @@ export class ConjugateGradients implements SubproblemSolver {
     scale(d, -1, z);
     for (let k = 0; rz > target; k++) {
       if (k >= limit) return "unfinished";
-      if (k === 2 * PROBES && radius < Infinity && (yield* this.#gainsPreconditioner(scales))) {
+      if (k === 5 * PROBES && radius < Infinity && (yield* this.#gainsPreconditioner(scales))) {
         return undefined;
       }
       if (isRestDue()) yield;
