@@ -39,7 +39,7 @@ export function errorsOf(iterate: Iterate, slopes: Float64Array, mismatch: Float
 }
 
 /** The largest slope that the bounds' multipliers leave. */
-function imbalance(
+export function imbalance(
   { z, mu, problem: { damping, sides: { elements, signs } } }: Iterate,
   slopes: Float64Array,
 ): number {

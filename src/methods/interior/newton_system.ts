@@ -11,9 +11,12 @@
  */
 import { addScaled, products, quotients } from "../../linalg/loops.ts";
 import type { Vector } from "../../linalg/heap.ts";
+import { maxAbs } from "../../linalg/vectors.ts";
+import { ROUNDING } from "../../model/row_tolerances.ts";
 import type { KktMatrix } from "../../model/derivatives/matrices.ts";
 import { isRestDue, type Pausing } from "../../pausing.ts";
 import type { Direction } from "./direction.ts";
+import { imbalance } from "./errors.ts";
 import type { Iterate } from "./iterate.ts";
 import type { ScaledProblem } from "./scaled_problem.ts";
 
@@ -25,8 +28,12 @@ const LARGEST_SHIFT = 1e30;
 const STABILISER = 1e-15;
 /** Every element of u has at least this curvature, so that one on which nothing depends has a pivot. */
 const LEAST_CURVATURE = 1e-20;
-/** The relative residual at which iterative refinement stops. */
-const ACCURACY = 1e-8;
+/**
+ * Iterative refinement leaves at most this `share` of the right side, and `forcing` of the slopes that
+ * the step is to remove (Dembo, Eisenstat and Steihaug, 1982). Those are far smaller near the end,
+ * since the right side holds the pull of the active bounds.
+ */
+const ACCURACY = { share: 1e-8, forcing: 1e-2 };
 
 export class NewtonSystem {
   /** δ */
@@ -108,11 +115,12 @@ export class NewtonSystem {
     addScaled(this.#pull, this.slopes, iterate.mu, this.problem.damping);
     this.#addPullOfBounds(iterate);
     this.#fillRightSide(mismatch);
+    const owed = ACCURACY.forcing * imbalance(iterate, this.slopes) / maxAbs(this.#rightSide);
     this.error = this.matrix.ldl.solveRefined(
       this.#exact,
       this.#rightSide,
       this.#solution,
-      ACCURACY,
+      Math.min(ACCURACY.share, (owed || 0) + ROUNDING),
     );
     out.u.set(this.#solution.data);
     this.#recoverSlacks(out);

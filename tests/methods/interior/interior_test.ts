@@ -142,3 +142,7 @@ Deno.test("with no bounds, ρ rises whenever it holds the steps back", () => {
   near(x, Array(30).fill(1 + 1e-6), 3e-6);
   assert(iterations < 60, `${iterations} iterations`);
 });
+
+Deno.test("the last steps are solved accurately beside bounds that pull hard", () => {
+  ends("converged", traffic(63), { maxIterations: 90 });
+});
