@@ -52,6 +52,7 @@ export class TrustRegion {
     // In many variables, the same step for each is longer.
     this.#radius = radius * Math.sqrt(Math.max(1, this.model.n / SMALL));
     this.#firstSlope = 0;
+    this.#taken = 0;
   }
 
   /** Chooses the variables that may move: those that no bound holds against their slope. */
