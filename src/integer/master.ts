@@ -43,7 +43,7 @@ export function solveMaster(highs: Highs, master: Master, options: MasterOptions
     (highs as Highs & { constants: HighsConstants }).constants;
   const { bounds: { lower, upper }, whole, cost, rows } = master;
   const { seconds, nodes, gap, start, enough } = options;
-  const scale = scaleOf(cost.values);
+  const scale = scaleOf(largestMagnitude(cost.values));
   const model = highs.createModel() as HighsModel;
   try {
     model.options.set({
@@ -88,14 +88,13 @@ export function solveMaster(highs: Highs, master: Master, options: MasterOptions
   }
 }
 
-/** HiGHS's tolerances are absolute, so small or huge coefficients are scaled, by a power of two. */
-function scaleOf(coefficients: Float64Array): number {
-  const largest = largestMagnitude(coefficients) || 1;
-  return powerOfTwo(Math.max(1, Math.min(largest, 1e6)) / largest);
+/** HiGHS's tolerances are absolute, so numbers of a small or huge size are scaled, by a power of two. */
+export function scaleOf(size: number): number {
+  return size > 0 ? powerOfTwo(Math.max(1, Math.min(size, 1e6)) / size) : 1;
 }
 
 function addRow(model: HighsModel, { columns, values, offset, lower, upper }: LinearRow): void {
-  const scale = scaleOf(values);
+  const scale = scaleOf(largestMagnitude(values));
   model.addRow(scale * (lower - offset), scale * (upper - offset), {
     indices: columns,
     values: values.map((a) => scale * a),

@@ -7,7 +7,7 @@ import { largestMagnitude, sumOfMagnitudes } from "../linalg/loops.ts";
 import type { Limits } from "../model/ranges.ts";
 import { CANCELLED } from "../model/row_tolerances.ts";
 import type { Pausing } from "../pausing.ts";
-import type { Master } from "./master.ts";
+import { type Master, scaleOf } from "./master.ts";
 import type { LinearRow, Outline } from "./outline.ts";
 
 /** Some variables of a curved function. Its `level` is how far it has risen since the base point. */
@@ -34,10 +34,8 @@ export class Tangents {
     base.tangents.forEach((tangent, owner) => {
       // The function is its value at the base point, its linear terms, and the levels.
       const entries = [...tangent.columns].map((i, k) => [i, tangent.values[k]]);
-      const value = Math.abs(base.values[curved[owner]]);
-      const unit = curved[owner] === outline.objective
-        ? Math.max(1, value)
-        : Math.max(value, largestMagnitude(tangent.values)) || 1;
+      const size = Math.max(Math.abs(base.values[curved[owner]]), largestMagnitude(tangent.values));
+      const unit = 1 / scaleOf(curved[owner] === outline.objective ? Math.max(1, size) : size);
       const linear = entries.filter(([i]) => blocks[i] < 0);
       const offset = linear.reduce(
         (rest, [i, a]) => rest - a * base.x[i],
