@@ -113,8 +113,12 @@ export class BranchAndBound {
       yield* new Tree(forest, domain, start, rule).grow(search.whole.length);
     }
     for (let turn = 0; !tree.isFinished && !this.#isUnbounded; turn++) {
-      const isDue = this.#outer?.isGaining && turn % EFFORT.turns === 0;
-      if (isDue) yield* this.#outer!.step(EFFORT.nodes * (EFFORT.patience + search.nodes));
+      // HiGHS goes on for as long as it finds better points.
+      let before = turn % EFFORT.turns === 0 ? NaN : search.cutoff;
+      while (this.#outer?.isGaining && !this.#isClosed && search.cutoff !== before) {
+        before = search.cutoff;
+        yield* this.#outer.step(EFFORT.nodes * (EFFORT.patience + search.nodes));
+      }
       if (this.#isClosed) break;
       yield* tree.grow(EFFORT.nodes + EFFORT.more * neighbourhoods.failures);
       if (search.incumbent && !tree.isFinished) yield* neighbourhoods.search(tree.latest);
