@@ -6,6 +6,7 @@ import { Outline } from "../integer/outline.ts";
 import { Search, type Solution, type Steps } from "../integer/search.ts";
 import type { Ending, Iterations } from "../methods/method.ts";
 import type { Waiting } from "../model/black_box/simulation.ts";
+import { clamped } from "../model/ranges.ts";
 import type { Pausing } from "../pausing.ts";
 import type { Recording } from "../problem/recording.ts";
 import type { Status } from "../result.ts";
@@ -89,8 +90,9 @@ export class IntegerSolver implements Solver {
       return incumbent;
     }
     // What a choice has switched off is exactly 0, and not within a row's tolerance of that.
-    const vector = this.#tree?.pinned(held.vector) ?? held.vector;
-    if (sameItems(vector, held.vector)) return held;
+    const pinned = this.#tree?.pinned(bounds) ?? bounds;
+    if (sameItems(clamped(pinned, held.vector), held.vector)) return held;
+    const { vector } = yield* relaxations.solve(pinned, held);
     return (yield* relaxations.verify(bounds, { ...held, vector })) ?? held;
   }
 

@@ -1,6 +1,6 @@
 /** The search for the best whole point of a problem that has derivatives. */
 import type { Ending } from "../methods/method.ts";
-import { clamped } from "../model/ranges.ts";
+import type { Limits } from "../model/ranges.ts";
 import type { Pausing } from "../pausing.ts";
 import type { WholeFindings } from "../verdict/outcome.ts";
 import { NEARLY_WHOLE, PseudoCosts, rounding, roundingUp } from "./branching.ts";
@@ -78,14 +78,11 @@ export class BranchAndBound {
     return this.search.isUnbounded || !!this.#tree?.hasRay && !!this.search.incumbent;
   }
 
-  /** A whole point, with each variable that the linear rows pin to a bound exactly on it. */
-  pinned(x: Float64Array): Float64Array {
-    const { search } = this;
+  /** Some bounds that hold the whole numbers, with each variable that the linear rows then pin to a bound. */
+  pinned(held: Limits): Limits {
     const { propagation } = this.#forest!;
-    const domain = propagation.domainOf(search.heldAt(x));
-    return propagation.tighten(domain)
-      ? clamped(propagation.boundsFor(domain, search.bounds), x)
-      : x;
+    const domain = propagation.domainOf(held);
+    return propagation.tighten(domain) ? propagation.boundsFor(domain, this.search.bounds) : held;
   }
 
   *run(start: Start): Steps<Ending> {
