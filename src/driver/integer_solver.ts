@@ -84,16 +84,20 @@ export class IntegerSolver implements Solver {
     const bounds = search.heldAt(incumbent.vector);
     const held = yield* relaxations.solveInFull(bounds, incumbent);
     // It may end a little higher, at a point that has less use of the rows' tolerances.
-    const isHigher = held.value - incumbent.value > incumbent.value - search.cutoff +
-        relaxations.settings.tolerance * Math.max(1, Math.abs(held.value));
+    const accuracy = relaxations.settings.tolerance * Math.max(1, Math.abs(held.value));
+    const isHigher = held.value - incumbent.value > incumbent.value - search.cutoff + accuracy;
     if (held.status !== "converged" || isHigher && incumbent.status === "converged") {
       return incumbent;
     }
     // What a choice has switched off is exactly 0, and not within a row's tolerance of that.
     const pinned = this.#tree?.pinned(bounds) ?? bounds;
     if (sameItems(clamped(pinned, held.vector), held.vector)) return held;
-    const { vector } = yield* relaxations.solve(pinned, held);
-    return (yield* relaxations.verify(bounds, { ...held, vector })) ?? held;
+    const exact = yield* relaxations.solve(pinned, held);
+    // It is the same solution, but only the first solve prices the rows that do the pinning.
+    const isSame = exact.status === "converged" &&
+      Math.abs(exact.value - held.value) <= accuracy;
+    const { vector, value, violation, constraints } = isSame ? exact : held;
+    return { ...held, vector, value, violation, constraints };
   }
 
   *#watch(steps: Steps<Ending>): Steps<Ending> {

@@ -4,7 +4,6 @@ import { Failure, type Waiting } from "../model/black_box/simulation.ts";
 import { type Budget, Interrupt, orInterrupt } from "../model/budget.ts";
 import type { Evaluator } from "../model/evaluator.ts";
 import { clamped, excess, type Limits } from "../model/ranges.ts";
-import { kinksIn } from "../model/smoothed_functions.ts";
 import type { Settings } from "../options/settings.ts";
 import { isRestDue } from "../pausing.ts";
 import { BadStart } from "../problem/bad_start.ts";
@@ -72,16 +71,12 @@ export class Relaxations {
   /** A solve as a user would get it, with its conflict or its analysis. */
   *solveInFull(bounds: Limits, start: Start): Waiting<Solution> {
     // At a single point any multipliers would do, and zeros are the plainest.
-    const plain = isPoint(bounds) && (yield* this.verify(bounds, { vector: start.vector }));
-    return plain || (yield* this.#run(bounds, start, { iterations: Infinity, isNode: false }));
-  }
-
-  /** The same for a start that passes the final check as it is. That cannot judge a kink that x may cross. */
-  *verify(bounds: Limits, start: Start): Waiting<Solution | undefined> {
-    const hasKinks = !isPoint(bounds) && kinksIn(this.evaluator.functions).size > 0;
-    if (hasKinks || this.settings.method === "pattern-search") return undefined;
-    const solution = yield* this.#run(bounds, start, { iterations: 0, isNode: false });
-    return solution.status === "converged" ? solution : undefined;
+    if (isPoint(bounds) && this.settings.method !== "pattern-search") {
+      const effort = { iterations: 0, isNode: false };
+      const solution = yield* this.#run(bounds, { vector: start.vector }, effort);
+      if (solution.status === "converged") return solution;
+    }
+    return yield* this.#run(bounds, start, { iterations: Infinity, isNode: false });
   }
 
   /** A point at which nothing is known. */
