@@ -184,6 +184,8 @@ Deno.test("example: few_assets is the best of all choices of two assets", () => 
     }
   }
   near([value, bound], [least, least], 1e-4);
+  const two = ends("converged", { ...fewAssets, parameters }, { highs });
+  assert.equal(two.x.shares.filter((share) => share !== 0).length, 2);
   const three = ends("converged", fewAssets, { highs });
   assert(three.value < value && three.x.shares.filter((share) => share !== 0).length === 3);
 });

@@ -85,8 +85,9 @@ export class IntegerSolver implements Solver {
     const held = yield* relaxations.solveInFull(bounds, incumbent);
     // It may end a little higher, at a point that has less use of the rows' tolerances.
     const accuracy = relaxations.settings.tolerance * Math.max(1, Math.abs(held.value));
-    const isHigher = held.value - incumbent.value > incumbent.value - search.cutoff + accuracy;
-    if (held.status !== "converged" || isHigher && incumbent.status === "converged") {
+    const isHigher = ({ value }: Solution) =>
+      value - incumbent.value > incumbent.value - search.cutoff + accuracy;
+    if (held.status !== "converged" || isHigher(held) && incumbent.status === "converged") {
       return incumbent;
     }
     // What a choice has switched off is exactly 0, and not within a row's tolerance of that.
@@ -94,8 +95,7 @@ export class IntegerSolver implements Solver {
     if (sameItems(clamped(pinned, held.vector), held.vector)) return held;
     const exact = yield* relaxations.solve(pinned, held);
     // It is the same solution, but only the first solve prices the rows that do the pinning.
-    const isSame = exact.status === "converged" &&
-      Math.abs(exact.value - held.value) <= accuracy;
+    const isSame = exact.status === "converged" && !isHigher(exact);
     const { vector, value, violation, constraints } = isSame ? exact : held;
     return { ...held, vector, value, violation, constraints };
   }
