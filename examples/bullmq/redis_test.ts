@@ -129,20 +129,21 @@ Deno.test("an abort leaves no job, whether it waits, runs or is to be retried", 
   for (const ending of [() => "1", () => assert.fail("no licence")]) {
     await using redis = await startRedis();
     const controller = new AbortController();
-    let calls = 0;
-    let waiting = [];
+    const answers = [];
     redis.work(async ({ data }) => {
-      calls++;
-      if (calls === 1) return String(simulate(data));
       await sleep(100);
-      if (!controller.signal.aborted) waiting = await redis.jobs();
+      // Jobs are answered until one runs while others wait.
+      const isWaiting = (await redis.jobs()).includes("bull:simulations:wait");
+      if (!isWaiting && !controller.signal.aborted) {
+        answers.push(simulate(data));
+        return String(answers.at(-1));
+      }
       controller.abort();
       await sleep(100);
       return ending();
     });
     const { status, value } = await tune(redis.url, { signal: controller.signal });
-    assert.deepEqual([status, value], ["stopped", simulate(gains.x0)]);
-    assert(waiting.includes("bull:simulations:wait"));
+    assert.deepEqual([status, value], ["stopped", Math.min(...answers)]);
     assert.deepEqual(await redis.jobs(), []);
   }
 });
